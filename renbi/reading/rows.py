@@ -1,0 +1,27 @@
+"""What every reader returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A source's rows in their own order, before any threshold.
+
+    Ids are categories, in any order: text from files, and integers only where a DataFrame or a
+    matrix held integers. A category may have no row.
+    """
+
+    name: str
+    users: pd.Categorical
+    items: pd.Categorical
+    ratings: np.ndarray | None = None  # NaN where a row has none
+    times: np.ndarray | None = None  # any numbers that put the rows in time order
+    titles: Mapping[str, str] = field(default_factory=dict)  # by the item's id as text
+    genres: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    min_rating: float | None = None  # the source's own threshold, if it has one
+    columns: str = ""  # which columns were read, for the one-line report
+    dropped: Mapping[str, int] = field(default_factory=dict)  # reason: rows left out
