@@ -1,0 +1,84 @@
+"""Titles and genres from the file that a data set keeps beside its ratings."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from renbi.errors import RenbiError, notices
+from renbi.reading.decoding import Text
+from renbi.reading.dialect import records
+from renbi.reading.faults import blaming
+from renbi.reading.names import candidates
+from renbi.reading.packing import File
+from renbi.reading.rows import Rows
+
+Entry = tuple[str, str, list[str]]  # id, title, genres
+
+# The order of the flags in u.item.
+_GENRES = re.findall(
+    r"\S+",
+    "unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy "
+    "Film-Noir Horror Musical Mystery Romance Sci-Fi Thriller War Western",
+)
+_BESIDE = {
+    r"u\.data|u[1-5ab]\.(base|test)": ["u.item"],
+    r"ratings?\.(dat|csv)": ["movies.dat", "movies.csv", "movie.csv"],
+    r"(combined_data|mv)_\d+\.txt": ["movie_titles.csv", "movie_titles.txt"],
+}
+_TRAILING_ARTICLE = re.compile(r"^([^(]+), (The|An?|L[ae]|Les|Il|El|Das|Der|Die)(?= \(|$)")
+
+
+def catalogue_beside(file: File) -> File | None:
+    name = re.sub(r"\.(gz|bz2|xz)$", "", file.name)
+    options = [name.removesuffix("inter") + "item"] if name.endswith(".inter") else []
+    for pattern, beside in _BESIDE.items():
+        options += beside if re.fullmatch(pattern, name) else []
+    folder = file.parent.parent if file.parent.name == "training_set" else file.parent
+    return next((folder / option for option in options if (folder / option).is_file()), None)
+
+
+def with_catalogue(rows: Rows, catalogue: File | None) -> Rows:
+    if catalogue is None:
+        return rows
+    try:
+        with blaming(catalogue.name):
+            entries = list(_entries(catalogue))
+    except RenbiError as error:
+        notices.warning(f"going on without titles: {error}")
+        return rows
+    titles = {item: _TRAILING_ARTICLE.sub(r"\2 \1", title) for item, title, _ in entries if title}
+    genres = {
+        item: tuple(kind for kind in kinds if kind not in ("", "unknown", "(no genres listed)"))
+        for item, _, kinds in entries
+        if kinds
+    }
+    return replace(rows, titles={**titles, **rows.titles}, genres=genres)
+
+
+def _dated(title: str, year: str) -> str:
+    return f"{title} ({year})" if title and year.isdecimal() else title
+
+
+def _entries(file: File) -> Iterator[Entry]:
+    blocks = Text(file).blocks()
+    if file.name == "u.item" or file.name.startswith(("movies.dat", "movie_titles")):
+        # These quote nothing, and Netflix's titles hold bare commas.
+        for line in (line for _, text in blocks for line in text.split("\n")):
+            if file.name == "u.item" and len(cells := line.split("|")) > 1:
+                flags = zip(_GENRES, cells[5:], strict=False)
+                yield cells[0], cells[1].strip(), [genre for genre, flag in flags if flag == "1"]
+            elif file.name == "movies.dat" and len(cells := line.split("::")) == 3:
+                yield cells[0], cells[1].strip(), cells[2].split("|")
+            elif file.name.startswith("movie_titles") and len(cells := line.split(",", 2)) == 3:
+                yield cells[0], _dated(cells[2].strip(), cells[1]), []
+        return
+    delimiter, between_genres = ("\t", " ") if file.name.endswith(".item") else (",", "|")
+    table = (cells for block in blocks for _, cells in records(block, blocks, delimiter))
+    names = next(table, [])
+    item, title = candidates("item", names), candidates("title", names)
+    for cells in table if item and title else ():
+        if len(cells) == len(names):
+            row = {name.partition(":")[0]: cell for name, cell in zip(names, cells, strict=True)}
+            genres = row.get("genres") or row.get("class") or row.get("genre")
+            dated = _dated(cells[title[0]], row.get("release_year", ""))
+            yield cells[item[0]], dated, genres.split(between_genres) if genres else []

@@ -1,0 +1,158 @@
+"""Which column holds the user, the item, the rating, the time and the title."""
+
+import re
+from dataclasses import dataclass
+
+from renbi.reading.faults import Fault, listed, quoted
+from renbi.reading.header import Head
+from renbi.reading.hints import Hints
+from renbi.reading.names import candidates, plain
+from renbi.reading.values import as_number, is_missing, is_number, is_time
+
+
+@dataclass(frozen=True)
+class Columns:
+    at: dict[str, int]  # role: position, from 0
+    report: str
+
+
+def choose_columns(head: Head, hints: Hints, with_times: bool) -> Columns:
+    width = len(head.names or head.sample[0])
+    if width < 2:
+        raise Fault("it has one column, but a user and an item need two")
+    asked = hints.named_columns
+    no_ratings = asked.get("rating", "").casefold() == "none"
+    if no_ratings:
+        del asked["rating"]
+    at = {role: _locate(role, column, head.names, width) for role, column in asked.items()}
+    if len(set(at.values())) < len(at):
+        raise Fault("--user-column, --item-column and --rating-column must differ")
+    if head.names:
+        _by_name(at, head.names, head.sample, no_ratings)
+    else:
+        _by_position(at, head.sample, no_ratings)
+    times = at.get("time")
+    if not with_times:
+        at.pop("time", None)
+
+    def label(column: int) -> str:
+        return quoted(head.names[column]) if head.names else f"column {column + 1}"
+
+    roles = [role for role in ("user", "item", "rating", "time", "title") if role in at]
+    parts = [] if head.names else ["no header"]
+    parts += [f"{role} = {label(at[role])}" for role in roles]
+    if "rating" not in at:
+        parts.append("no ratings")
+        unread = [column for column in range(width) if column not in (*at.values(), times)]
+        if unread and not no_ratings:
+            parts.append(
+                "not read: " + " ".join(map(label, unread[:5])) + " ..." * (len(unread) > 5)
+            )
+    return Columns(at, ", ".join(parts))
+
+
+def _locate(role: str, column: str, names: list[str] | None, width: int) -> int:
+    if re.fullmatch("[0-9]{1,6}", column) and 1 <= int(column) <= width:
+        return int(column) - 1
+    for spelling in (str, plain):
+        found = [at for at, name in enumerate(names or []) if spelling(name) == spelling(column)]
+        if len(found) == 1:
+            return found[0]
+    known = f"one of {listed(names)}, or " if names else "--header with a name, or "
+    raise Fault(
+        f"--{role}-column {quoted(column)} matches no single column: "
+        f"give {known}a number from 1 to {width}"
+    )
+
+
+def _by_name(
+    at: dict[str, int], names: list[str], sample: list[list[str]], no_ratings: bool
+) -> None:
+    for role in ("user", "item", "rating", "time", "title"):
+        if role in at or not (found := candidates(role, names, list(at.values()))):
+            continue
+        if len(found) > 1 and role in ("user", "item", *["rating"] * (not no_ratings)):
+            raise Fault(
+                f"the {role} may be any of {listed(names[column] for column in found)}: "
+                f"choose with --{role}-column"
+            )
+        at[role] = found[0]
+    missing = [role for role in ("user", "item") if role not in at]
+    free = [column for column, name in enumerate(names) if name and column not in at.values()]
+    if missing and len(free) != len(missing):
+        raise Fault(
+            f"cannot tell the {' and the '.join(missing)} among the columns {listed(names)}: "
+            f"pass {' and '.join(f'--{role}-column' for role in missing)}"
+        )
+    at.update(zip(missing, free, strict=False))
+    if no_ratings:
+        at.pop("rating", None)
+    if "title" in at and plain(names[at["title"]]) == "name":
+        # A bare "name" may be the customer's, and then it varies within an item.
+        pairs = {(row[at["item"]], row[at["title"]]) for row in sample if row[at["title"]]}
+        if len(pairs) > len(dict(pairs)):
+            del at["title"]
+
+
+def _by_position(at: dict[str, int], sample: list[list[str]], no_ratings: bool) -> None:
+    """Take the order user, item, rating, time, as far as the values bear it out."""
+    ids_given = "user" in at and "item" in at
+    free = [column for column in range(len(sample[0])) if column not in at.values()]
+    for role in ("user", "item"):
+        if role not in at:
+            if not free:
+                raise Fault(f"no column is left for the {role}: check --rating-column")
+            at[role] = free.pop(0)
+    values = {
+        column: [row[column] for row in sample if not is_missing(row[column])] for column in free
+    }
+    time = next(
+        (column for column in free if values[column] and all(map(is_time, values[column]))), None
+    )
+    if time is not None:
+        at["time"] = time
+    others = [column for column in free if values[column] and column != time]
+    for role in ("user", "item"):
+        cells = [row[at[role]] for row in sample]
+        if (
+            others
+            and not ids_given
+            and all(is_time(cell) and not is_number(cell) for cell in cells)
+        ):
+            raise Fault(f"column {at[role] + 1} holds dates: pass --user-column and --item-column")
+    if no_ratings or "rating" in at or not others:
+        return
+    if len(others) == 2 and time is None and _are_small_times(values[others[1]]):
+        at["time"] = others.pop()
+    if len(others) > 1:
+        raise Fault(
+            f"there is no header, and the columns of {listed(sample[0])} are not user, item, "
+            "rating and time: pass --user-column, --item-column and --rating-column (or none). "
+            "Between commas, a decimal comma needs quotes"
+        )
+    if _are_ratings(values[others[0]], others[0]):
+        at["rating"] = others[0]
+
+
+def _are_small_times(cells: list[str]) -> bool:
+    """Counters or days, but not the halves of ratings that were split at a decimal comma."""
+    halves = all(re.fullmatch("[05]|00|25|50|75", cell) for cell in cells) and set(cells) != {"0"}
+    return all(cell.isdecimal() for cell in cells) and not halves
+
+
+def _are_ratings(cells: list[str], column: int) -> bool:
+    numbers = [as_number(cell) for cell in cells if is_number(cell)]
+    if 2 * len(numbers) < len(cells):
+        return False
+    if all(
+        abs(value) <= 10 or (abs(value) <= 100 and (2 * value).is_integer()) for value in numbers
+    ):
+        return True
+    # Prices, counts or order numbers. While all are positive, every row is a link either way.
+    if min(numbers) <= 0:
+        raise Fault(
+            f"there is no header, and column {column + 1} runs from {min(numbers):g} to "
+            f"{max(numbers):g}, unlike ratings: pass --rating-column {column + 1} or "
+            "--rating-column none"
+        )
+    return False

@@ -1,0 +1,78 @@
+"""How a text file's lines fall into cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from renbi.reading.decoding import LONGEST_LINE, Block
+from renbi.reading.faults import Fault
+from renbi.reading.header import COMMENT, Record
+from renbi.reading.names import names_both_ids
+
+_DELIMITERS = ("\t", "::", ";", ",", "|")
+_STAND_IN = "\x1f"  # parsers split at one ASCII character only
+_SPACED_NUMBERS = re.compile(r"[^\s,;|]+ +[^\s,;|]+( +-?\d+(,\d+)?)+")
+
+
+def parser_mark(delimiter: str) -> str:
+    return delimiter if len(delimiter.encode(errors="replace")) == 1 else _STAND_IN
+
+
+def find_delimiter(lines: list[str]) -> str:
+    """The delimiter that reveals a header, or else splits the lines most evenly."""
+    lines = [re.sub(r'"[^"]*"', lambda cell: re.sub(r"\W", "", cell[0]), line) for line in lines]
+    lines = [line for line in lines if line.strip() and not COMMENT.match(line)] or [""]
+    for delimiter in _DELIMITERS:
+        if any(names_both_ids(line.split(delimiter)) for line in lines[:100]):
+            return delimiter
+
+    def merit(delimiter: str) -> tuple[int, bool, int]:
+        counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
+        marks, agreeing = counts.most_common(1)[0] if counts else (0, 0)
+        return agreeing, delimiter in ("\t", "::"), marks
+
+    best = max(_DELIMITERS, key=merit)
+    if 2 * sum(best in line for line in lines) < len(lines):
+        return " " if 2 * sum(" " in line.strip() for line in lines) >= len(lines) else best
+    spaced = all(_SPACED_NUMBERS.fullmatch(line.strip()) for line in lines[1:] or lines)
+    return " " if spaced and best == "," else best  # its commas are decimal commas
+
+
+def records(block: Block, later: Iterator[Block], delimiter: str) -> Iterator[Record]:
+    """The block's records that are not blank. An open quote reads on into `later` blocks."""
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
+    number, text = block
+    waiting = text.split("\n")[-2::-1]
+    mark = parser_mark(delimiter)
+
+    def continued(line: str) -> Iterator[str]:
+        nonlocal number
+        while True:
+            line = line.strip() if delimiter == " " else line.replace(delimiter, mark)
+            # Spaces may pad a quoted cell, which the strict parser would not allow.
+            yield re.sub(rf'(?<=[^"{re.escape(mark)} ]") +(?={re.escape(mark)}|$)', "", line) + "\n"
+            if not waiting:
+                waiting.extend(next(later, (0, ""))[1].split("\n")[-2::-1])
+            if not waiting:
+                return
+            line, number = waiting.pop(), number + 1
+
+    while waiting:
+        line, start = waiting.pop(), number
+        cells = line.split() if delimiter == " " else line.split(delimiter)
+        if '"' in line and not COMMENT.match(line):
+            reader = csv.reader(continued(line), delimiter=mark, skipinitialspace=True, strict=True)
+            try:
+                cells = [cell.replace(mark, delimiter) for cell in next(reader)]
+            except csv.Error:
+                # A name such as "Slim" Jim is left as it stands, if its quotes pair up.
+                if number > start or any(cell.count('"') % 2 for cell in cells):
+                    raise Fault(
+                        "a quote opens here and does not close at the end of a cell: close it, "
+                        'and write a quote inside a cell as ""',
+                        start,
+                    ) from None
+        number += 1
+        if any(cells := [cell.strip() for cell in cells]):
+            yield start, cells

@@ -1,0 +1,50 @@
+"""Messages about bad input: where it is, and what it holds."""
+
+import lzma
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from zipfile import BadZipFile
+
+import pyarrow as pa
+
+from renbi.errors import RenbiError
+
+
+def shown(name: object) -> str:
+    """A file's name, safe to print."""
+    return str(name) if str(name).isprintable() else repr(str(name))
+
+
+def quoted(text: object, most: int = 60) -> str:
+    """The user's text, cut short and with control characters spelled out."""
+    return repr(str(text)[:most]) + ("..." if len(str(text)) > most else "")
+
+
+def listed(texts: Iterable[object], most: int = 12) -> str:
+    names = [quoted(text) for text in texts]
+    return ", ".join(names[:most]) + (", ..." if len(names) > most else "")
+
+
+class Fault(Exception):
+    """Bad input, from code that does not know the source's name. `blaming` adds it."""
+
+    def __init__(self, cause: str, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+@contextmanager
+def blaming(name: object, unit: str = "line") -> Iterator[None]:
+    """Turn faults, and the errors of files and unpackers, into a RenbiError about `name`."""
+    try:
+        yield
+    except Fault as fault:
+        place = "" if fault.line is None else f", {unit} {fault.line}"
+        raise RenbiError(f"{shown(name)}{place}: {fault}") from None
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, BadZipFile, pa.ArrowException) as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise RenbiError(f"cannot read {shown(name)}: {error.strerror.lower()}") from None
+        raise RenbiError(
+            f"{shown(name)} is cut off or damaged ({quoted(error, 120)}): get a whole copy"
+        ) from None

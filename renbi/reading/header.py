@@ -1,0 +1,141 @@
+"""Where a table begins, and whether its first row is a header."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from renbi.reading.faults import Fault, listed
+from renbi.reading.hints import Hints
+from renbi.reading.names import is_surely_a_name, names_both_ids, plain
+from renbi.reading.values import is_missing, is_number
+
+SAMPLE_ROWS = 1000
+COMMENT = re.compile(r"(#+|%+|//)(\s|$)")  # "#1" may be an id; "# 1" is not
+
+Record = tuple[int, list[str]]  # a line's number and its cells
+
+
+@dataclass(frozen=True)
+class Head:
+    names: list[str] | None
+    sample: list[list[str]]  # the first rows of data, all of one width
+    first_line: int = 1  # of data
+    above: int = 0  # lines of titles and comments
+
+
+def filled_width(cells: list[str]) -> int:
+    return max((column + 1 for column, cell in enumerate(cells) if cell), default=0)
+
+
+def is_comment(cells: list[str], width: int) -> bool:
+    marked = cells[0].startswith(("#", "%"))
+    return bool(COMMENT.match(cells[0])) or (marked and len(cells) != width)
+
+
+def find_head(records: list[Record], hints: Hints) -> Head:
+    """Make sense of a table's first records, of which none is blank."""
+    body = [cells for _, cells in records if not COMMENT.match(cells[0])]
+    if not body:
+        raise Fault("it holds no rows")
+    widths = Counter(len(cells) for cells in body if filled_width(cells) > 1)
+    if not widths:
+        raise Fault(
+            f"{listed(body[0][:1])} is one column, but a user and an item need two: "
+            "name what separates them with --delimiter",
+            records[0][0],
+        )
+    width = widths.most_common(1)[0][0]
+    start = _named_header(records, hints, width)
+    has_header = start is not None
+    if start is None:
+        start = next(
+            (at for at, (_, cells) in enumerate(records) if not _is_title(cells, width)), 0
+        )
+    line, first = records[start]
+    rest = [
+        (number, cells) for number, cells in records[start + 1 :] if not is_comment(cells, width)
+    ]
+    if not has_header:
+        below = [cells for _, cells in rest if cells != first or not is_surely_a_name(first[0])]
+        has_header = _is_header(line, first, below) if hints.header is None else hints.header
+    if not has_header:
+        return Head(None, _squared([first, *(cells for _, cells in rest)], width), line, start)
+    if not rest:
+        raise Fault("it holds a header and no rows; if that is a row, pass --no-header", line)
+    if COMMENT.fullmatch(first[0]) and len(first) > width:
+        first = first[1:]
+    sample = _squared([cells for _, cells in rest if cells != first], len(first))
+    return Head(first, sample, rest[0][0], start)
+
+
+def _squared(rows: list[list[str]], width: int) -> list[list[str]]:
+    return [(cells + [""] * width)[:width] for cells in rows]
+
+
+def _is_title(cells: list[str], width: int) -> bool:
+    filled = [cell for cell in cells if cell]
+    if is_comment(cells, width) or (len(filled) == 1 and not is_number(filled[0])):
+        return True
+    return len(cells) != width and not any(map(is_number, cells)) and " " in cells[0]
+
+
+def _named_header(records: list[Record], hints: Hints, width: int) -> int | None:
+    """The record that names the user and the item, by the usual names or the given ones."""
+    if hints.header is False:
+        return None
+    asked = {plain(name) for name in hints.named_columns.values() if not name.isdecimal()}
+    asked -= {"none", ""}
+    found = None
+    for at, (line, cells) in enumerate(records[:100]):
+        if names_both_ids(cells) or (asked and asked <= set(map(plain, cells))):
+            if not COMMENT.match(cells[0]):
+                if any(_is_data(above, width) for _, above in records[:at]):
+                    raise Fault(
+                        "this looks like a header, but rows of data lie above it: "
+                        f"pass --skip-lines {line - 1} or --no-header",
+                        line,
+                    )
+                return at
+            if len(cells) - bool(COMMENT.fullmatch(cells[0])) == width:
+                found = at  # a header in a comment counts only if no other follows
+        elif found is not None and not COMMENT.match(cells[0]):
+            break
+    if found is not None and any(_is_data(above, width) for _, above in records[:found]):
+        return None
+    return found
+
+
+def _is_data(cells: list[str], width: int) -> bool:
+    if len(cells) != width or not all(cells[:2]) or cells[0].startswith(("#", "%")):
+        return False
+    return not cells[0].endswith(":") and (
+        any(map(is_number, cells[:3])) or not any(" " in cell for cell in cells)
+    )
+
+
+def _is_header(line: int, first: list[str], below: list[list[str]]) -> bool:
+    """Judge a first row whose names are not the usual ones, by how it differs from the rest."""
+    if any(map(is_number, first)):
+        return False
+    if any(map(is_surely_a_name, first)):
+        return True
+    columns = list(
+        zip(*_squared([cells for cells in below if cells != first], len(first)), strict=True)
+    )
+    if not columns or any(cell in column for cell, column in zip(first[:2], columns, strict=False)):
+        return False
+    odd = [_stands_out(cell, column) for cell, column in zip(first, columns, strict=True)]
+    if all(odd[:2]) or any(odd[2:3]):
+        return True
+    if any(odd[:2]) and len(below) > 2 and not any(re.search(r"\d", cell) for cell in first):
+        raise Fault(f"{listed(first)} may be a header or a row: pass --header or --no-header", line)
+    return False
+
+
+def _stands_out(cell: str, column: tuple[str, ...]) -> bool:
+    values = [value for value in column if not is_missing(value)]
+    if is_missing(cell) or not values:
+        return False
+    if re.search(r"\d", cell):
+        return all(map(is_number, values))
+    return all(re.search(r"\d", value) for value in values)

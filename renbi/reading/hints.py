@@ -1,0 +1,48 @@
+"""What the user may say about a file that does not speak for itself."""
+
+import io
+from dataclasses import dataclass
+
+from renbi.errors import RenbiError, whole
+
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True)
+class Hints:
+    """Columns and sheets go by name or by number, from 1. None means "work it out"."""
+
+    user_column: str | int | None = None
+    item_column: str | int | None = None
+    rating_column: str | int | None = None  # "none" ignores ratings
+    delimiter: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    skip_lines: int | None = None
+    decimal: str | None = None
+    sheet: str | int | None = None
+
+    def __post_init__(self) -> None:
+        if self.skip_lines is not None:
+            whole("--skip-lines", self.skip_lines, least=0)
+        if self.decimal not in (None, ".", ","):
+            raise RenbiError(f"--decimal must be '.' or ',', not {self.decimal!r}")
+        if not isinstance(self.header, bool | None):
+            raise RenbiError(f"header must be True or False, not {self.header!r}")
+        if (mark := self.delimiter) is not None:
+            if not isinstance(mark, str) or not mark or set(mark) & set('"\r\n\0'):
+                raise RenbiError(f"--delimiter cannot be {mark!r}; try ',', ';', tab or space")
+            object.__setattr__(self, "delimiter", _DELIMITER_NAMES.get(mark, mark))
+        if self.encoding is not None:
+            try:
+                io.TextIOWrapper(io.BytesIO(), self.encoding)  # also refuses codecs such as hex
+            except (LookupError, TypeError, ValueError):
+                raise RenbiError(
+                    f"--encoding {self.encoding!r} is unknown; try utf-8, utf-16 or cp1252"
+                ) from None
+
+    @property
+    def named_columns(self) -> dict[str, str]:
+        """The column asked for in each role, as text."""
+        asked = {"user": self.user_column, "item": self.item_column, "rating": self.rating_column}
+        return {role: str(column) for role, column in asked.items() if column is not None}

@@ -1,0 +1,92 @@
+"""Spreadsheets: xlsx, and the other formats that calamine reads."""
+
+import re
+import zipfile
+from collections import Counter
+from dataclasses import replace
+from typing import IO
+
+from renbi.reading.columns import choose_columns
+from renbi.reading.faults import Fault, listed, quoted
+from renbi.reading.frames import cell_text
+from renbi.reading.gathering import batch_of, gather
+from renbi.reading.header import COMMENT, SAMPLE_ROWS, Record, find_head
+from renbi.reading.hints import Hints
+from renbi.reading.names import names_both_ids
+from renbi.reading.packing import File, byte_blocks, check_size, opened
+from renbi.reading.rows import Rows
+
+MOST_CELLS = 100_000_000
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
+
+
+def read_workbook(file: File, hints: Hints, with_times: bool) -> Rows:
+    with opened(file) as stream:
+        if zipfile.is_zipfile(stream):
+            _check_extent(zipfile.ZipFile(stream))
+        stream.seek(0)
+        sheet, records = _choose_sheet(stream, hints.sheet)
+    records = [record for record in records if record[0] > (hints.skip_lines or 0)]
+    head = find_head(records[:SAMPLE_ROWS], hints)
+    columns = choose_columns(head, hints, with_times)
+    below = [record for record in records if record[0] >= head.first_line]
+    body = [record for record in below if not COMMENT.match(record[1][0])]
+    dropped = Counter({"in comments": len(below) - len(body)})
+    rows = gather([batch_of(body, columns)], head, columns, hints.decimal, dropped)
+    return replace(rows, columns=f"sheet {quoted(sheet)}, {rows.columns}")
+
+
+def _check_extent(archive: zipfile.ZipFile) -> None:
+    """Calamine lays out every cell up to the farthest, so one stray cell can exhaust memory."""
+    entries = archive.infolist()
+    check_size(sum(e.file_size for e in entries), sum(e.compress_size for e in entries))
+    for entry in entries:
+        if not re.fullmatch(r"xl/worksheets/[^/]+", entry.filename):
+            continue
+        width = height = 1
+        for block in byte_blocks(zipfile.Path(archive, entry.filename)):
+            for letters in set(re.findall(rb' r="([A-Z]{1,7})\d', block)):
+                column = sum((code - 64) * 26**at for at, code in enumerate(reversed(letters)))
+                width = max(width, column)
+            height = max([height, *map(int, re.findall(rb' r="[A-Z]*(\d{1,10})"', block))])
+        if width * height > MOST_CELLS:
+            raise Fault(
+                f"a sheet spans {height:,} rows by {width:,} columns, past the limit of "
+                f"{MOST_CELLS:,} cells: delete stray cells, or save it as CSV"
+            )
+
+
+def _choose_sheet(stream: IO[bytes], wanted: str | int | None) -> tuple[str, list[Record]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(stream)
+        names = book.sheet_names
+        if wanted is not None:
+            known = {str(at): name for at, name in enumerate(names, 1)} | {n: n for n in names}
+            if str(wanted) not in known:
+                raise Fault(f"--sheet {quoted(wanted)} is none of {listed(names)}")
+            names = [known[str(wanted)]]
+        sheets = {
+            name: _records(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+            for name in names
+        }
+    except CalamineError as error:
+        raise Fault(f"not a readable workbook ({quoted(error)}): save it as CSV") from None
+    filled = [name for name in names if sheets[name]]
+    if not filled:
+        raise Fault("it holds no rows")
+    named = [name for name in filled if any(names_both_ids(row) for _, row in sheets[name][:100])]
+    if len(fitting := named or filled) > 1:
+        raise Fault(f"the rows may be in any of {listed(fitting)}: choose with --sheet")
+    return fitting[0], sheets[fitting[0]]
+
+
+def _records(grid: list[list]) -> list[Record]:
+    rows = ([cell_text(cell).strip() for cell in row] for row in grid)
+    records = [(number, cells) for number, cells in enumerate(rows, 1) if any(cells)]
+    margin = min((next(at for at, cell in enumerate(row) if cell) for _, row in records), default=0)
+    return [(number, cells[margin:]) for number, cells in records]
