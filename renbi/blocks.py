@@ -1,0 +1,110 @@
+"""Run a job block by block, in order, on local threads or on a Dask cluster.
+
+Blocks depend on the network's shape alone, so results do not depend on who computes them.
+"""
+
+import logging
+import pickle
+import sys
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, TypeVar
+
+import numba
+from tqdm import tqdm
+
+from renbi import memory
+from renbi.errors import notices
+
+Result = TypeVar("Result")
+
+_SCORES_PER_BLOCK = 2**24
+_FEWEST_BLOCKS = 8
+_FEWEST_USERS = 16  # one tile in double precision
+_WORK_ARRAYS = 4  # a block's scores, and the tiles that they are made from
+
+
+def threads() -> int:
+    return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+
+
+def slices(count: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def user_blocks(users: int, items: int, score_arrays: int = 1) -> list[slice]:
+    """Cut the users into blocks whose scores fit in memory."""
+    size = min(_SCORES_PER_BLOCK // (items * score_arrays), users // _FEWEST_BLOCKS)
+    size = (size // _FEWEST_USERS + 1) * _FEWEST_USERS
+    memory.require(
+        8 * items * (size * score_arrays + _FEWEST_USERS * _WORK_ARRAYS) * threads(),
+        f"scoring {items:,} objects on {threads()} threads",
+        "use fewer threads (NUMBA_NUM_THREADS) or a smaller catalogue",
+    )
+    return slices(users, size)
+
+
+def progress(total: int, label: str, unit: str) -> tqdm:
+    """A bar on standard error that appears once the work has taken two seconds."""
+    on_terminal = sys.stderr.isatty()
+    return tqdm(
+        total=total,
+        desc=label,
+        unit=f" {unit}",
+        delay=2,
+        leave=False,
+        mininterval=0.2 if on_terminal else 5,
+        disable=not (on_terminal or notices.isEnabledFor(logging.INFO)),
+    )
+
+
+def run_blocks(
+    prepare: Callable[[], Callable[[slice], Result]],
+    blocks: Sequence[slice],
+    label: str,
+    client: Any = None,
+    unit: str = "users",
+) -> Iterator[Result]:
+    """Yield `prepare()(block)` for each block. `prepare` runs once, where the work is done."""
+    if client is not None:
+        # As a task and not scattered data, so that the scheduler can redo it if a worker dies.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            job = client.submit(_prepare_remotely, pickle.dumps(prepare), pure=False)
+        submit = partial(client.submit, _run_remotely, job, pure=False)
+        yield from _in_order(submit, blocks, sum(client.nthreads().values()), label, unit)
+    elif len(blocks) == 1:
+        yield prepare()(blocks[0])
+    else:
+        with ThreadPoolExecutor(threads()) as pool:
+            yield from _in_order(partial(pool.submit, prepare()), blocks, threads(), label, unit)
+
+
+def _in_order(
+    submit: Callable[[slice], Any], blocks: Sequence[slice], workers: int, label: str, unit: str
+) -> Iterator[Any]:
+    # Only a few blocks are under way at once: memory stays flat and Ctrl-C stops promptly.
+    ahead = 4 * max(workers, 1)
+    pending = deque(submit(block) for block in blocks[:ahead])
+    try:
+        with progress(blocks[-1].stop, label, unit) as bar:
+            for position, block in enumerate(blocks):
+                result = pending.popleft().result()
+                if position + ahead < len(blocks):
+                    pending.append(submit(blocks[position + ahead]))
+                bar.update(block.stop - block.start)
+                yield result
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _prepare_remotely(pickled: bytes) -> Any:
+    return pickle.loads(pickled)()
+
+
+def _run_remotely(job: Callable[[slice], Result], block: slice) -> Result:
+    return job(block)

@@ -1,0 +1,41 @@
+"""The `renbi` command. Heavy imports wait until a command runs."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from renbi.cli.arguments import parser
+from renbi.errors import RenbiError, notices
+from renbi.text import printable
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parser().parse_args(argv)
+    handler = logging.StreamHandler(sys.stderr)
+    notices.addHandler(handler)
+    notices.setLevel(logging.INFO)
+    # Clean up after `kill` as after Ctrl-C.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        if arguments.command == "book":
+            from renbi.cli.book import run
+        else:
+            from renbi.cli.commands import run
+        run(arguments)
+    except BrokenPipeError:
+        # Python flushes standard output again on exit, and would report the pipe then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (RenbiError, OSError, MemoryError) as error:
+        lines = (str(error) or "out of memory").split("\n")
+        print("renbi: " + "\n".join(map(printable, lines)), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("renbi: interrupted", file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+        notices.removeHandler(handler)
+        notices.setLevel(logging.NOTSET)
+    return 0

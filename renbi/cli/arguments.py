@@ -1,0 +1,91 @@
+"""The command line's grammar."""
+
+import argparse
+import re
+from typing import Any
+
+from renbi import __version__
+
+_METHODS = "grm ucf ocf nbi heter-nbi re-nbi lda hybrid rp3beta ease ials spectral"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # No abbreviations: a later flag could make one ambiguous.
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # also -1e-3 and -1:0:0.1
+
+
+def parser() -> argparse.ArgumentParser:
+    root = _Parser(prog="renbi", description="Recommend by network-based inference.")
+    root.add_argument("--version", action="version", version=f"renbi {__version__}")
+    commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+
+    book = command("book", "run the book's notebooks and render the site")
+    book.add_argument("chapters", nargs="*", metavar="CHAPTER", help="run only these chapters")
+    _pairs(book, "set a book parameter, such as -p dataset my.csv")
+    book.add_argument("--out", default="_build", metavar="DIR", help="the site goes to DIR/html")
+
+    evaluate = command("evaluate", "report the five metrics on hidden links")
+    _protocol(evaluate, "the first six")
+    _parameters(evaluate)
+    _data(evaluate)
+
+    recommend = command("recommend", "list the best items for users")
+    add = recommend.add_argument
+    add("--user", action="append", metavar="ID", help="repeatable (default: every user)")
+    add("--liked", action="append", metavar="ITEM", help="repeatable: a newcomer's items")
+    add("-n", type=int, default=10, help="items per user (default: 10)")
+    add("--method", default="re-nbi", metavar="M", help=f"one of {_METHODS} (default: re-nbi)")
+    add("--explain", action="store_true", help="give the reasons for each item")
+    _parameters(recommend)
+    _data(recommend)
+
+    tune = command("tune", "choose parameters on validation links, then report the five metrics")
+    _protocol(tune, "re-nbi")
+    _data(tune)
+    return root
+
+
+def _pairs(command: argparse.ArgumentParser, summary: str) -> None:
+    command.add_argument(
+        "-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help=summary
+    )
+
+
+def _protocol(command: argparse.ArgumentParser, methods: str) -> None:
+    add = command.add_argument
+    add("--probe", metavar="FILE", help="hidden links (default: a random tenth of SOURCE)")
+    add("--method", action="append", metavar="M", help=f"any of {_METHODS} (default: {methods})")
+    add("--length", type=int, default=50, metavar="L", help="list length (default: 50)")
+    add("--runs", type=int, metavar="N", help="random splits (default: 5, or 1 with --probe)")
+    add("--seed", type=int, default=0, metavar="S", help="the first split's seed (default: 0)")
+
+
+def _parameters(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("-a", metavar="X", help="the weight of W² (re-nbi's default: -0.75)")
+    add("-b", metavar="X", help="the weight of W³ (default: 0)")
+    add("--beta", metavar="X", help="the degree exponent (heter-nbi's default: -0.8)")
+    _pairs(command, "set any parameter of the method, such as -p gamma -0.5")
+
+
+def _data(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("source", metavar="SOURCE", help="movielens-100k, a file, a folder, or - for standard input")
+    add("--format", choices=["table", "csv", "json"], help="default: by FILE's ending, or table")
+    add("--output", metavar="FILE", help="write here instead of standard output")
+    add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")
+    add = command.add_argument_group("reading SOURCE").add_argument
+    add("--min-rating", type=float, metavar="X", help="the lowest rating that makes a link")
+    for role in ("user", "item", "rating"):
+        add(f"--{role}-column", metavar="NAME", help="a name, or a number from 1")
+    add("--delimiter", metavar="TEXT", help="what separates the fields")
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
+    add("--skip-lines", type=int, metavar="N", help="lines above the table")
+    add("--decimal", metavar="MARK", help="the ratings' decimal mark")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")

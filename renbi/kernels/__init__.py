@@ -1,0 +1,1 @@
+"""Compiled loops. The formulas that they serve are in `renbi.models` and `renbi.metrics`."""

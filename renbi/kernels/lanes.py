@@ -1,0 +1,94 @@
+"""One row of a tile as a single value, so that a running sum stays in vector registers.
+
+Given a plain loop over a row, LLVM writes the sum back to memory after every addition.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+ROW_BYTES = 128  # four AVX2 registers; wider tiles fall out of the L2 cache
+_CACHE_LINE = 64
+
+
+def width(dtype: Any) -> int:
+    """The number of columns in a tile: 32 in single precision, 16 in double."""
+    return ROW_BYTES // np.dtype(dtype).itemsize
+
+
+def zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+    """Zeros that start on a cache line, so that no load straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % _CACHE_LINE
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+class _Row(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Row({dtype})")
+
+    def vector(self) -> ir.VectorType:
+        element = ir.FloatType() if self.dtype.bitwidth == 32 else ir.DoubleType()
+        return ir.VectorType(element, width(str(self.dtype)))
+
+
+@register_model(_Row)
+class _RowModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, row: _Row) -> None:
+        super().__init__(manager, row, row.vector())
+
+
+def _address(context: Any, builder: Any, tile_type: Any, tile: Any, index: Any) -> Any:
+    data = context.make_array(tile_type)(context, builder, tile).data
+    return builder.gep(builder.bitcast(data, _Row(tile_type.dtype).vector().as_pointer()), [index])
+
+
+@intrinsic
+def zero(_: Any, tile: Any) -> Any:
+    """A row of zeros in the tile's precision."""
+    row = _Row(tile.dtype)
+    return row(tile), lambda *_: ir.Constant(row.vector(), None)
+
+
+@intrinsic
+def load(_: Any, tile: Any, index: Any) -> Any:
+    """`tile[index]`, for a C-ordered tile."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, tile, *args), align=4)
+
+    return _Row(tile.dtype)(tile, types.intp), emit
+
+
+@intrinsic
+def store(_: Any, tile: Any, index: Any, row: Any) -> Any:
+    """`tile[index] = row`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, tile, *args[:2]), align=4)
+
+    return types.void(tile, types.intp, row), emit
+
+
+@intrinsic
+def add(_: Any, left: Any, right: Any) -> Any:
+    """The sum of two rows."""
+    return left(left, right), lambda context, builder, signature, args: builder.fadd(*args)
+
+
+@intrinsic
+def times(_: Any, row: Any, factor: Any) -> Any:
+    """A row times a number."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        empty = ir.Constant(row.vector(), None)
+        first = builder.insert_element(empty, args[1], ir.IntType(32)(0))
+        all_first = ir.Constant(ir.VectorType(ir.IntType(32), row.vector().count), None)
+        return builder.fmul(args[0], builder.shuffle_vector(first, empty, all_first))
+
+    return row(row, row.dtype), emit

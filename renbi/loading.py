@@ -1,0 +1,73 @@
+"""From a source's rows to a network: the threshold, and the report of what was read."""
+
+from typing import Any
+
+import numpy as np
+
+from renbi.errors import RenbiError, notices, number
+from renbi.ids import Ids
+from renbi.network import Network, adjacency
+from renbi.reading import Hints, Rows, read
+
+
+def load(source: Any, *, min_rating: float | None = None, **hints: Any) -> Network:
+    """Read a named data set, a path, a DataFrame or a users-by-items matrix.
+
+    A row is a link if its rating is at least `min_rating`. By default that is 3 for a named data
+    set; elsewhere any positive rating counts, and so does a row with no rating.
+
+    `hints` settle what a file leaves unclear: `user_column`, `item_column`, `rating_column`,
+    `delimiter`, `encoding`, `header`, `skip_lines`, `decimal` and `sheet`.
+    """
+    if min_rating is not None:
+        number("min_rating", min_rating)
+    if unknown := sorted(hints.keys() - vars(Hints()).keys()):
+        raise RenbiError(f"load takes no {unknown[0]!r}; it takes {', '.join(vars(Hints()))}")
+    return to_network(read(source, Hints(**hints)), min_rating)
+
+
+def threshold(rows: Rows, min_rating: float | None) -> tuple[np.ndarray, str]:
+    """Which rows are links, and the rule in words."""
+    if min_rating is None:
+        min_rating = rows.min_rating
+    if rows.ratings is None:
+        if min_rating is not None:
+            raise RenbiError(
+                f"{rows.name} has no ratings to hold against a minimum of {min_rating:g}: "
+                "name their column with --rating-column, or drop --min-rating"
+            )
+        return np.ones(len(rows.users), bool), "every row is a link"
+    if min_rating is None:
+        return ~(rows.ratings <= 0), "a link is a row with a positive rating or none"
+    return rows.ratings >= min_rating, f"a link is a rating of {min_rating:g} or more"
+
+
+def network_of(rows: Rows, keep: np.ndarray) -> Network:
+    """The network of the kept rows, among all the source's users and objects."""
+    users, items = Ids("user", rows.users.categories), Ids("item", rows.items.categories)
+    links = adjacency(
+        users.locate(rows.users.categories.tolist())[rows.users.codes[keep]],
+        items.locate(rows.items.categories.tolist())[rows.items.codes[keep]],
+        (len(users), len(items)),
+    )
+    return Network(links, users, items, rows.titles)
+
+
+def to_network(rows: Rows, min_rating: float | None) -> Network:
+    keep, rule = threshold(rows, min_rating)
+    kept = int(keep.sum())
+    if not kept:
+        raise RenbiError(f"{rows.name} gives no links: {rule}, and none of its rows is one")
+    network = network_of(rows, keep)
+    dropped = {
+        **rows.dropped,
+        "failing that rule": len(keep) - kept,
+        "repeating a link": kept - network.links.nnz,
+    }
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in dropped.items() if count)
+    notices.info(
+        f"{rows.name}: {len(keep) + sum(rows.dropped.values()):,} rows ({rows.columns}); "
+        f"{network.links.nnz:,} links, {len(network.users):,} users, {len(network.items):,} items; "
+        f"{rule}; dropped {reasons or 'none'}"
+    )
+    return network

@@ -1,0 +1,78 @@
+"""Network-based inference, and the paper's two refinements of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from renbi.diffusion import Diffusion, power
+from renbi.errors import number
+from renbi.models.base import DiffusionModel
+from renbi.network import Network
+
+MAX_COEFFICIENT = 1e3
+MAX_EXPONENT = 5
+
+
+def polynomial_in_w(
+    network: Network,
+    coefficients: Sequence[float] = (1,),
+    beta: float = 0,
+    gamma: float = 0,
+    nodes: Sequence[float] | None = None,
+    tau: float = 0,
+) -> Diffusion:
+    """f' = D^γ (c₀W + c₁W² + ...) D^β f, where D holds the object degrees.
+
+    W is Eq. (2): w_ij = 1/k(o_j) · Σ_l a_il a_jl / k(u_l). `tau` adds that share of the mean
+    degree to every degree, which trusts small users and objects less.
+    """
+    k_user, k_item = (
+        k + tau * k.mean() * (k > 0) for k in (network.user_degrees, network.item_degrees)
+    )
+    terms = [float(c) for c in np.trim_zeros(np.array(coefficients), "b")] or [0.0]
+    return Diffusion(
+        network,
+        user_weights=power(k_user, -1),
+        item_weights=power(k_item, -1),
+        left=power(k_item, gamma),
+        right=power(k_item, beta - 1),
+        coefficients=terms,
+        nodes=[0.0] * (len(terms) - 1) if nodes is None else nodes[: len(terms) - 1],
+    )
+
+
+@dataclass(eq=False)
+class NBI(DiffusionModel):
+    """f' = Wf: Eq. (5)."""
+
+    def _define(self, network: Network) -> Diffusion:
+        return polynomial_in_w(network)
+
+
+@dataclass(eq=False)
+class HeterNBI(DiffusionModel):
+    """NBI in which a collected object starts with k^β units of resource."""
+
+    beta: float = -0.8
+
+    def __post_init__(self) -> None:
+        number("beta", self.beta, -MAX_EXPONENT, MAX_EXPONENT)
+
+    def _define(self, network: Network) -> Diffusion:
+        return polynomial_in_w(network, beta=self.beta)
+
+
+@dataclass(eq=False)
+class RENBI(DiffusionModel):
+    """f' = (W + aW² + bW³) f: Eq. (13), and Eq. (14) when b is not zero."""
+
+    a: float = -0.75
+    b: float = 0.0
+
+    def __post_init__(self) -> None:
+        number("a", self.a, -MAX_COEFFICIENT, MAX_COEFFICIENT)
+        number("b", self.b, -MAX_COEFFICIENT, MAX_COEFFICIENT)
+
+    def _define(self, network: Network) -> Diffusion:
+        return polynomial_in_w(network, [1, self.a, self.b])
