@@ -9,7 +9,7 @@ from renbi.reading.decoding import Text
 from renbi.reading.dialect import records
 from renbi.reading.faults import blaming
 from renbi.reading.names import candidates
-from renbi.reading.packing import File
+from renbi.reading.packing import File, parent
 from renbi.reading.rows import Rows
 
 Entry = tuple[str, str, list[str]]  # id, title, genres
@@ -33,7 +33,7 @@ def catalogue_beside(file: File) -> File | None:
     options = [name.removesuffix("inter") + "item"] if name.endswith(".inter") else []
     for pattern, beside in _BESIDE.items():
         options += beside if re.fullmatch(pattern, name) else []
-    folder = file.parent.parent if file.parent.name == "training_set" else file.parent
+    folder = parent(parent(file)) if parent(file).name == "training_set" else parent(file)
     return next((folder / option for option in options if (folder / option).is_file()), None)
 
 
@@ -46,7 +46,11 @@ def with_catalogue(rows: Rows, catalogue: File | None) -> Rows:
     except RenbiError as error:
         notices.warning(f"going on without titles: {error}")
         return rows
-    titles = {item: _TRAILING_ARTICLE.sub(r"\2 \1", title) for item, title, _ in entries if title}
+    titles = {
+        item: _TRAILING_ARTICLE.sub(r"\2 \1", title)
+        for item, title, _ in entries
+        if title not in ("", "unknown", "unkonwn")  # RecBole's copy spells it so
+    }
     genres = {
         item: tuple(kind for kind in kinds if kind not in ("", "unknown", "(no genres listed)"))
         for item, _, kinds in entries

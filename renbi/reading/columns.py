@@ -79,12 +79,13 @@ def _by_name(
         at[role] = found[0]
     missing = [role for role in ("user", "item") if role not in at]
     free = [column for column, name in enumerate(names) if name and column not in at.values()]
-    if missing and len(free) != len(missing):
+    at.update(zip(missing, free, strict=False))
+    # Columns with other names are taken only if there is no choice, and the user comes first.
+    if missing and (len(free) != len(missing) or at["user"] > at["item"]):
         raise Fault(
             f"cannot tell the {' and the '.join(missing)} among the columns {listed(names)}: "
             f"pass {' and '.join(f'--{role}-column' for role in missing)}"
         )
-    at.update(zip(missing, free, strict=False))
     if no_ratings:
         at.pop("rating", None)
     if "title" in at and plain(names[at["title"]]) == "name":
@@ -111,7 +112,9 @@ def _by_position(at: dict[str, int], sample: list[list[str]], no_ratings: bool) 
     )
     if time is not None:
         at["time"] = time
-    others = [column for column in free if values[column] and column != time]
+    # A number in front of the ids counts rows or orders.
+    later = [column for column in free if column > min(at["user"], at["item"])]
+    others = [column for column in later if values[column] and column != time]
     for role in ("user", "item"):
         cells = [row[at[role]] for row in sample]
         if (

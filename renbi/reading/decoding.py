@@ -31,6 +31,12 @@ def _evident_encoding(start: bytes) -> str | None:
     return None
 
 
+def _is_mostly_utf8(block: bytes) -> bool:
+    text = block.decode(errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    return beyond_ascii >= 2 * text.count("\ufffd")
+
+
 class Text:
     """A text file. `guessed` tells, once it is read, whether it was taken for Windows-1252."""
 
@@ -67,8 +73,8 @@ class Text:
                     before, block = error.object[: error.start], error.object
                 except UnicodeError:
                     before, known = b"", encoding
-                # A bad byte after real UTF-8 is damage, not a sign of a code page.
-                if known or encoding != "utf-8" or not (all_ascii and before.isascii()):
+                # A bad byte amid real UTF-8 is damage, not a sign of a code page.
+                if known or encoding != "utf-8" or not all_ascii or _is_mostly_utf8(block):
                     raise Fault(
                         f"this is not {encoding} text: name its encoding with --encoding",
                         self._line + before.count(b"\n"),

@@ -39,6 +39,8 @@ def read_delimited(file: File, hints: Hints, with_times: bool) -> Rows:
 
 def _from_line(text: Text, first: int) -> Iterator[Block]:
     for number, lines in text.blocks():
+        if lines.isspace():
+            continue
         if number >= first:
             yield number, lines
         elif number + lines.count("\n") > first:
@@ -70,12 +72,12 @@ def _regular(block: Block, delimiter: str, head: Head, columns: Columns) -> Batc
             return None
         text = text.replace(delimiter, mark)
     data = text.encode()
-    doubtful = r"(?m)^[ \"]*(#+|%+|//)[\s\"]"
+    code = rf"\x{ord(mark):02x}"
+    doubtful = rf'(?m)^[ "]*(#+|%+|//)[\s"{code}]'
     if delimiter == " ":
         doubtful += r"|^ | $|  |[^\n -~]"
     if (delimiter == " " or any(sign in text for sign in "#%/")) and _matches(data, doubtful):
         return None
-    code = rf"\x{ord(mark):02x}"
     cell = rf'("([^"\n]|"")*"|[^"\n{code}]*)'
     if '"' in text and not _matches(data, rf"^({cell}[{code}\n])*$"):
         return None

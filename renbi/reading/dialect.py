@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from renbi.reading.decoding import LONGEST_LINE, Block
 from renbi.reading.faults import Fault
 from renbi.reading.header import COMMENT, Record
-from renbi.reading.names import names_both_ids
+from renbi.reading.names import is_surely_a_name, names_both_ids
 
 _DELIMITERS = ("\t", "::", ";", ",", "|")
 _STAND_IN = "\x1f"  # parsers split at one ASCII character only
@@ -26,6 +26,8 @@ def find_delimiter(lines: list[str]) -> str:
     for delimiter in _DELIMITERS:
         if any(names_both_ids(line.split(delimiter)) for line in lines[:100]):
             return delimiter
+    if names_both_ids(words := lines[0].split()) and all(map(is_surely_a_name, words)):
+        return " "
 
     def merit(delimiter: str) -> tuple[int, bool, int]:
         counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
@@ -73,6 +75,7 @@ def records(block: Block, later: Iterator[Block], delimiter: str) -> Iterator[Re
                         'and write a quote inside a cell as ""',
                         start,
                     ) from None
+                cells = [re.sub(r'^\s*"([^"]*)"\s*$', r"\1", cell) for cell in cells]
         number += 1
         if any(cells := [cell.strip() for cell in cells]):
             yield start, cells

@@ -1,5 +1,6 @@
 """Tables whose columns have types: DataFrames, Parquet files and matrices."""
 
+import os
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,12 +20,13 @@ from renbi.reading.packing import File, check_size, opened
 from renbi.reading.rows import Rows
 
 _BATCH_ROWS = 2**20
+_BYTES_PER_ROW = 16  # two codes and a rating
 
 
 def cell_text(value: object) -> str:
     """A cell as text, in which 196.0 is 196. A float too long to be exact keeps its exponent."""
     if isinstance(value, float | np.floating) and value.is_integer():
-        return str(int(value)) if abs(value) <= 2**53 else f"{value:.15e}"
+        return str(int(value)) if abs(float(value)) <= 2**53 else f"{value:.15e}"
     return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
 
 
@@ -105,7 +107,7 @@ def read_parquet(file: File, hints: Hints, with_times: bool) -> Rows:
 
     with opened(file) as stream:
         table = ParquetFile(stream)
-        check_size(table.metadata.num_rows * 16, table.metadata.num_rows * 16)
+        check_size(table.metadata.num_rows * _BYTES_PER_ROW, stream.seek(0, os.SEEK_END))
         names = [name for name in table.schema_arrow.names if not name.startswith("__index_level")]
         start = next(table.iter_batches(SAMPLE_ROWS, columns=names), None)
         head = _head(pd.DataFrame() if start is None else framed(start))

@@ -77,7 +77,8 @@ def gather(
         if "time" in cells:
             times.append(compact_times(cells["time"]))
         if "title" in cells:
-            titles = _first_titles(cells) | titles
+            for item, title in _first_titles(cells):
+                titles.setdefault(item, " ".join(title.split()))
     user_ids = users.finish("user")
     if not len(user_ids):
         raise Fault("it holds no row with both a user and an item")
@@ -110,8 +111,8 @@ def _usable(batch: Batch, head: Head, columns: Columns, dropped: Counter) -> Bat
     return lines[keep], {role: column.filter(keep) for role, column in cells.items()}
 
 
-def _first_titles(cells: dict[str, pa.Array]) -> dict[str, str]:
+def _first_titles(cells: dict[str, pa.Array]) -> Iterable[tuple[str, str]]:
     table = pa.table({role: cells[role] for role in ("item", "title")})
     table = table.filter(pc.not_equal(cells["title"], ""))
     first = table.group_by("item", use_threads=False).aggregate([("title", "first")])
-    return dict(zip(first["item"].to_pylist(), first["title_first"].to_pylist(), strict=True))
+    return zip(first["item"].to_pylist(), first["title_first"].to_pylist(), strict=True)

@@ -56,7 +56,7 @@ def find_head(records: list[Record], hints: Hints) -> Head:
         (number, cells) for number, cells in records[start + 1 :] if not is_comment(cells, width)
     ]
     if not has_header:
-        below = [cells for _, cells in rest if cells != first or not is_surely_a_name(first[0])]
+        below = [cells for _, cells in rest]
         has_header = _is_header(line, first, below) if hints.header is None else hints.header
     if not has_header:
         return Head(None, _squared([first, *(cells for _, cells in rest)], width), line, start)
@@ -76,7 +76,7 @@ def _is_title(cells: list[str], width: int) -> bool:
     filled = [cell for cell in cells if cell]
     if is_comment(cells, width) or (len(filled) == 1 and not is_number(filled[0])):
         return True
-    return len(cells) != width and not any(map(is_number, cells)) and " " in cells[0]
+    return len(cells) < width and not any(map(is_number, cells)) and " " in cells[0]
 
 
 def _named_header(records: list[Record], hints: Hints, width: int) -> int | None:
@@ -85,54 +85,47 @@ def _named_header(records: list[Record], hints: Hints, width: int) -> int | None
         return None
     asked = {plain(name) for name in hints.named_columns.values() if not name.isdecimal()}
     asked -= {"none", ""}
-    found = None
+    commented, above = None, []
     for at, (line, cells) in enumerate(records[:100]):
-        if names_both_ids(cells) or (asked and asked <= set(map(plain, cells))):
-            if not COMMENT.match(cells[0]):
-                if any(_is_data(above, width) for _, above in records[:at]):
-                    raise Fault(
-                        "this looks like a header, but rows of data lie above it: "
-                        f"pass --skip-lines {line - 1} or --no-header",
-                        line,
-                    )
-                return at
-            if len(cells) - bool(COMMENT.fullmatch(cells[0])) == width:
-                found = at  # a header in a comment counts only if no other follows
-        elif found is not None and not COMMENT.match(cells[0]):
-            break
-    if found is not None and any(_is_data(above, width) for _, above in records[:found]):
-        return None
-    return found
+        is_named = names_both_ids(cells) or (asked and asked <= set(map(plain, cells)))
+        if COMMENT.match(cells[0]):
+            fits = width in (len(cells), len(cells) - bool(COMMENT.fullmatch(cells[0])))
+            if is_named and fits and not above:
+                commented = at  # it counts only if no other header follows
+        elif is_named:
+            if len(above) > 2 or not all(map(_is_prose, above)):
+                raise Fault(
+                    "this looks like a header, but rows of data lie above it: "
+                    f"pass --skip-lines {line - 1} or --no-header",
+                    line,
+                )
+            return at
+        elif len(cells) == width and all(cells[:2]) and not cells[0].startswith(("#", "%")):
+            above.append(cells)
+    return commented
 
 
-def _is_data(cells: list[str], width: int) -> bool:
-    if len(cells) != width or not all(cells[:2]) or cells[0].startswith(("#", "%")):
-        return False
-    return not cells[0].endswith(":") and (
-        any(map(is_number, cells[:3])) or not any(" " in cell for cell in cells)
-    )
+def _is_prose(cells: list[str]) -> bool:
+    has_spaces = any(" " in cell for cell in cells)
+    return cells[0].endswith(":") or (has_spaces and not any(map(is_number, cells[:3])))
 
 
 def _is_header(line: int, first: list[str], below: list[list[str]]) -> bool:
     """Judge a first row whose names are not the usual ones, by how it differs from the rest."""
-    if any(map(is_number, first)):
-        return False
-    if any(map(is_surely_a_name, first)):
-        return True
-    columns = list(
-        zip(*_squared([cells for cells in below if cells != first], len(first)), strict=True)
-    )
-    if not columns or any(cell in column for cell, column in zip(first[:2], columns, strict=False)):
+    others = _squared([cells for cells in below if cells != first], len(first))
+    columns = [[cells[at] for cells in others] for at in range(len(first))]
+    recurs = any(cell and cell in column for cell, column in zip(first[:2], columns, strict=False))
+    if recurs or any(map(is_number, first)):
         return False
     odd = [_stands_out(cell, column) for cell, column in zip(first, columns, strict=True)]
-    if all(odd[:2]) or any(odd[2:3]):
+    if any(map(is_surely_a_name, first)) or all(odd[:2]) or any(odd[2:3]):
         return True
     if any(odd[:2]) and len(below) > 2 and not any(re.search(r"\d", cell) for cell in first):
         raise Fault(f"{listed(first)} may be a header or a row: pass --header or --no-header", line)
     return False
 
 
-def _stands_out(cell: str, column: tuple[str, ...]) -> bool:
+def _stands_out(cell: str, column: list[str]) -> bool:
     values = [value for value in column if not is_missing(value)]
     if is_missing(cell) or not values:
         return False

@@ -13,7 +13,7 @@ from renbi.errors import RenbiError, notices
 from renbi.reading.catalogues import catalogue_beside
 from renbi.reading.faults import Fault, blaming, quoted, shown
 from renbi.reading.folders import ratings_in
-from renbi.reading.packing import File, byte_blocks, open_zip, opened
+from renbi.reading.packing import File, byte_blocks, open_zip, opened, parent
 
 NAME = "movielens-100k"
 RATINGS_SHA256 = "06416e597f82b7342361e41163890c81036900f418ad91315590814211dca490"
@@ -27,7 +27,7 @@ _LONGEST_DOWNLOAD = 2**25  # the archive has 5 MB
 def data_folder() -> Path:
     from platformdirs import user_cache_path
 
-    return Path(os.path.expanduser(os.environ.get("RENBI_DATA") or user_cache_path("renbi")))  # noqa: PTH111
+    return Path(os.environ.get("RENBI_DATA") or user_cache_path("renbi")).expanduser()
 
 
 def sha256(files: list[File]) -> str:
@@ -65,7 +65,7 @@ def movielens_files() -> tuple[File, File | None]:
 
 
 def _catalogue(ratings: File) -> File | None:
-    from_wheel = ratings.parent / "ml-100k.item"
+    from_wheel = parent(ratings) / "ml-100k.item"
     return catalogue_beside(ratings) or (from_wheel if from_wheel.is_file() else None)
 
 

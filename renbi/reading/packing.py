@@ -10,7 +10,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from renbi.reading.faults import Fault
 
@@ -96,6 +96,10 @@ def _drain(pipe: IO[Any], target: IO[bytes]) -> None:
             raise Fault("megabytes came with no line end: is this a table? If so, give its path")
         target.write(data)
         check_size(target.tell(), target.tell())
+
+
+def parent(file: File) -> File:
+    return cast(File, file.parent)
 
 
 def open_zip(source: Path | IO[bytes]) -> zipfile.Path:

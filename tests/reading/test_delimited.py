@@ -1,0 +1,230 @@
+import re
+
+import numpy as np
+import pytest
+
+from renbi.errors import RenbiError
+from renbi.reading import Hints, packing, read
+
+BODY = "1,10,4\n2,10,3.5\n2,30,1\n"
+CLEAN = "user,item,rating\n" + BODY
+RATED = [("1", "10", 4), ("2", "10", 3.5), ("2", "30", 1)]
+LINKS = [row[:2] for row in RATED]
+
+
+@pytest.mark.parametrize("text", [CLEAN, BODY])
+@pytest.mark.parametrize("delimiter", [",", "\t", ";", "::", "|", " ", "   ", ", ", " | "])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
+def test_delimiters_and_line_endings(save, table, text, delimiter, ending):
+    assert table(save(text.replace(",", delimiter).replace("\n", ending))) == RATED
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN.strip(),
+        "My ratings\n\n" + CLEAN,
+        "My ratings,,\n,,\n" + CLEAN,
+        "Exported on Monday, by the shop\n" + CLEAN,
+        "My ratings\n" + BODY,
+        "# one, two, three\n#four\n" + CLEAN,
+        "% bip weighted\n" + BODY,
+        "# user,item,rating\n" + BODY,
+        "#user,item,rating\n" + BODY,
+        "# user item rating\n" + BODY.replace(",", " "),
+        "#,user,item,rating\n1,1,10,4\n2,2,10,3.5\n3,2,30,1\n",
+        ",user,item,rating\n0,1,10,4\n1,2,10,3.5\n2,2,30,1\n",
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        CLEAN.replace("\n", "\n\n"),
+        CLEAN.replace("\n", "\n , ,\n  \n"),
+        CLEAN.replace("\n", ",\n"),
+        BODY.replace("\n", ",\n"),
+        CLEAN + "# the end\n",
+        re.sub(r"([^,\n]+)", r'"\1"', CLEAN),
+        re.sub(r"([^,\n]+)", r' "\1" ', CLEAN),
+        CLEAN.replace(",", ";").replace(".", ","),
+        BODY.replace(",", ";").replace(".", ","),
+        "1 10 4,0\n2 10 3,5\n2 30 1,0\n",
+        CLEAN.replace("3.5", '"3,5"'),
+        "user,item,rating\n1,10,4\n\ufeffuser,item,rating\n2,10,3.5\n2,30,1\n",
+        'Rating,note,movieId,USER ID\n4,"a,\nb",10,1\n3.5,,10,2\n1,"""c""",30,2\n',
+        "who,what,stars\n" + BODY,
+        "1,10,4,900000000\n2,10,3.5,900000001\n2,30,1,900000002\n",
+        "1,10,2024-01-01,4\n2,10,2024-01-02,3.5\n2,30,2024-01-03,1\n",
+    ],
+)
+def test_untidy_files_read_as_the_clean_one(save, table, text):
+    assert table(save(text)) == RATED
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "userId,movieId,rating",
+        "customer_id,product,stars",
+        "userID,artistID,weight",
+        "user_id:token,item_id:token,rating:float",
+        "reviewerID,asin,overall",
+        "User-ID,ISBN,Book-Rating",
+    ],
+)
+def test_usual_names_in_any_order(save, table, header):
+    lines = [",".join([*line.split(",")[::-1], "x"]) for line in [header, *BODY.split()]]
+    assert table(save("\n".join(lines))) == RATED
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,10\n2,10\n2,30\n",
+        "from,to\n1,10\n2,10\n2,30\n",
+        "V1,V2\n1,10\n2,10\n2,30\n",
+        "order_id,customer_id,product_id,price\n7,1,10,4\n8,2,10,2\n9,2,30,1\n",
+        "user,item,timestamp\n1,10,1\n2,10,2\n2,30,3\n",
+        "1,10,900000000\n2,10,900000001\n2,30,900000002\n",
+        "1,10,19.99\n2,10,4.25\n2,30,7\n",
+        "1,10,50012\n2,10,50013\n2,30,50014\n",
+        "1,10,view\n2,10,buy\n2,30,view\n",
+    ],
+)
+def test_other_numbers_are_not_ratings(save, table, text):
+    assert table(save(text)) == LINKS
+    assert "no ratings" in read(save(text)).columns
+
+
+@pytest.mark.parametrize("header", ["", "user,item\n"])
+@pytest.mark.parametrize(
+    "pairs",
+    [
+        [("007", "NA"), ("7", "null"), ("9223372036854775809", "1.0")],
+        [("Åsa", "千と千尋"), ("Ольга", "O'Brien")],
+        [("alice", "book"), ("bob", "pen")],
+        [("#1", "#red"), ("#2", "#blue")],
+        [("u1", "i1"), ("u2", "i2")],
+        [("Ann Lee", "Star Wars"), ("Bo Li", "Blade Runner")],
+        [("ann", '"Slim" Jim'), ("bob", '12" single')],
+        [("ann", "tea")],
+        [("customer", "tea"), ("customer", "jam")],
+    ],
+)
+def test_ids_are_text_and_the_first_row_is_kept(save, table, header, pairs):
+    path = save(header + "".join(f"{user},{item}\n" for user, item in pairs))
+    assert table(path) == pairs
+    assert ("no header" in read(path).columns) == (not header)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no rows"),
+        ("user,item\n", "line 1: .*--no-header"),
+        ("a\nb\n", "line 1: .*--delimiter"),
+        (CLEAN + "3,10,4,5\n", "line 5: expected 3 cells but found 4.*decimal comma"),
+        (CLEAN + "3,1", "line 5: expected 3 cells but found 2"),
+        ("1,10,4,5\n2,10,3,0\n", "decimal comma"),
+        (CLEAN + "\n3,10,good\n", "line 6: .*'good'.*--rating-column"),
+        (CLEAN + "3,10,1e999\n", "line 5: "),
+        (CLEAN + "3,10,\x1b[2J\n", r"'\\x1b\[2J'"),
+        ("user;item;rating\n1;10;1,234\n", "line 2: .*--decimal"),
+        ('user,item\n1,"a\n2,b\n', "line 2: a quote"),
+        ('user,item\n1,"a\n2,b"\n3,c\n', "line 2: a quote"),
+        ("a,b,c\n" + BODY, "--user-column and --item-column"),
+        ("movieId,title,genres\n1,Up,Comedy\n", "--user-column"),
+        ("Ann Lee,Red, Blue\nBo Li,Up\nCy Ho,Up\n", "line 1: expected 2 cells"),
+        ("user,artist,track\n1,2,3\n", "'artist', 'track'.*--item-column"),
+        ("ann,tea\nbob,1\ncy,2\ndi,3\n", "line 1: .*--header or --no-header"),
+        (BODY + CLEAN, "line 4: .*--skip-lines 3"),
+        ("2024-01-01,ann,tea\n2024-01-02,bob,tea\n", "dates.*--user-column"),
+        ("1,10,500\n2,10,0\n", "--rating-column 3"),
+        ("user,item\n1.23457E+18,a\n", "rounded"),
+        ('{"user": 1, "item": 2}\n', "does not begin a table"),
+        (CLEAN + "x" * 1_000_001, "line 5: longer than the limit"),
+        (CLEAN + "\0", "line 5: a zero byte"),
+    ],
+    ids=lambda value: repr(value[:30]),
+)
+def test_refusals_name_the_file_and_the_cause(save, text, message):
+    with pytest.raises(RenbiError, match=r"^data\.csv.*" + message):
+        read(save(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "hints", "expected"),
+    [
+        ("a,b,c\n" + BODY, {"user_column": "A", "item_column": 2, "rating_column": "3"}, RATED),
+        (CLEAN, {"rating_column": "none"}, LINKS),
+        ("1,1,10\n2,2,10\n3,2,30\n", {"user_column": 2, "item_column": 3}, LINKS),
+        (CLEAN.replace(",", "→"), {"delimiter": "→"}, RATED),
+        (CLEAN.replace(",", "\t"), {"delimiter": "tab"}, RATED),
+        ("9,9,9\n" + BODY, {"skip_lines": 1}, RATED),
+        ("who,what\nann,tea\n", {"header": True}, [("ann", "tea")]),
+        ("user,item\n", {"header": False}, [("user", "item")]),
+        ("user;item;rating\n1;2;1.234,5\n", {"decimal": ","}, [("1", "2", 1234.5)]),
+        ("user;item;rating\n1;2;1,234\n", {"decimal": "."}, [("1", "2", 1234)]),
+    ],
+)
+def test_hints_settle_it(save, table, text, hints, expected):
+    assert table(save(text), **hints) == expected
+
+
+@pytest.mark.parametrize(
+    "hints",
+    [
+        {"user_column": "nobody"},
+        {"user_column": 0},
+        {"user_column": 1, "item_column": 1},
+        {"delimiter": ""},
+        {"encoding": "hex"},
+        {"skip_lines": -1},
+        {"decimal": ";"},
+        {"header": "yes"},
+    ],
+)
+def test_bad_hints(save, table, hints):
+    with pytest.raises(RenbiError, match=next(iter(hints)).replace("_", "-")):
+        table(save(CLEAN), **hints)
+
+
+def test_the_report(save):
+    rows = read(save("Title\n" + CLEAN + ",10,4\n3,10,NA\n\n# note\n" + CLEAN))
+    assert rows.name == "data.csv"
+    assert rows.columns == "user = 'user', item = 'item', rating = 'rating'"
+    assert np.isnan(rows.ratings[3])
+    assert rows.dropped == {
+        "above the table": 1,
+        "with no user or no item": 1,
+        "in comments": 1,
+        "repeating the header": 1,
+    }
+
+
+def test_titles_in_the_same_file(save):
+    text = "user,product_id,product_name\n1,7,\n2,7,Tea\n2,8,Jam\n"
+    assert read(save(text)).titles == {"7": "Tea", "8": "Jam"}
+    assert read(save("user_id,name,item_id\n1,Ann,7\n2,Bob,7\n")).titles == {}
+
+
+@pytest.mark.parametrize(
+    ("times", "order"),
+    [
+        (["30", "4", "100"], [1, 0, 2]),
+        (["2024-03-01T10:00:00Z", "2024-03-01 09:00", "2024-12-01"], [1, 0, 2]),
+        (["01/03/2024", "25/02/2024", "02/03/2024"], [1, 0, 2]),
+        (["01/03/2024", "02/01/2024", "03/02/2024"], None),
+        (["soon", "4", "5"], None),
+        (["", "4", "5"], None),
+    ],
+)
+def test_times(save, times, order):
+    path = save("user,item,date\n" + "".join(f"1,2,{time}\n" for time in times))
+    assert read(path).times is None
+    found = read(path, with_times=True).times
+    assert (None if found is None else found.argsort().tolist()) == order
+
+
+def test_lines_are_counted_across_blocks(save, table, monkeypatch):
+    monkeypatch.setattr(packing, "BLOCK_BYTES", 64)
+    text = "user,item,rating,note\n" + '1,2,3,"a\r\nb"\r\n' * 50 + "1,2,3,c\n" * 50
+    assert table(save(text)) == [("1", "2", 3)] * 100
+    with pytest.raises(RenbiError, match="line 152: "):
+        read(save(text + "1,2,x,c\n"), Hints())

@@ -1,0 +1,124 @@
+from datetime import datetime
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from scipy import sparse
+
+from renbi.errors import RenbiError
+from renbi.reading import read
+
+HEADER = ["userId", "movieId", "rating"]
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def workbook(**sheets):
+        book = openpyxl.Workbook()
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / "data.xlsx")
+        return tmp_path / "data.xlsx"
+
+    return workbook
+
+
+def test_a_frame_keeps_its_integers(table):
+    frame = pd.DataFrame({"rating": [3.7, None], "item": ["007", " b"], "user": [196, 2**62]})
+    expected = [(196, "007", 3.7), (2**62, " b", None)]
+    assert table(frame) == expected
+    assert table(frame.astype({"rating": "float32", "user": "category"})) == expected
+    assert table(frame.set_index(["user", "item"])) == expected
+
+
+def test_one_id_in_three_types():
+    rows = read(pd.DataFrame({"user": [196, 196.0, "196", None], "item": list("abcd")}))
+    assert rows.users.tolist() == ["196"] * 3
+    assert rows.dropped == {"with no user or no item": 1}
+
+
+def test_a_frame_without_names(table):
+    assert table(pd.DataFrame([[1, 2, 5], [3, 4, 1]])) == [(1, 2, 5), (3, 4, 1)]
+
+
+def test_a_frame_with_dates():
+    dates = pd.to_datetime(["2024-02-01", "2024-01-01"]).tz_localize("Asia/Tokyo")
+    times = read(pd.DataFrame({"user": 1, "item": [1, 2], "date": dates}), with_times=True).times
+    assert times[0] > times[1]
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (pd.DataFrame(), "no rows"),
+        (pd.DataFrame({"user": [1]}), "one column"),
+        (pd.DataFrame({"user": [[1]], "item": [1]}), "plain text or numbers"),
+        (pd.DataFrame({"user": 1, "item": 1, "rating": [1, "x"]}), "row 2: .*'x'"),
+        (pd.DataFrame({"user": [2.0**60], "item": [1]}), "rounded"),
+        (np.ones(3), "1 dimensions"),
+        (np.array([["a"]]), "in numbers"),
+        (np.array([[np.inf]]), "infinite"),
+    ],
+)
+def test_refusals(source, message):
+    with pytest.raises(RenbiError, match=message):
+        read(source)
+
+
+@pytest.mark.parametrize("kind", [np.array, sparse.csr_matrix, sparse.coo_array, sparse.lil_array])
+def test_a_matrix_keeps_empty_rows_and_columns(table, kind):
+    matrix = kind(np.array([[0, 4, 0], [0, 0, 0], [2, np.nan, 0]]))
+    assert table(matrix) == [(0, 1, 4), (2, 0, 2)]
+    assert (
+        read(matrix).users.categories.tolist()
+        == read(matrix).items.categories.tolist()
+        == [0, 1, 2]
+    )
+
+
+def test_parquet(tmp_path, table):
+    users = pd.array([2**62 + 1, None, 7], "Int64")
+    frame = pd.DataFrame({"rating": [4, 2, 1], "user": users, "item": ["007", "a", "NA"]})
+    frame.set_axis([5, 3, 9]).to_parquet(tmp_path / "data")
+    assert table(tmp_path / "data") == [(str(2**62 + 1), "007", 4), ("7", "NA", 1)]
+
+
+def test_xlsx(workbook, table):
+    rows = [
+        ["My ratings"],
+        [],
+        [None, *HEADER],
+        [None, 196, "007", 3.5],
+        [],
+        [None, "NA", 2, "4,5"],
+    ]
+    path = workbook(notes=[["Read", "me"]], ratings=rows)
+    assert table(path) == [("196", "007", 3.5), ("NA", "2", 4.5)]
+
+
+def test_xlsx_without_a_header(workbook):
+    rows = read(
+        workbook(a=[[1, 2, 3, datetime(2024, 2, 1)], [1, 3, 4, datetime(2024, 1, 1, 9)]]),
+        with_times=True,
+    )
+    assert rows.ratings.tolist() == [3, 4]
+    assert rows.times[0] > rows.times[1]
+
+
+def test_several_sheets(workbook, table):
+    path = workbook(a=[HEADER, [1, 2, 3]], b=[HEADER, [4, 5, "x"]])
+    assert table(path, sheet="a") == table(path, sheet=2) == [("1", "2", 3)]
+    for sheet, message in [(None, "'a', 'b'.*--sheet"), ("c", "none of"), ("b", "line 2: ")]:
+        with pytest.raises(RenbiError, match=message):
+            table(path, sheet=sheet)
+
+
+def test_a_stray_far_cell(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.save(tmp_path / "far.xlsx")
+    with pytest.raises(RenbiError, match="stray cells"):
+        read(tmp_path / "far.xlsx")
