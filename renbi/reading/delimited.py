@@ -58,8 +58,11 @@ def _survey(text: Text, hints: Hints) -> tuple[Head, str]:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', start, re.I):  # Excel's own first line
         delimiter = delimiter or declared[1]
         number, start = number + 1, start[declared.end() :]
-    delimiter = delimiter or find_delimiter(start.lstrip().split("\n", SAMPLE_ROWS)[:-1])
-    every = (records(block, blocks, delimiter) for block in chain([(number, start)], blocks))
+    opening = [(number, start), *islice(blocks, 1)]  # the first block may be only a line or two
+    lines = "".join(lines for _, lines in opening).lstrip().split("\n", SAMPLE_ROWS)[:-1]
+    delimiter = delimiter or find_delimiter(lines)
+    ahead = chain(opening, blocks)
+    every = (records(block, ahead, delimiter) for block in islice(ahead, 2))
     return find_head(list(islice(chain.from_iterable(every), SAMPLE_ROWS)), hints), delimiter
 
 

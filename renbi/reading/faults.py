@@ -10,6 +10,16 @@ import pyarrow as pa
 
 from renbi.errors import RenbiError
 
+_DAMAGE = (
+    OSError,
+    EOFError,
+    UnicodeError,
+    zlib.error,
+    lzma.LZMAError,
+    BadZipFile,
+    pa.ArrowException,
+)
+
 
 def shown(name: object) -> str:
     """A file's name, safe to print."""
@@ -42,7 +52,7 @@ def blaming(name: object, unit: str = "line") -> Iterator[None]:
     except Fault as fault:
         place = "" if fault.line is None else f", {unit} {fault.line}"
         raise RenbiError(f"{shown(name)}{place}: {fault}") from None
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, BadZipFile, pa.ArrowException) as error:
+    except _DAMAGE as error:
         if isinstance(error, OSError) and error.strerror:
             raise RenbiError(f"cannot read {shown(name)}: {error.strerror.lower()}") from None
         raise RenbiError(

@@ -25,16 +25,26 @@ def batch_of(records: list[Record], columns: Columns) -> Batch:
     return np.array([line for line, _ in records], np.int64), cells
 
 
+def _are_plain_integers(ids: pa.Array) -> bool:
+    """Whether the ids would come back from integers exactly as they are spelled."""
+    lengths = pc.binary_length(ids)
+    padded = pc.and_(pc.starts_with(ids, "0"), pc.greater(lengths, 1))
+    all_digits = pc.ascii_is_decimal(ids).true_count == len(ids)
+    return all_digits and not padded.true_count and pc.max(lengths).as_py() <= 18
+
+
 class _Coder:
     """Numbers ids in the order in which they first appear."""
 
     def __init__(self) -> None:
-        self._known = pa.array([], pa.large_string())
+        self._known = pa.array([], pa.int64())  # integers hash faster, so text waits until needed
         self._waiting: list[pa.Array] = []
         self._codes = bytearray()  # grows in place, where joining arrays would double the peak
 
     def add(self, ids: pa.Array) -> None:
-        self._waiting.append(ids.cast(pa.large_string()))
+        if self._known.type == pa.int64() and not _are_plain_integers(ids):
+            self._turn_to_text()
+        self._waiting.append(ids.cast(self._known.type))
         # Each round hashes the known ids again, so rounds grow with them to keep the time linear.
         if sum(map(len, self._waiting)) > 6 * len(self._known):
             self._encode()
@@ -44,8 +54,12 @@ class _Coder:
         self._codes += encoded.indices.to_numpy()[len(self._known) :].data
         self._known, self._waiting = encoded.dictionary, []
 
-    def finish(self, role: str) -> pd.Categorical:
+    def _turn_to_text(self) -> None:
         self._encode()
+        self._known = self._known.cast(pa.large_string())
+
+    def finish(self, role: str) -> pd.Categorical:
+        self._turn_to_text()
         rounded = self._known.filter(
             pc.match_substring_regex(self._known, r"^[1-9][.,][0-9]+[eE]\+[0-9][0-9]$")
         )

@@ -85,7 +85,8 @@ def _named_header(records: list[Record], hints: Hints, width: int) -> int | None
         return None
     asked = {plain(name) for name in hints.named_columns.values() if not name.isdecimal()}
     asked -= {"none", ""}
-    commented, above = None, []
+    commented = None
+    above: list[list[str]] = []
     for at, (line, cells) in enumerate(records[:100]):
         is_named = names_both_ids(cells) or (asked and asked <= set(map(plain, cells)))
         if COMMENT.match(cells[0]):

@@ -228,3 +228,10 @@ def test_lines_are_counted_across_blocks(save, table, monkeypatch):
     assert table(save(text)) == [("1", "2", 3)] * 100
     with pytest.raises(RenbiError, match="line 152: "):
         read(save(text + "1,2,x,c\n"), Hints())
+
+
+@pytest.mark.parametrize("late", ["007", "-7", "0x7", "9" * 19, "seven"])
+def test_a_text_id_after_many_numbers(save, table, monkeypatch, late):
+    monkeypatch.setattr(packing, "BLOCK_BYTES", 64)
+    pairs = [(str(number % 9), str(number)) for number in range(100)] + [(late, "0"), ("7", late)]
+    assert table(save("".join(f"{user},{item}\n" for user, item in pairs))) == pairs
