@@ -80,7 +80,8 @@ def run_blocks(
         yield prepare()(blocks[0])
     else:
         with ThreadPoolExecutor(threads()) as pool:
-            yield from _in_order(partial(pool.submit, prepare()), blocks, threads(), label, unit)
+            work = prepare()
+            yield from _in_order(lambda b: pool.submit(work, b), blocks, threads(), label, unit)
 
 
 def _in_order(

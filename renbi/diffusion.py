@@ -71,7 +71,8 @@ class Diffusion:
         scores = np.empty((users, items))
         for block in slices(users, width):
             pairs = histories[block].tocoo()
-            tile = lanes.zeros((items, width), float)
+            tile = lanes.empty((items, width), float)
+            tile.fill(0)
             tile[pairs.col, pairs.row] = self.right[pairs.col]
             tile = self._spread(tile)
             tile = self._polynomial(tile, self._step)
@@ -91,20 +92,17 @@ class Diffusion:
         items, dtype = len(self.left), self._precision
         width = lanes.width(dtype)
         overlaps = self._overlaps(-(-items // width) * width)
-        tiles = lanes.zeros((overlaps.shape[1] // width, items, width), dtype)
+        tiles = lanes.empty((overlaps.shape[1] // width, items, width), dtype)
         left = np.pad(self.left, (0, overlaps.shape[1] - items)).astype(dtype)
-        right, shares = self.right.astype(dtype)[:, None], self.item_weights.astype(dtype)[:, None]
+        right, shares = self.right.astype(dtype), self.item_weights.astype(dtype)[:, None]
         use_blas = self._step_cost < 2 * self.network.links.nnz
         step = (lambda panel: overlaps[:, :items] @ (shares * panel)) if use_blas else self._step
 
         def fill(columns: slice) -> None:
-            panel = lanes.zeros((items, columns.stop - columns.start), dtype)
+            panel = lanes.empty((items, columns.stop - columns.start), dtype)
             panel[:] = overlaps[:, columns]
-            panel = self._polynomial(panel, step)
-            panel *= right
-            panel *= left[columns]
             target = slice(columns.start // width, columns.stop // width)
-            tiles[target] = panel.reshape(items, -1, width).swapaxes(0, 1)
+            spreading.scale_into(self._polynomial(panel, step), right, left[columns], tiles[target])
 
         panels = slices(overlaps.shape[1], _BLAS_PANEL if use_blas else width)
         # One BLAS thread per panel, so that the sums do not depend on the thread count.
@@ -125,7 +123,7 @@ class Diffusion:
         return self._spread(self.left[:, None])[:, 0] * self.right
 
     @property
-    def _precision(self) -> type:
+    def _precision(self) -> type[np.floating]:
         large = self.network.links.nnz * len(self.left) >= _SINGLE_PRECISION_FROM
         return np.float32 if large else np.float64
 
@@ -160,9 +158,9 @@ class Diffusion:
         by_item, none = self.network._by_item, np.empty(0, tile.dtype)
         inner = none if shares is None else shares.astype(tile.dtype, copy=False)
         outer = self.user_weights.astype(tile.dtype, copy=False)
-        held = lanes.zeros((links.shape[0], tile.shape[1]), tile.dtype)
+        held = lanes.empty((links.shape[0], tile.shape[1]), tile.dtype)
         spreading.gather(links.indptr, links.indices, tile, inner, outer, held)
-        returned = lanes.zeros(tile.shape, tile.dtype)
+        returned = lanes.empty(tile.shape, tile.dtype)
         spreading.gather(by_item.indptr, by_item.indices, held, none, none, returned)
         return returned
 

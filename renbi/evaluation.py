@@ -45,7 +45,9 @@ def evaluate(model: Model, probe: Network, length: int = 50, *, client: Any = No
     return summarise(*judge(model, probe, length, client), train, probe, length)
 
 
-def summarise(ranks: Array, lists: Array, train: Network, probe: Network, length: int) -> Evaluation:
+def summarise(
+    ranks: Array, lists: Array, train: Network, probe: Network, length: int
+) -> Evaluation:
     found, similar = metrics.hits(lists, probe), metrics.similarities(lists, train)
     return Evaluation(float(ranks.mean()), *list_metrics(lists, found, similar, train, length))
 

@@ -12,7 +12,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 def budget() -> float:
     """Bytes that a job may take: what is free, or RENBI_MEMORY gigabytes if that is less."""
-    limits = [psutil.virtual_memory().available]
+    limits: list[float] = [psutil.virtual_memory().available]
     for path in map(Path, _CONTAINER_LIMITS):
         if os.access(path, os.R_OK) and (limit := path.read_text().strip()).isdigit():
             limits.append(int(limit) - psutil.Process().memory_info().rss)

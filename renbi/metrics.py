@@ -14,7 +14,7 @@ from renbi.network import Network
 
 
 def relative_ranks(ranks: Array, train: Network, probe: Network) -> Array:
-    """Each probe link's rank over its user's uncollected objects. Their mean is the ranking score."""
+    """Each probe link's rank over its user's candidates. Their mean is the ranking score."""
     return ranks / np.repeat(len(train.items) - train.user_degrees, probe.user_degrees)
 
 
@@ -42,7 +42,12 @@ def similarities(lists: Array, train: Network) -> Array:
     flat, items = lists.ravel(), len(train.items)
     filled = np.flatnonzero(flat >= 0)
     slots = csr_array((np.ones(len(filled), bool), (flat[filled], filled)), (items, len(flat)))
-    network = (train.links.indptr, train.links.indices, train._by_item.indptr, train._by_item.indices)
+    network = (
+        train.links.indptr,
+        train.links.indices,
+        train._by_item.indptr,
+        train._by_item.indices,
+    )
     out = np.zeros(len(flat))
 
     def fill(block: slice) -> None:

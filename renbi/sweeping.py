@@ -1,4 +1,4 @@
-"""RE-NBI over a grid of a and b. Scores are linear in both, so Wf, W²f and W³f serve every point."""
+"""RE-NBI over a grid of a and b. Scores are linear in both, so Wf, W²f and W³f serve all."""
 
 from collections.abc import Callable, Iterable
 from functools import partial

@@ -75,7 +75,9 @@ def _parameters(command: argparse.ArgumentParser) -> None:
 
 def _data(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("source", metavar="SOURCE", help="movielens-100k, a file, a folder, or - for standard input")
+    add(
+        "source", metavar="SOURCE", help="movielens-100k, a file, a folder, or - for standard input"
+    )
     add("--format", choices=["table", "csv", "json"], help="default: by FILE's ending, or table")
     add("--output", metavar="FILE", help="write here instead of standard output")
     add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")

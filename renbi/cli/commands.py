@@ -105,7 +105,9 @@ def _splits(arguments: Namespace) -> Iterator[tuple[int, Network, Network]]:
         yield seed, train, probe
 
 
-def _result(method: str, parameters: dict[str, Any], runs: list[dict[str, float]]) -> dict[str, Any]:
+def _result(
+    method: str, parameters: dict[str, Any], runs: list[dict[str, float]]
+) -> dict[str, Any]:
     table = pd.DataFrame(runs, columns=METRICS)
     spread = table.std().add_suffix("_sd").to_dict() if len(runs) > 1 else {}
     return {"method": method, "parameters": parameters, **table.mean().to_dict(), **spread}
@@ -155,7 +157,9 @@ def _tune(arguments: Namespace, client: Any) -> list[dict[str, Any]]:
 def _most_central(method: str, choices: list[dict[str, Any]]) -> dict[str, Any]:
     """The run's choice that lies nearest to the others: for one parameter, the median."""
     space = SPACES.get(method, {})
-    points = np.array([[space[name].position(choice[name]) for name in space] for choice in choices])
+    points = np.array(
+        [[space[name].position(choice[name]) for name in space] for choice in choices]
+    )
     return choices[int(np.abs(points[:, None] - points).sum(axis=(1, 2)).argmin())]
 
 
@@ -202,7 +206,9 @@ def _in_words(reasons: pd.DataFrame) -> str:
     for reason in reasons.head(_REASONS_SHOWN).itertuples():
         change = "removed" if reason.removed > 0 else "added"
         share = f" ({abs(reason.removed):.0%} {change})" if reason.removed else ""
-        words.append(f"{getattr(reason, 'title', '') or reason.item} {reason.contribution:+.3g}{share}")
+        words.append(
+            f"{getattr(reason, 'title', '') or reason.item} {reason.contribution:+.3g}{share}"
+        )
     if len(rest := reasons["contribution"][_REASONS_SHOWN:]):
         words.append(f"{len(rest)} more {rest.sum():+.3g}")
     return "; ".join(words)

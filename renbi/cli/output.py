@@ -17,6 +17,9 @@ import pandas as pd
 
 from renbi.errors import RenbiError
 from renbi.evaluation import METRICS
+from renbi.reading.catalogues import catalogue_beside
+from renbi.reading.faults import blaming
+from renbi.reading.folders import ratings_in
 from renbi.text import inert, printable
 
 _WIDEST_COLUMN = 60  # a longer cell overflows, and does not widen every row
@@ -67,7 +70,13 @@ def _is_input(target: Path, source: str) -> bool:
             return os.path.samestat(target.stat(), os.fstat(sys.stdin.fileno()))
         except OSError:
             return False
-    return any(file.exists() and target.samefile(file) for file in input_files(source))
+    path = Path(source).expanduser()
+    if not path.exists():
+        return False
+    with blaming(source):
+        files = ratings_in(path) if path.is_dir() else [path]
+    read = [*files, catalogue_beside(files[0])]
+    return any(isinstance(file, Path) and target.samefile(file) for file in read)
 
 
 def settings(parameters: dict[str, Any]) -> str:
@@ -132,7 +141,9 @@ def _write_table(frames: Iterable[pd.DataFrame], stream: TextIO) -> None:
             cells = [name][position:] + [show(value) for value in frame[name].tolist()]
             sizes = [_screen_width(cell) for cell in cells]
             widths[name] = min(max([widths.get(name, 0), *sizes]), _WIDEST_COLUMN)
-            columns.append([c + " " * (widths[name] - n) for c, n in zip(cells, sizes, strict=True)])
+            columns.append(
+                [c + " " * (widths[name] - n) for c, n in zip(cells, sizes, strict=True)]
+            )
         stream.writelines("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
         stream.flush()
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, register_model
+from numba import extending, types
+from numba.extending import models, register_model
 
 ROW_BYTES = 128  # four AVX2 registers; wider tiles fall out of the L2 cache
 _CACHE_LINE = 64
+intrinsic: Any = extending.intrinsic  # its annotations count the hidden first argument
 
 
 def width(dtype: Any) -> int:
@@ -19,10 +20,10 @@ def width(dtype: Any) -> int:
     return ROW_BYTES // np.dtype(dtype).itemsize
 
 
-def zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
-    """Zeros that start on a cache line, so that no load straddles two."""
+def empty(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+    """An array that starts on a cache line, so that no load straddles two."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    raw = np.empty(size + _CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % _CACHE_LINE
     return raw[start : start + size].view(dtype).reshape(shape)
 
@@ -82,13 +83,19 @@ def add(_: Any, left: Any, right: Any) -> Any:
 
 
 @intrinsic
+def multiply(_: Any, left: Any, right: Any) -> Any:
+    """The product of two rows, column by column."""
+    return left(left, right), lambda context, builder, signature, args: builder.fmul(*args)
+
+
+@intrinsic
 def times(_: Any, row: Any, factor: Any) -> Any:
     """A row times a number."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        empty = ir.Constant(row.vector(), None)
-        first = builder.insert_element(empty, args[1], ir.IntType(32)(0))
+        blank = ir.Constant(row.vector(), None)
+        first = builder.insert_element(blank, args[1], ir.IntType(32)(0))
         all_first = ir.Constant(ir.VectorType(ir.IntType(32), row.vector().count), None)
-        return builder.fmul(args[0], builder.shuffle_vector(first, empty, all_first))
+        return builder.fmul(args[0], builder.shuffle_vector(first, blank, all_first))
 
     return row(row, row.dtype), emit

@@ -12,6 +12,28 @@ _LONG_LIST = 256  # past this, sorting first is faster than inserting
 
 
 @kernel
+def _lower_bound(row: Array, length: int) -> float:
+    """A score that at least `length` objects reach, and few more: it spares most insertions."""
+    groups = 2 * length // 32 * 32 + 32
+    if len(row) < 4 * groups:
+        return -np.inf
+    maxima = row[:groups].copy()
+    for start in range(groups, len(row) - groups + 1, groups):
+        part = row[start : start + groups]
+        for i in range(groups):
+            maxima[i] = part[i] if part[i] > maxima[i] else maxima[i]
+    bound = -np.inf
+    for value in maxima:
+        if value > bound:
+            reached = np.int32(0)
+            for i in range(groups):
+                reached += np.int32(maxima[i] >= value)
+            if reached >= length:
+                bound = value
+    return bound
+
+
+@kernel
 def top_lists(scores: Array, tolerances: Array, length: int) -> Array:
     """Each user's best objects, the lower index first among ties; -1 where they run out."""
     lists = np.full((len(scores), length), -1, np.int32)
@@ -19,9 +41,11 @@ def top_lists(scores: Array, tolerances: Array, length: int) -> Array:
     order = np.arange(scores.shape[1])
     for user in range(len(scores)):
         row, tolerance, chosen = scores[user], tolerances[user], lists[user]
+        filled, floor = 0, -np.inf
         if length > _LONG_LIST:
             order = np.argsort(-row, kind="mergesort")
-        filled, floor = 0, -np.inf
+        else:
+            floor = np.nextafter(_lower_bound(row, length) - 2 * tolerance, -np.inf)
         for item in order:
             score = row[np.uint32(item)]
             if score <= floor:
@@ -38,7 +62,7 @@ def top_lists(scores: Array, tolerances: Array, length: int) -> Array:
                 best[place], chosen[place] = score, item
                 filled = min(filled + 1, length)
                 if filled == length:
-                    floor = best[-1] - 2 * tolerance
+                    floor = max(floor, best[-1] - 2 * tolerance)
     return lists
 
 

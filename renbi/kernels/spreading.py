@@ -3,14 +3,16 @@
 import numpy as np
 from numba import njit
 
-from renbi.kernels.lanes import add, load, store, times, zero
+from renbi.kernels.lanes import add, load, multiply, store, times, zero
 
 Array = np.ndarray
-kernel = njit(nogil=True, cache=True)
+kernel = njit(nogil=True, cache=True, error_model="numpy")
 
 
 @kernel
-def gather(starts: Array, sources: Array, tile: Array, inner: Array, outer: Array, out: Array) -> None:
+def gather(
+    starts: Array, sources: Array, tile: Array, inner: Array, outer: Array, out: Array
+) -> None:
     """out[i] = outer[i] · Σ inner[j] · tile[j] over i's neighbours j. Empty weights mean one."""
     for i in range(len(starts) - 1):
         total = zero(tile)
@@ -28,6 +30,12 @@ def sum_rows(starts: Array, items: Array, tiles: Array, out: Array) -> None:
     """Add up each user's rows of a matrix, one tile at a time so that the tile stays in cache."""
     for position in range(len(tiles)):
         tile = tiles[position]
+        if len(items) > len(tile):
+            # Reading the tile in order fills the cache faster than the scattered reads below would.
+            total = zero(tile)
+            for item in range(len(tile)):
+                total = add(total, load(tile, item))
+            store(out, position, total)  # overwritten below; it stops the loop being optimised away
         for user in range(len(starts) - 1):
             total = zero(tile)
             for item in items[starts[user] : starts[user + 1]]:
@@ -35,7 +43,7 @@ def sum_rows(starts: Array, items: Array, tiles: Array, out: Array) -> None:
             store(out, user * len(tiles) + position, total)
 
 
-@kernel
+@njit(nogil=True, cache=True, fastmath={"reassoc"})  # lets a sum run in several chains at once
 def spread_one(starts: Array, items: Array, user_weights: Array, resource: Array) -> Array:
     """One vector from objects to users and back, with no transposed copy of the network."""
     out = np.zeros(len(resource))
@@ -56,6 +64,16 @@ def combine(out: Array, scale: float, x: Array, x_scale: float, y: Array, y_scal
     """out = scale · out + x_scale · x + y_scale · y, in one pass over flat arrays."""
     for i in range(len(out)):
         out[i] = scale * out[i] + x_scale * x[i] + y_scale * y[i]
+
+
+@kernel
+def scale_into(panel: Array, by_row: Array, by_column: Array, tiles: Array) -> None:
+    """Cut a panel of columns into tiles, scaling its rows and its columns."""
+    for position in range(len(tiles)):
+        tile = tiles[position]
+        for row in range(len(panel)):
+            values = multiply(load(panel, row * len(tiles) + position), load(by_column, position))
+            store(tile, row, times(values, by_row[row]))
 
 
 @kernel
