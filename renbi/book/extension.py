@@ -1,0 +1,74 @@
+"""The Sphinx extension that makes `jupyter-book build .` and `renbi book` give the same site."""
+
+import base64
+import os
+import re
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from myst_nb.sphinx_ import NbMetadataCollector
+from sphinx.application import Sphinx
+
+from renbi.book import site
+from renbi.book.sources import RESULTS_FOLDER
+
+_EMBEDDED = re.compile(r'"data:[\w/+]+;base64,([\w+/=]+)" (download|data-name)="([\w.-]+)"')
+
+
+def _start(app: Sphinx) -> None:
+    html, results = Path(app.outdir), TemporaryDirectory(prefix="renbi-")
+    foreign = site.foreign_files(html)
+    os.environ[RESULTS_FOLDER] = results.name
+
+    def finish(*_: Any) -> None:
+        results.cleanup()
+        site.write_manifest(html, site.files(html) - foreign)
+
+    app.connect("build-finished", finish, priority=900)
+
+
+def _every_page_is_stale(app: Sphinx, env: Any, *_: Any) -> list[str]:
+    # Sphinx watches a page's source, but not the module or the data that the page runs on.
+    return list(env.found_docs)
+
+
+def _note_run_time(app: Sphinx, _: Any) -> None:
+    """Give the table of run times papermill's figures when papermill did the running."""
+    env: Any = app.env
+    if record := env.metadata[env.docname].get("papermill"):
+        data: Any = {
+            "mtime": Path(env.doc2path(env.docname)).stat().st_mtime,
+            "runtime": record["duration"],
+            "method": "papermill",
+            "succeeded": True,
+        }
+        NbMetadataCollector.set_exec_data(env, env.docname, data)
+
+
+def _offer_files(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    """Turn embedded figures and CSV into files, and offer the executed notebook."""
+    html = Path(app.outdir)
+
+    def extract(match: re.Match[str]) -> str:
+        name = f"_results/{Path(page).name}/{match[3]}"
+        (html / name).parent.mkdir(parents=True, exist_ok=True)
+        (html / name).write_bytes(base64.b64decode(match[1]))
+        return f'"{context["pathto"](name, 1)}" {match[2]}="{match[3]}"'
+
+    if "body" in context:
+        context["body"] = _EMBEDDED.sub(extract, context["body"])
+    executed = html.parent / "jupyter_execute" / f"{page}.ipynb"
+    if context.get("page_source_suffix") == ".md" and executed.exists():
+        context["ipynb_source"] = f"{page}.ipynb"
+        (html / "_sources" / page).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(executed, html / "_sources" / f"{page}.ipynb")
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("builder-inited", _start, priority=1)
+    app.connect("env-get-outdated", _every_page_is_stale)
+    app.connect("doctree-read", _note_run_time, priority=900)
+    app.connect("html-page-context", _offer_files, priority=400)
+    return {"parallel_read_safe": True}

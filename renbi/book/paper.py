@@ -1,0 +1,17 @@
+"""The paper's printed numbers, from `data/paper.toml`."""
+
+import tomllib
+from fractions import Fraction
+
+import pandas as pd
+
+from renbi.book.sources import DATA
+from renbi.evaluation import METRICS
+
+PRINTED = tomllib.loads((DATA / "paper.toml").read_text("utf-8"))
+MOVIELENS, NETFLIX = PRINTED["movielens"], PRINTED["netflix"]
+EQUATION_1 = [[Fraction(entry) for entry in row] for row in PRINTED["equation_1"]]
+TABLE_1, TABLE_2 = (
+    pd.DataFrame.from_dict(data["table"], orient="index", columns=METRICS)
+    for data in (MOVIELENS, NETFLIX)
+)

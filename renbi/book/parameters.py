@@ -1,0 +1,123 @@
+"""The book's parameters: their defaults, and the checks that run before any chapter does."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal, InvalidOperation
+from difflib import get_close_matches
+from typing import Any
+
+import yaml
+
+from renbi.errors import RenbiError, fraction, number, whole
+from renbi.models.nbi import MAX_COEFFICIENT, MAX_EXPONENT
+from renbi.reading import Hints
+
+MAX_GRID = 401
+MAX_RUNS = 100
+MAX_LENGTH = 1000
+
+Check = Callable[[str, Any], Any]
+
+
+def nearest(kind: str, name: str, names: Iterable[str]) -> RenbiError:
+    known = list(names)
+    (closest,) = get_close_matches(name, known, n=1, cutoff=0)
+    return RenbiError(
+        f"unknown {kind} {name!r}; did you mean {closest!r}? The {kind}s: {', '.join(known)}"
+    )
+
+
+def _text(name: str, value: Any) -> str:
+    # Plain papermill turns an id or a file named 2024 into a number.
+    if not isinstance(value, str | int | os.PathLike) or value == "":
+        raise RenbiError(f"{name} must be text, not {value!r}")
+    return str(value)
+
+
+def _numeric(check: Callable[..., Any], *limits: float) -> Check:
+    def parse(name: str, value: Any) -> Any:
+        if isinstance(value, str):
+            try:
+                value = int(value) if check is whole else float(value)
+            except ValueError:
+                kind = "whole number" if check is whole else "number"
+                raise RenbiError(f"{name} must be a {kind}, not {value!r}") from None
+        return check(name, value, *limits)
+
+    return parse
+
+
+def _optional(check: Check) -> Check:
+    return lambda name, value: None if value in (None, "None", "") else check(name, value)
+
+
+def _grid(check: Check) -> Check:
+    """Values as "start:stop:step", as "1,2,3" or as a list."""
+
+    def parse(name: str, value: Any) -> list[Any]:
+        if isinstance(value, str):
+            value = _steps(name, value) if ":" in value else value.strip("[]()").split(",")
+        values = sorted(
+            {check(name, v) for v in (value if isinstance(value, Iterable) else [value])}
+        )
+        if not 0 < len(values) <= MAX_GRID:
+            raise RenbiError(f"{name} needs 1 to {MAX_GRID} values, not {len(values):,}")
+        return values
+
+    return parse
+
+
+def _steps(name: str, text: str) -> list[str]:
+    try:
+        start, stop, step = map(Decimal, text.split(":"))
+        if step > 0 and 0 <= (stop - start) / step < MAX_GRID:
+            return [str(start + i * step) for i in range(int((stop - start) / step) + 1)]
+    except (ValueError, InvalidOperation, ArithmeticError):
+        pass
+    raise RenbiError(
+        f"{name} must be start:stop:step, rising, with at most {MAX_GRID} values; not {text!r}"
+    )
+
+
+def _hints(name: str, value: Any) -> dict[str, Any]:
+    try:
+        hints = yaml.safe_load(value) if isinstance(value, str) else value
+    except yaml.YAMLError:
+        hints = None
+    if not isinstance(hints, dict):
+        raise RenbiError(f"{name} must look like '{{user_column: client}}', not {value!r}")
+    for key in hints.keys() - vars(Hints()).keys():
+        raise nearest("hint", str(key), vars(Hints()))
+    return hints
+
+
+_coefficient = _numeric(number, -MAX_COEFFICIENT, MAX_COEFFICIENT)
+_length = _numeric(whole, 1, MAX_LENGTH)
+
+# name: (default, check). Each notebook repeats the defaults that it uses, as papermill requires.
+PARAMETERS: dict[str, tuple[Any, Check]] = {
+    "dataset": ("movielens-100k", _text),
+    "min_rating": (None, _optional(_numeric(number))),
+    "hints": (None, _optional(_hints)),
+    "netflix": (None, _optional(_text)),
+    "runs": (5, _numeric(whole, 1, MAX_RUNS)),
+    "seed": (0, _numeric(whole, 0)),
+    "probe_fraction": (0.1, _numeric(fraction)),
+    "a": (-0.75, _coefficient),
+    "length": (50, _length),
+    "user": (None, _optional(_text)),
+    "a_grid": ("-1.2:0.5:0.05", _grid(_coefficient)),
+    "beta_grid": ("-1.5:0.5:0.1", _grid(_numeric(number, -MAX_EXPONENT, MAX_EXPONENT))),
+    "plane_a": ("-2:2:0.1", _grid(_coefficient)),
+    "plane_b": ("-2:2:0.1", _grid(_coefficient)),
+    "lengths": ("10,50,100", _grid(_length)),
+}
+
+
+def checked(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Every parameter in its own type: as given, or at its default."""
+    for name in given.keys() - PARAMETERS.keys():
+        raise nearest("parameter", name, PARAMETERS)
+    return {
+        name: check(name, given.get(name, usual)) for name, (usual, check) in PARAMETERS.items()
+    }

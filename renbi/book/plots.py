@@ -1,0 +1,153 @@
+"""Charts, in one colour-blind-safe style."""
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+# Okabe and Ito's palette. Markers differ as well, so colour is never the only cue.
+BLUE, ORANGE, GREEN, PINK, SKY, YELLOW, GREY = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#555555",
+)  # fmt: skip
+COLOURS, MARKERS = [BLUE, ORANGE, GREEN, PINK, SKY, YELLOW, GREY, "black"], "o^vsDPX*"
+STYLE: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "renbi",
+    "text.parse_math": False,  # a dollar sign in a file's name is only text
+    "font.size": 9.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e6e6",
+    "legend.fontsize": 8.5,
+    "legend.edgecolor": "none",
+}
+styled = matplotlib.rc_context(STYLE)
+
+AXIS = {
+    "a": "a, the weight of W²",
+    "b": "b, the weight of W³",
+    "beta": "β, the exponent of the initial resource",
+    "ranking_score": "ranking score (lower is better)",
+    "precision": "precision (higher is better)",
+    "intra_similarity": "intra-similarity (lower is better)",
+    "hamming_distance": "Hamming distance (higher is better)",
+    "popularity": "popularity (lower is better)",
+}
+_PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
+
+
+def panel(title: str, x: str, y: str, wide: bool = False) -> tuple[Figure, Axes]:
+    figure = Figure((5.2, 3.6) if wide else (3.8, 3.3), layout="constrained")
+    axes = figure.subplots()
+    axes.set(xlabel=AXIS.get(x, x), ylabel=AXIS.get(y, y), axisbelow=True)
+    axes.set_title(textwrap.fill(title, 56 if wide else 38, max_lines=3))
+    axes.grid(True)
+    return figure, axes
+
+
+def _log_ticks(axis: Any, values: pd.Series) -> None:
+    narrow = values.max() / values[values > 0].min() < 30
+    axis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if narrow else (1,)))
+    axis.set_major_formatter(_PLAIN)
+    axis.set_minor_formatter(NullFormatter())
+
+
+@styled
+def curves(
+    rows: pd.DataFrame,
+    x: str,
+    y: str,
+    title: str,
+    by: str | None = None,
+    legend: str = "{}",
+    mark: float | None = None,
+    points: Mapping[str, tuple[float, float]] | None = None,
+    log: str = "",
+    wide: bool = False,
+) -> Figure:
+    """The mean of `y` against `x` with a band of one standard deviation, a line for each `by`.
+
+    `mark` is a vertical line, `points` are labelled rings, and `log` names the logarithmic axes.
+    """
+    figure, axes = panel(title, x, y, wide)
+    for index, (name, group) in enumerate(rows.groupby(by, sort=False) if by else [("", rows)]):
+        mean, sd = group.groupby(x)[y].mean(), group.groupby(x)[y].std().fillna(0)
+        colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
+        label = legend.format(name) if by else None
+        size = 3 if len(mean) < 80 else 0
+        axes.plot(mean, color=colour, marker=marker, markersize=size, linewidth=1.4, label=label)
+        axes.fill_between(mean.index, mean - sd, mean + sd, color=colour, alpha=0.2, linewidth=0)
+    if mark is not None:
+        axes.axvline(mark, color=GREY, linestyle="--", linewidth=0.9)
+    for marker, (name, point) in zip("osD", (points or {}).items(), strict=False):
+        axes.plot(*point, marker, markersize=9, color=ORANGE, fillstyle="none", mew=1.6, label=name)
+    if "x" in log:
+        axes.set_xscale("log")
+        _log_ticks(axes.xaxis, rows[x])
+    if "y" in log and rows[y].max() > 3 * rows[y].min():
+        axes.set_yscale("log")
+        _log_ticks(axes.yaxis, rows[y])
+    if by or points:
+        axes.legend()
+    return figure
+
+
+@styled
+def heat_map(means: pd.DataFrame, title: str, lowest: tuple[float, float]) -> Figure:
+    """The ranking score over the plane, with its valley. `means` has a row for each b."""
+    figure, axes = panel(title, "a", "b", wide=True)
+    figure.set_figheight(4.3)
+    values = means.to_numpy()
+    norm = LogNorm(values.min(), values.max() * 1.001)
+    mesh = axes.pcolormesh(
+        means.columns, means.index, values, norm=norm, cmap="cividis_r", rasterized=True
+    )
+    bar = figure.colorbar(mesh, label=AXIS["ranking_score"])
+    _log_ticks(bar.ax.yaxis, pd.Series(values.ravel()))
+    axes.plot(means.idxmin(), color=ORANGE, linewidth=2, label="the valley, b*(a)")
+    axes.plot(*lowest, "*", color="black", markersize=12, label="the minimum")
+    axes.grid(False)
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+@styled
+def trade_off(rows: pd.DataFrame, x: str, y: str, title: str) -> Figure:
+    """Each method's mean on two metrics, with bars of one standard deviation."""
+    figure, axes = panel(title, x, y)
+    figure.set_figheight(4)
+    for index, (name, group) in enumerate(rows.groupby("method", sort=False)):
+        mean, sd = group[[x, y]].mean(), group[[x, y]].std().fillna(0)
+        axes.errorbar(mean[x], mean[y], sd[y], sd[x], color=COLOURS[index], linewidth=0.9)
+        axes.plot(mean[x], mean[y], MARKERS[index], color=COLOURS[index], markersize=7, label=name)
+    figure.legend(loc="outside lower center", ncols=4, columnspacing=0.6, handletextpad=0)
+    return figure
+
+
+@styled
+def bars(rows: pd.DataFrame, x: str, y: str, by: str, title: str) -> Figure:
+    """The mean of `y` for each category of `x`, a bar for each `by`."""
+    figure, axes = panel(title, x, y)
+    categories, series = rows[x].unique(), rows.groupby(by, sort=False)
+    width = 0.8 / len(series)
+    for index, (name, group) in enumerate(series):
+        summary = group.groupby(x)[y].agg(["mean", "std"]).reindex(categories).fillna(0)
+        places = np.arange(len(categories)) + (index + 0.5) * width - 0.4
+        axes.bar(
+            places, summary["mean"], width, yerr=summary["std"], color=COLOURS[index], label=name
+        )
+    axes.set_xticks(range(len(categories)), [c.replace("–", "–\n") for c in categories])
+    axes.xaxis.grid(False)
+    axes.legend()
+    return figure

@@ -1,0 +1,186 @@
+import csv
+import io
+import json
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import renbi
+from renbi import tuning
+from renbi.book import paper
+from renbi.cli import arguments, main
+from renbi.evaluation import METRICS
+from renbi.models import METHODS
+
+RENBI = [sys.executable, "-m", "renbi"]
+
+
+@pytest.fixture
+def run(capsys):
+    def call(*words, status=0):
+        assert main([str(word) for word in words]) == status
+        return capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def large(tmp_path):
+    path = tmp_path / "large.tsv"
+    np.savetxt(path, np.random.default_rng(0).integers(0, (20_000, 300), (60_000, 2)), "%d", "\t")
+    return path
+
+
+def test_evaluate_is_within_four_per_cent_of_table_1_but_for_ucf(run):
+    results = json.loads(run("evaluate", "movielens-100k", "--format", "json").out)
+    assert [row["method"] for row in results] == [name.lower() for name in paper.TABLE_1.index]
+    far = [
+        (row["method"], metric)
+        for row, (_, printed) in zip(results, paper.TABLE_1.iterrows(), strict=True)
+        for metric in METRICS
+        if abs(row[metric] / printed[metric] - 1) > 0.04
+    ]
+    assert far == [("ucf", "ranking_score")]
+    assert all(row[f"{metric}_sd"] > 0 for row in results for metric in METRICS)
+
+
+def test_evaluate_with_a_probe_file(run, shop, tmp_path):
+    probe = tmp_path / "probe.csv"
+    probe.write_text("user,item\n007,null\nnew,tea\n")
+    flags = ["--method", "re-nbi", "-a", "-5e-1", "--length", 2, "--format", "json"]
+    (row,) = json.loads(run("evaluate", shop, "--probe", probe, *flags).out)
+    expected = renbi.evaluate(renbi.RENBI(-0.5).fit(renbi.load(shop)), renbi.load(probe), 2)
+    assert row == {"method": "re-nbi", "parameters": {"a": -0.5, "b": 0}, **vars(expected)}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_runs_through_every_command(run, shop, method):
+    assert method in arguments._METHODS.split()
+    for command in ("evaluate", "tune"):
+        out = run(command, shop, "--method", method, "--runs", 2, "--format", "json").out
+        assert 0 < json.loads(out)[0]["ranking_score"] <= 1
+    assert len(json.loads(run("recommend", shop, "--method", method, "--format", "json").out)) == 30
+
+
+def test_the_probe_cannot_change_what_tune_chooses(run, large, tmp_path):
+    chosen = []
+    for item in (1, 2):
+        probe = tmp_path / "probe.tsv"
+        probe.write_text("".join(f"{user}\t{item}\n" for user in np.loadtxt(large, int)[:500, 0]))
+        (row,) = json.loads(run("tune", large, "--probe", probe, "--format", "json").out)
+        chosen.append(row)
+    assert chosen[0]["parameters"] == chosen[1]["parameters"]
+    assert chosen[0]["ranking_score"] != chosen[1]["ranking_score"]
+
+
+def test_tune_says_when_the_best_value_is_at_the_edge(run, monkeypatch):
+    monkeypatch.setitem(tuning.SPACES, "hybrid", {"mix": tuning.Range(0.2, 1)})
+    assert (
+        "edge of the search" in run("tune", "movielens-100k", "--method", "hybrid", "--runs", 1).err
+    )
+
+
+def test_json_is_exact_and_csv_is_inert(run, shop):
+    exact = json.loads(run("recommend", shop, "--format", "json").out)
+    assert exact == renbi.RENBI().fit(renbi.load(shop)).recommend_all().to_dict("records")
+    header, *rows = csv.reader(io.StringIO(run("recommend", shop, "--format", "csv").out))
+    assert header == ["user", "rank", "item", "score"]
+    assert {row[0] for row in rows} == {"007", "NA", "'=cmd()", "Łucja", "<b>bo</b>", "$x$"}
+    assert "'@sum" in {row[2] for row in rows}
+    assert [float(row[3]) for row in rows] == [record["score"] for record in exact]
+
+
+def test_the_terminal_gets_no_control_characters(run, tmp_path):
+    path = tmp_path / "escapes.csv"
+    path.write_text("user,item\na,x\nb,x\nb,y\x1b[2Jz\n")
+    out = run("recommend", path, "--explain").out
+    assert "\x1b" not in out
+    assert "y\\x1b[2Jz" in out
+
+
+def test_explanations_add_up_for_members_and_newcomers(run, shop):
+    flags = ["--user", "007", "--liked", "tea", "--liked", "7", "--explain", "--format", "json"]
+    rows = json.loads(run("recommend", shop, "-n", 2, "--method", "ucf", *flags).out)
+    assert [row["user"] for row in rows] == ["007", "007", "", ""]
+    for row in rows:
+        assert sum(part["contribution"] for part in row["because"]) == pytest.approx(row["score"])
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("recommend --user 7", "unknown user '7'"),
+        ("recommend --user 007 --liked cake", "unknown item 'cake'"),
+        ("recommend -n 0", "-n must be"),
+        ("recommend --method renbi", "did you mean re-nbi"),
+        ("recommend --method nbi -a 1", "no parameter of nbi"),
+        ("recommend -a nan", "finite"),
+        ("recommend -a much", "must be a number"),
+        ("recommend --method grm --explain", "cannot explain"),
+        ("evaluate --runs 0", "--runs must be"),
+        ("evaluate --seed -1", "--seed must be"),
+        ("evaluate --probe missing.csv", "missing.csv"),
+        ("tune --length 0", "--length must be"),
+        ("tune --output no/such/folder.csv", "cannot write"),
+    ],
+)
+def test_bad_input_is_named_and_gives_no_output(run, shop, words, message):
+    output = run(*words.split(), shop, status=2)
+    assert message in output.err
+    assert output.out == ""
+
+
+def test_output_never_overwrites_an_input(run, shop, tmp_path):
+    before, alias = shop.read_bytes(), tmp_path / "alias.csv"
+    alias.symlink_to(shop)
+    for words in (["recommend", shop], ["evaluate", "movielens-100k", "--probe", shop]):
+        for target in (shop, alias):
+            assert "overwrite the input" in run(*words, "--output", target, status=2).err
+    with shop.open() as stdin:
+        done = subprocess.run([*RENBI, "recommend", "-", "--output", shop], stdin=stdin)
+    assert done.returncode == 2
+    assert shop.read_bytes() == before
+
+
+@pytest.mark.parametrize("name", ["ratings.dat", "movies.dat"])
+def test_output_never_overwrites_a_file_read_beside_the_source(run, tmp_path, name):
+    (tmp_path / "ratings.dat").write_text("1::1::5::9\n2::1::4::9\n2::2::4::9\n")
+    (tmp_path / "movies.dat").write_text("1::One (1990)::Drama\n2::Two (1991)::Drama\n")
+    for source in (tmp_path, tmp_path / "ratings.dat"):
+        error = run("recommend", source, "--output", tmp_path / name, status=2).err
+        assert "overwrite the input" in error
+    for _ in range(2):
+        run("recommend", tmp_path, "--output", tmp_path / "lists.json")
+
+
+def test_a_failed_run_leaves_the_old_output(run, shop, tmp_path):
+    target = tmp_path / "lists.json"
+    run("recommend", shop, "--output", target)
+    run("recommend", shop, "--user", "nobody", "--output", target, status=2)
+    assert len(json.loads(target.read_text())) == 30
+    assert set(tmp_path.iterdir()) == {shop, target}
+
+
+@pytest.mark.parametrize("ending", ["closed pipe", "interrupt"])
+def test_a_long_run_streams_and_ends_quietly(large, ending):
+    command = [*RENBI, "recommend", large, "-n", "100", "--format", "csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline().startswith(b"user,rank")
+        if ending == "interrupt":
+            process.send_signal(signal.SIGTERM)
+            process.stdout.read()
+        process.stdout.close()
+        errors = process.stderr.read()
+    assert process.returncode == (130 if ending == "interrupt" else 0)
+    assert b"Traceback" not in errors
+    assert b"pipe" not in errors
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "renbi", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert "recommend" in done.stdout
+    assert "numpy" not in done.stderr

@@ -1,0 +1,74 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, settings
+
+import renbi
+from renbi.loading import network_of, threshold
+from renbi.reading import read
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="session")
+def sample_file():
+    """Find a data file that may not be shipped, or skip the test."""
+
+    def find(name):
+        path = Path(os.environ.get("RENBI_SAMPLES", ROOT.parent / "shared" / "data"), name)
+        if not path.exists():
+            pytest.skip(f"{name} is not here; see data/README.md")
+        return path
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def fixed_split():
+    """Every tenth line of a source is the probe."""
+
+    def divide(source):
+        rows = read(source)
+        linked, _ = threshold(rows, None)
+        tenth = np.arange(len(linked)) % 10 == 0
+        return network_of(rows, linked & ~tenth), network_of(rows, linked & tenth)
+
+    return divide
+
+
+@pytest.fixture(scope="session")
+def movielens(fixed_split):
+    return fixed_split("movielens-100k")
+
+
+@pytest.fixture(scope="session")
+def medium():
+    """A synthetic split, large enough for several blocks and tiles."""
+    random = np.random.default_rng(0)
+    chance = np.outer(random.random(150), random.random(70) ** 2) * 0.6
+    return renbi.split(renbi.load(random.random(chance.shape) < chance), 0.2)
+
+
+@pytest.fixture
+def shop(tmp_path):
+    """A synthetic log of thirty rows with text ids, some of them hostile."""
+    users = ["007", "NA", "=cmd()", "Łucja", "<b>bo</b>", "$x$"]
+    items = ["tea", "$\\bad$", "</script><script>alert(1)</script>", "茶", "@sum", "null", "{{a}}"]
+    items += ["`jam`", "*bun*", "7"]
+    rows = [(user, items[(2 * u + step) % 10]) for u, user in enumerate(users) for step in range(5)]
+    path = tmp_path / "shop $1 <i>.csv"
+    pd.DataFrame(rows, columns=["customer_id", "product"]).to_csv(path, index=False)
+    return path

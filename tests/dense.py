@@ -1,0 +1,114 @@
+"""The formulas as written, slow and dense. A is users × objects."""
+
+from itertools import combinations, permutations
+
+import numpy as np
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+from scipy.stats import rankdata
+
+import renbi
+
+
+def power(k, exponent):
+    return np.array([float(x) ** exponent if x > 0 else 0.0 for x in k])
+
+
+def w(A):
+    return A.T @ np.diag(power(A.sum(1), -1)) @ A @ np.diag(power(A.sum(0), -1))
+
+
+def cosine(X):
+    roots = power(X.sum(1), -0.5)
+    return X @ X.T * np.outer(roots, roots)
+
+
+def others(S):
+    return S * (1 - np.eye(len(S)))
+
+
+def spectral(model, A):
+    k_user, k_item = (k + model.tau * k.mean() for k in (A.sum(1), A.sum(0)))
+    B = A / np.sqrt(np.outer(k_user, k_item).clip(1e-9))
+    x, modes = np.linalg.eigh(B.T @ B)
+    q = np.polynomial.Chebyshev.interpolate(
+        lambda x: (1 + model.a * x) * x ** (model.p - 1) / (1 + model.s * x**model.p),
+        model.degree - 1,
+        domain=[0, 1],
+    )
+    filtered = modes * (x * q(x)) @ modes.T
+    return power(k_item, model.gamma + 0.5)[:, None] * filtered * power(k_item, model.beta - 0.5)
+
+
+def scores(model, A):
+    W, k = w(A), A.sum(0)
+    match model:
+        case renbi.GRM():
+            return np.tile(k, (len(A), 1))
+        case renbi.UCF():
+            s = others(cosine(A))
+            return s @ A * power(s.sum(1), -1)[:, None]
+        case renbi.OCF():
+            s = others(cosine(A.T))
+            return A @ s * (power(s.sum(1), -1) if model.normalize else 1)
+        case renbi.NBI():
+            matrix = W
+        case renbi.HeterNBI():
+            matrix = W * power(k, model.beta)
+        case renbi.RENBI():
+            matrix = W + model.a * W @ W + model.b * W @ W @ W
+        case renbi.Hybrid():
+            matrix = power(k, model.mix - 1)[:, None] * (W * k) * power(k, -model.mix)
+        case renbi.RP3beta():
+            matrix = power(k, -model.beta)[:, None] * W
+        case renbi.Spectral():
+            matrix = spectral(model, A)
+        case renbi.EASE():
+            # Each object's own ridge regression, not the closed form that the model uses.
+            matrix = np.zeros_like(W)
+            for i in range(len(k)):
+                X = A * (np.arange(len(k)) != i)
+                ridge = X.T @ X + model.regularization * np.eye(len(k))
+                matrix[i] = np.linalg.solve(ridge, X.T @ A[:, i])
+    return A @ matrix.T
+
+
+def settled(row):
+    """The row with rounding errors removed, so that equal scores are equal."""
+    return np.array([row[np.abs(row - value) < 1e-11].max() for value in row])
+
+
+def lists(S, A, length):
+    queues = (
+        sorted(np.flatnonzero(a == 0), key=lambda j: -s[j])
+        for s, a in zip(map(settled, S), A, strict=True)
+    )
+    return [queue[:length] for queue in queues]
+
+
+def metrics(S, A, P, L):
+    positions = []
+    for s, a, p in zip(S, A, P, strict=True):
+        ranks = rankdata(-settled(s)[a == 0])
+        positions += list(ranks[p[a == 0] > 0] / max(len(ranks), 1))
+    tops, similar = lists(S, A, L), cosine(A.T)
+    inside = [sum(2 * similar[pair] for pair in combinations(top, 2)) for top in tops]
+    return {
+        "ranking_score": np.mean(positions),
+        "precision": np.mean([p[top].sum() / L for p, top in zip(P, tops, strict=True)]),
+        "intra_similarity": np.mean(inside) / max(L * (L - 1), 1),
+        "hamming_distance": np.mean([1 - len({*x} & {*y}) / L for x, y in permutations(tops, 2)]),
+        "popularity": np.mean([A[:, j].sum() for top in tops for j in top]),
+    }
+
+
+@st.composite
+def splits(draw):
+    """Training and probe matrices, rich in empty rows, full rows and repeated columns."""
+    shape = draw(st.integers(2, 20)), draw(st.integers(2, 9))
+    cells = draw(arrays(int, shape, elements=st.sampled_from([0, 0, 1, 1, 2]), fill=st.nothing()))
+    cells = cells[:, [*range(shape[1]), *draw(st.lists(st.integers(0, shape[1] - 1), max_size=3))]]
+    cells[draw(st.integers(0, shape[0] - 1))] = draw(st.integers(0, 1))
+    cells[:, draw(st.integers(0, shape[1] - 1))] = 0
+    cells[0, :2] = 1, 2
+    return (cells == 1).astype(float), (cells == 2).astype(float)
