@@ -3,9 +3,7 @@
 Blocks depend on the network's shape alone, so results do not depend on who computes them.
 """
 
-import logging
 import pickle
-import sys
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -14,10 +12,9 @@ from functools import partial
 from typing import Any, TypeVar
 
 import numba
-from tqdm import tqdm
 
 from renbi import memory
-from renbi.errors import notices
+from renbi.progress import progress
 
 Result = TypeVar("Result")
 
@@ -45,20 +42,6 @@ def user_blocks(users: int, items: int, score_arrays: int = 1) -> list[slice]:
         "use fewer threads (NUMBA_NUM_THREADS) or a smaller catalogue",
     )
     return slices(users, size)
-
-
-def progress(total: int, label: str, unit: str) -> tqdm:
-    """A bar on standard error that appears once the work has taken two seconds."""
-    on_terminal = sys.stderr.isatty()
-    return tqdm(
-        total=total,
-        desc=label,
-        unit=f" {unit}",
-        delay=2,
-        leave=False,
-        mininterval=0.2 if on_terminal else 5,
-        disable=not (on_terminal or notices.isEnabledFor(logging.INFO)),
-    )
 
 
 def run_blocks(

@@ -1,6 +1,6 @@
 """RE-NBI over a grid of a and b. Scores are linear in both, so Wf, W²f and W³f serve all."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -42,16 +42,31 @@ def sweep(
         raise RenbiError(f"the grid has more than the limit of {MAX_POINTS:,} points")
     train, probe = align(train, probe)
 
-    ascending, place = np.unique(b_values, return_inverse=True)
-    prepare = partial(_plane_job, train, probe, a_values, ascending)
-    planes = run_blocks(prepare, _blocks(train), "sweeping", client)
     grid = pd.MultiIndex.from_product([a_values, b_values], names=["a", "b"]).to_frame(index=False)
-    grid["ranking_score"] = np.asarray(sum(planes))[:, place].ravel() / probe.links.nnz
+    ascending, place = np.unique(b_values, return_inverse=True)
+    users, items = train.links.shape
+    longest = min(max(sizes, default=0), items)
+    require_lists(users, longest)
+    points = grid.to_numpy() if sizes else np.empty((0, 2))
+    blocks = user_blocks(users, items, score_arrays=4)
+    rows: list[tuple[float, ...]] = []
+
+    # One pass does it all, unless the lists of every point are too many to hold at once.
+    for batch in slices(max(len(points), 1), max(_SLOTS_AT_ONCE // (users * longest + 1), 1)):
+        axes = None if batch.start else (a_values, ascending)
+        prepare = partial(_job, train, probe, axes, points[batch], longest, bool(b_values.any()))
+        plane, lists = 0, []
+        for ranks, tops in run_blocks(prepare, blocks, "sweeping", client):
+            plane += ranks
+            lists.append(tops)
+        if axes:
+            grid["ranking_score"] = np.asarray(plane)[:, place].ravel() / probe.links.nnz
+        if sizes:
+            rows += _list_rows(np.hstack(lists), train, probe, sizes)
     if not sizes:
         return grid
-    points = grid[["a", "b"]].to_numpy()
     grid = grid.merge(pd.DataFrame({"length": sizes}), how="cross")
-    grid[METRICS[1:]] = _list_rows(train, probe, points, sizes, client)
+    grid[METRICS[1:]] = rows
     return grid[["a", "b", "length", *METRICS]]
 
 
@@ -68,19 +83,22 @@ def _values(name: str, values: Any) -> Array:
     return np.array(checked)
 
 
-def _blocks(train: Network) -> list[slice]:
-    return user_blocks(len(train.users), len(train.items), score_arrays=4)
-
-
-def _powers(train: Network, cubic: bool) -> Callable[[slice], tuple[Array, Array, Array, Array]]:
-    """A function from a block of users to its Wf, W²f, W³f and tie tolerances."""
+def _job(
+    train: Network,
+    probe: Network,
+    axes: tuple[Array, Array] | None,
+    points: Array,
+    length: int,
+    cubic: bool,
+) -> Callable[[slice], tuple[Any, Array]]:
+    """A function from a block of users to its ranks over `axes`, and its lists at `points`."""
     nbi, (users, items) = NBI().fit(train), train.links.shape
     first = nbi._scorer(users)
     second = polynomial_in_w(train, [0, 1]).scorer(users)
     third = polynomial_in_w(train, [0, 0, 1]).scorer(users) if cubic else None
 
-    def of_block(block: slice) -> tuple[Array, Array, Array, Array]:
-        histories = train.links[block]
+    def of_block(block: slice) -> tuple[Any, Array]:
+        histories, hidden = train.links[block], probe.links[block]
         w1, w2, w3 = (
             np.ascontiguousarray(scores[:, :items], float)
             for scores in (
@@ -89,42 +107,18 @@ def _powers(train: Network, cubic: bool) -> Callable[[slice], tuple[Array, Array
                 third(histories) if third else np.zeros(histories.shape),
             )
         )
-        return w1, w2, w3, nbi._tolerances(histories)
+        ties = nbi._tolerances(histories)
+        ranks = rank_plane(w1, w2, w3, ties, hidden.indptr, hidden.indices, *axes) if axes else 0
+        return ranks, np.array([top_lists(w1 + a * w2 + b * w3, ties, length) for a, b in points])
 
     return of_block
 
 
-def _plane_job(train: Network, probe: Network, a: Array, b: Array) -> Callable[[slice], Array]:
-    powers = _powers(train, cubic=bool(b.any()))
-
-    def plane(block: slice) -> Array:
-        hidden = probe.links[block]
-        return rank_plane(*powers(block), hidden.indptr, hidden.indices, a, b)
-
-    return plane
-
-
-def _lists_job(train: Network, points: Array, length: int) -> Callable[[slice], Array]:
-    powers = _powers(train, cubic=bool(points[:, 1].any()))
-
-    def lists(block: slice) -> Array:
-        w1, w2, w3, ties = powers(block)
-        return np.array([top_lists(w1 + a * w2 + b * w3, ties, length) for a, b in points])
-
-    return lists
-
-
 def _list_rows(
-    train: Network, probe: Network, points: Array, lengths: list[int], client: Any
-) -> list[tuple[float, ...]]:
-    users, longest = len(train.users), min(max(lengths), len(train.items))
-    require_lists(users, longest)
-    rows: list[tuple[float, ...]] = []
-    for batch in slices(len(points), max(_SLOTS_AT_ONCE // (users * longest), 1)):
-        prepare = partial(_lists_job, train, points[batch], longest)
-        lists = np.hstack(list(run_blocks(prepare, _blocks(train), "listing", client)))
-        similar = metrics.similarities(lists.reshape(-1, longest), train).reshape(lists.shape)
-        for top, alike in zip(lists, similar, strict=True):
-            found = metrics.hits(top, probe)
-            rows += [list_metrics(top, found, alike, train, length) for length in lengths]
-    return rows
+    lists: Array, train: Network, probe: Network, lengths: list[int]
+) -> Iterator[tuple[float, ...]]:
+    """The list metrics of each point and length. `lists` is points × users × places."""
+    similar = metrics.similarities(lists.reshape(-1, lists.shape[2]), train).reshape(lists.shape)
+    for top, alike in zip(lists, similar, strict=True):
+        found = metrics.hits(top, probe)
+        yield from (list_metrics(top, found, alike, train, length) for length in lengths)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from renbi.blocks import progress
 from renbi.evaluation import judge
 from renbi.models import model_class
 from renbi.models.base import Model
 from renbi.network import Network
+from renbi.progress import progress
 from renbi.splitting import split
 from renbi.sweeping import sweep
 

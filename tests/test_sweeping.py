@@ -36,6 +36,12 @@ def test_list_metrics_equal_evaluation_at_each_point(matrices, a, b, lengths):
         assert {metric: row[metric] for metric in METRICS} == pytest.approx(asdict(result))
 
 
+def test_lists_made_in_several_passes_give_the_same_rows(medium, monkeypatch):
+    whole = renbi.sweep(*medium, [-1, -0.5, 0], [0, 1], [2, 5])
+    monkeypatch.setattr("renbi.sweeping._SLOTS_AT_ONCE", 3500)
+    assert renbi.sweep(*medium, [-1, -0.5, 0], [0, 1], [2, 5]).equals(whole)
+
+
 def test_the_full_plane_on_movielens(movielens):
     train, probe = movielens
     grid = np.arange(-20, 21) / 10

@@ -174,13 +174,15 @@ def _recommend(arguments: Namespace, client: Any, style: str) -> Iterator[pd.Dat
     if not arguments.user and not arguments.liked:
         rows = np.arange(len(network.users))
     for frame in model._stream(rows, n, client) if len(rows) else []:
-        if arguments.explain:
+        if not arguments.explain:
+            yield frame
+        elif frame.empty:
+            yield frame.assign(because="")
+        else:
             # Explaining is far slower than scoring, so each user is written when ready.
             for user, part in frame.groupby("user", sort=False):
                 history = network.links[network._users.locate([user])]
                 yield _with_reasons(part, model, history, style, members=True)
-        if not arguments.explain or frame.empty:
-            yield frame
     if arguments.liked:
         frame = model.recommend_for(arguments.liked, n)
         frame.insert(0, "user", "")

@@ -73,7 +73,9 @@ class Spectral(DiffusionModel):
         # A term's size on [0, 1] is about 4^-order of its coefficient; drop what is only rounding.
         sizes = np.abs(terms) / 4.0 ** np.arange(self.degree)
         terms[sizes < 1e-13 * sizes.max()] = 0
-        return polynomial_in_w(network, terms.tolist(), self.beta, self.gamma, nodes.tolist(), self.tau)
+        return polynomial_in_w(
+            network, terms.tolist(), self.beta, self.gamma, nodes.tolist(), self.tau
+        )
 
 
 def _spread_out(nodes: Array) -> Array:

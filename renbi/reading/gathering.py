@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from renbi.progress import progress
 from renbi.reading.columns import Columns
 from renbi.reading.faults import Fault, quoted
 from renbi.reading.header import Head, Record
@@ -80,7 +81,7 @@ def gather(
     times: list[pa.Array] = []
     titles: dict[str, str] = {}
     dropped["above the table"] += head.above
-    for batch in batches:
+    for batch in _counted(batches):
         lines, cells = _usable(batch, head, columns, dropped)
         if not len(lines):
             continue
@@ -106,6 +107,13 @@ def gather(
         columns=columns.report,
         dropped=dict(+dropped),
     )
+
+
+def _counted(batches: Iterable[Batch]) -> Iterable[Batch]:
+    with progress(None, "reading", "rows") as bar:
+        for batch in batches:
+            yield batch
+            bar.update(len(batch[0]))
 
 
 def _usable(batch: Batch, head: Head, columns: Columns, dropped: Counter) -> Batch:

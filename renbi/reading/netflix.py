@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from renbi.errors import whole
+from renbi.progress import progress
 from renbi.reading.decoding import Text
 from renbi.reading.faults import Fault, blaming, quoted
 from renbi.reading.packing import File, byte_blocks
@@ -59,13 +60,15 @@ def sample_netflix(files: list[File], with_times: bool, seed: int) -> Rows:
         return table.filter(users.admits(user) & movies.admits(movie))
 
     parts, total = [], 0
-    for file in files:
-        with blaming(file.name):
-            for table in _tables(file):
-                users.offer(table["user"].to_numpy())
-                movies.offer(table["movie"].unique().to_numpy())
-                parts.append(admitted(table))
-                total += len(table)
+    with progress(None, "sampling", "ratings") as bar:
+        for file in files:
+            with blaming(file.name):
+                for table in _tables(file):
+                    users.offer(table["user"].to_numpy())
+                    movies.offer(table["movie"].unique().to_numpy())
+                    parts.append(admitted(table))
+                    total += len(table)
+                    bar.update(len(table))
     if not total:
         raise Fault("it holds no ratings")
     kept = admitted(pa.concat_tables(parts)).sort_by(

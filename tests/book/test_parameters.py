@@ -1,0 +1,60 @@
+import re
+
+import pytest
+
+import renbi
+from renbi.book import build, sources
+from renbi.book.parameters import PARAMETERS, checked
+from renbi.models import METHODS
+
+
+def test_text_becomes_the_parameters_own_type():
+    given = {
+        "dataset": "2024",
+        "user": "007",
+        "runs": "3",
+        "a_grid": "-1:-0.7:0.1",
+        "lengths": "5,2",
+    }
+    values = checked(given)
+    assert [values[name] for name in given] == ["2024", "007", 3, [-1, -0.9, -0.8, -0.7], [2, 5]]
+    assert checked(values) == values
+    assert len(values["plane_a"]) == len(values["plane_b"]) == 41
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("run", "3", "did you mean 'runs'"),
+        ("runs", "0", "from 1"),
+        ("runs", "2.5", "whole number"),
+        ("probe_fraction", "1", "between 0 and 1"),
+        ("a", "nan", "finite"),
+        ("a_grid", "0:1:0", "start:stop:step"),
+        ("a_grid", "0:1:1e-9", "at most"),
+        ("a_grid", "nan:1:1", "start:stop:step"),
+        ("lengths", "10,0", "from 1"),
+        ("hints", "{user_colum: x}", "did you mean 'user_column'"),
+        ("hints", "{", "must look like"),
+    ],
+)
+def test_bad_parameters_are_refused(name, value, message):
+    with pytest.raises(renbi.RenbiError, match=message):
+        checked({name: value})
+
+
+def test_notebooks_and_the_manual_give_the_same_defaults():
+    defaults = {name: default for name, (default, _) in PARAMETERS.items()}
+    notebooks = build._notebooks()
+    for _, notebook in notebooks.values():
+        assert build.declared(notebook).items() <= defaults.items()
+    assert build.declared(notebooks["provenance"][1]) == defaults
+    manual = (sources.ROOT / "book/reference/parameters.md").read_text("utf-8")
+    listed = dict(re.findall(r"^\| `(\w+)` \| `?([^`|]+?)`? \|", manual, re.MULTILINE))
+    assert listed == {name: str(value).lower() for name, value in defaults.items()}
+
+
+def test_the_manual_gives_each_models_defaults():
+    manual = (sources.ROOT / "book/reference/api.md").read_text("utf-8")
+    for method, model in METHODS.items():
+        assert f"| `{model()!r}` | `{method}` |" in manual

@@ -1,0 +1,92 @@
+"""The built site, in a browser. RENBI_SITE names another folder than _build/html."""
+
+import json
+import os
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import browser
+import pandas as pd
+import pytest
+
+from renbi.book import build, sources
+
+pytestmark = pytest.mark.site
+HTML = Path(os.environ.get("RENBI_SITE", sources.ROOT / "_build" / "html"))
+PHONE = {"viewport": {"width": 375, "height": 700}, "has_touch": True}
+
+
+@pytest.fixture(scope="module")
+def site():
+    with browser.visitor(HTML) as visitor:
+        yield visitor
+
+
+@pytest.mark.parametrize("name", sources.pages())
+def test_a_page_loads_whole(site, name):
+    with site.visit(f"{name}.html", **PHONE) as page:
+        article = page.locator("article.bd-article")
+        for formula in article.locator(".math").all():
+            assert formula.locator("mjx-container").count() == 1
+        assert article.locator("mjx-merror").count() == 0
+        assert not re.search(r"\bnan\b|has not been run with", article.inner_text())
+        assert all(article.locator(".pasted-text").all_text_contents())
+        assert article.locator("img").evaluate_all("all => all.every(i => i.naturalWidth && i.alt)")
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+        for link in set(page.locator("a[href]").evaluate_all("all => all.map(a => a.href)")):
+            if link.startswith(site.address):
+                parts = urlsplit(link)
+                target = HTML / unquote(parts.path[1:])
+                assert target.is_file(), link
+                if parts.fragment:
+                    assert f'id="{unquote(parts.fragment)}"' in target.read_text("utf-8"), link
+
+        if Path(name).name in build._notebooks():
+            assert page.locator("a[href$='.ipynb']").count() == 1
+            cells = json.loads((HTML / "_sources" / f"{name}.ipynb").read_bytes())["cells"]
+            assert any(cell.get("outputs") for cell in cells)
+
+
+def test_every_figure_and_table_of_the_paper_is_there():
+    text = "".join(path.read_text("utf-8") for path in (HTML / "book").glob("*.html"))
+    for label in [*(f"Fig. {n}." for n in range(1, 11)), "Table 1.", "Table 2."]:
+        assert text.count(f"<figcaption><strong>{label}</strong>") == 1, label
+
+
+def test_search_works(site):
+    with site.visit("search.html?q=redundancy") as page:
+        page.wait_for_selector("#search-results a[href*='redundancy.html']")
+        assert page.locator("#search-results li").count() > 0
+
+
+def test_the_slider_moves_the_metrics_and_the_list(site):
+    curves = pd.read_csv(HTML / "_results/explorer/five-curves.csv").groupby("a").mean()
+    with site.visit("book/explorer.html", **PHONE) as page:
+        slider, top = page.locator(".explorer input"), page.locator(".explorer li")
+        score, before = page.locator(".explorer .metric b").first, top.all_inner_texts()
+        assert float(score.inner_text()) == pytest.approx(curves["ranking_score"][0], abs=6e-5)
+
+        slider.focus()
+        for _ in range(15):
+            page.keyboard.press("ArrowLeft")
+        a = float(page.locator(".explorer output").inner_text().replace("−", "-"))
+        assert a < 0
+        assert float(score.inner_text()) == pytest.approx(curves["ranking_score"][a], abs=6e-5)
+        assert top.all_inner_texts() != before
+
+        moved = top.all_inner_texts()
+        page.locator(".explorer select").select_option(index=0)
+        assert top.all_inner_texts() != moved
+        slider.tap(position={"x": 300, "y": 15})
+        assert "−" not in page.locator(".explorer output").inner_text()
+
+
+def test_the_explorer_has_a_still_figure_without_javascript(site):
+    context = site.browser.new_context(java_script_enabled=False)
+    page = context.new_page()
+    page.goto(f"{site.address}book/explorer.html")
+    assert not page.locator(".explorer input").is_visible()
+    assert page.locator("#five-curves img").count() == 5
+    context.close()

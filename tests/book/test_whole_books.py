@@ -1,0 +1,55 @@
+"""Whole builds, which take minutes each."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from renbi.book import sources
+
+pytestmark = pytest.mark.slow
+
+
+def run(*command, **options):
+    subprocess.run([str(word) for word in command], check=True, **options)
+
+
+def test_an_installed_wheel_builds_the_book_for_a_small_hostile_file(shop, tmp_path):
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, sources.ROOT)
+    venv.create(tmp_path / "env", with_pip=True)
+    python = tmp_path / "env/bin/python"
+    run(python, "-m", "pip", "install", "--no-deps", *tmp_path.glob("*.whl"))
+    # Borrow the dependencies. A path file is not followed further, so the checkout stays unseen.
+    (packages,) = (tmp_path / "env/lib").glob("*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    run(python, "-m", "renbi", "book", "-p", "dataset", shop.name, "-p", "runs", 1, cwd=tmp_path)
+
+    html = tmp_path / "_build/html"
+    table = (html / "book/table1.html").read_text("utf-8")
+    assert "shop &#36;1 &lt;i&gt;.csv, which is not the paper" in table
+    assert "<small>paper" not in table
+    checks = ["-m", "site", "-k", "loads_whole or every_figure"]
+    environment = os.environ | {"RENBI_SITE": str(html)}
+    run(sys.executable, "-m", "pytest", *checks, cwd=sources.ROOT, env=environment)
+
+
+def test_both_routes_give_the_same_values(tmp_path):
+    plain, ours = tmp_path / "plain", tmp_path / "ours"
+    jupyter_book = Path(sys.executable).with_name("jupyter-book")
+    run(jupyter_book, "build", sources.ROOT, "-W", "--path-output", plain)
+    run(sys.executable, "-m", "renbi", "book", "--out", ours)
+    results = [plain / "_build/html/_results", ours / "html/_results"]
+    names = [
+        sorted(path.relative_to(folder) for path in folder.rglob("*.csv")) for folder in results
+    ]
+    assert names[0] == names[1] != []
+    for name in names[0]:
+        one, other = (
+            pd.read_csv(folder / name).filter(regex="^(?!.*[Ss]econds)") for folder in results
+        )
+        pd.testing.assert_frame_equal(one, other, obj=str(name))
