@@ -1,0 +1,28 @@
+title: Counting once
+author: the renbi developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, .git, .*_cache, .hypothesis, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  # Never from a cache: it would miss changes to the module and the data.
+  execute_notebooks: force
+  timeout: -1
+  stderr_output: remove
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline, renbi.book.extension]
+  config:
+    include_patterns: ["book/**"]
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_context: {default_mode: auto}
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    smartquotes: false # it would rewrite ids and titles
+    bibtex_default_style: plain

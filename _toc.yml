@@ -1,0 +1,38 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The method
+    chapters:
+      - file: book/allocation
+      - file: book/protocol
+      - file: book/nbi
+      - file: book/redundancy
+  - caption: The replication
+    chapters:
+      - file: book/table1
+      - file: book/netflix
+      - file: book/accuracy
+      - file: book/cubic
+      - file: book/diversity
+      - file: book/verdicts
+      - file: book/errata
+  - caption: Beyond the paper
+    chapters:
+      - file: book/explorer
+      - file: book/spectrum
+      - file: book/comparison
+      - file: book/spectral
+      - file: book/ratings
+  - caption: Use it
+    chapters:
+      - file: book/your-data
+      - file: book/speed
+  - caption: Reference
+    chapters:
+      - file: book/reference/api
+      - file: book/reference/command-line
+      - file: book/reference/formats
+      - file: book/reference/parameters
+      - file: book/reference/code-map
+      - file: book/provenance
+      - file: book/reference/bibliography

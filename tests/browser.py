@@ -39,7 +39,7 @@ class Visitor:
         page.evaluate("() => window.MathJax?.startup?.promise")
         yield page
         context.close()
-        assert not faults
+        assert not faults, faults
 
 
 @contextmanager

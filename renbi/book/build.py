@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -59,9 +60,15 @@ def build(chapters: Sequence[str], given: Mapping[str, Any], out: Path) -> Path:
     return html / "index.html"
 
 
+def _source(page: str) -> str:
+    """A page's text. Its links to other pages lose their ".md", as those may become notebooks."""
+    text = (sources.ROOT / f"{page}.md").read_text("utf-8")
+    return re.sub(r"\]\(([\w./-]+)\.md\)", r"](\1)", text)
+
+
 def _notebooks() -> dict[str, tuple[str, nbformat.NotebookNode]]:
     """The pages that hold code, by chapter name."""
-    read = {page: jupytext.read(sources.ROOT / f"{page}.md") for page in sources.pages()}
+    read = {page: jupytext.reads(_source(page), "md:myst") for page in sources.pages()}
     return {Path(p).name: (p, book) for p, book in read.items() if "kernelspec" in book.metadata}
 
 
@@ -101,6 +108,8 @@ def _fingerprint(notebook: nbformat.NotebookNode, study: Study, inputs: list[str
 def _stage(stage: Path) -> None:
     ignore = shutil.ignore_patterns("*.ipynb", ".*")
     shutil.copytree(sources.ROOT / "book", stage / "book", ignore=ignore)
+    for page in sources.pages():
+        (stage / f"{page}.md").write_text(_source(page), "utf-8")
     shutil.copyfile(sources.ROOT / "_toc.yml", stage / "_toc.yml")
     config = yaml.safe_load((sources.ROOT / "_config.yml").read_text("utf-8"))
     config["execute"]["execute_notebooks"] = "off"
@@ -187,7 +196,8 @@ def _carry_over(name: str, notebook: nbformat.NotebookNode, earlier: Path, targe
 
 
 def _render(stage: Path) -> Path:
-    status, output = _run("jupyter-book", ["build", str(stage), "-W", "--keep-going", "-q"])
+    command = ["build", str(stage), "-W", "--keep-going", "-q"]
+    status, output = _run("jupyter-book", command, NO_COLOR="1")
     if status:
         raise RenbiError(f"Jupyter Book could not render the site:\n{output[-3000:]}")
     return stage / "_build" / "html"

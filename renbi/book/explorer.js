@@ -49,7 +49,8 @@
       const entry = add(list, "li");
       const hidden = user.hidden.includes(item);
       add(entry, hidden ? "strong" : "span", hidden ? `${title} ✓` : title);
-      add(entry, "small", `degree ${degree}, ${movement(user.lists[plain].indexOf(item), place)}`);
+      const moved = step === plain ? "" : `, ${movement(user.lists[plain].indexOf(item), place)}`;
+      add(entry, "small", `degree ${degree}${moved}`);
     });
   }
 

@@ -1,6 +1,7 @@
 """The Sphinx extension that makes `jupyter-book build .` and `renbi book` give the same site."""
 
 import base64
+import json
 import os
 import re
 import shutil
@@ -40,7 +41,7 @@ def _note_run_time(app: Sphinx, _: Any) -> None:
     if record := env.metadata[env.docname].get("papermill"):
         data: Any = {
             "mtime": Path(env.doc2path(env.docname)).stat().st_mtime,
-            "runtime": record["duration"],
+            "runtime": json.loads(record)["duration"],
             "method": "papermill",
             "succeeded": True,
         }
@@ -66,9 +67,16 @@ def _offer_files(app: Sphinx, page: str, _: str, context: dict[str, Any], doctre
         shutil.copyfile(executed, html / "_sources" / f"{page}.ipynb")
 
 
+def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    # Jupyter Book adds this unused script twice, which is an error in the browser's console.
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes.get('body')}"]
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _start, priority=1)
     app.connect("env-get-outdated", _every_page_is_stale)
     app.connect("doctree-read", _note_run_time, priority=900)
     app.connect("html-page-context", _offer_files, priority=400)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -17,19 +17,14 @@ from renbi.book.plots import STYLE
 from renbi.book.study import Study
 from renbi.text import inert, printable
 
-_NUMERIC = re.compile(r"[−+]?[\d,.]+\b|—$")
+_NUMERIC = re.compile(r"[-−+]?\d[\d,.e±%×\s-]*$|—$")
 _FEW_PROBE_LINKS = 100
-
-
-class _Words(str):
-    def __repr__(self) -> str:
-        return str(self)
 
 
 def say(**words: object) -> None:
     """Make each value available to the prose as {glue:text}`name`."""
     for name, value in words.items():
-        glue(name, _Words(_minus(printable(value))), display=False)
+        glue(name, _minus(printable(value)), display=False)
 
 
 def _minus(text: str) -> str:
@@ -102,7 +97,9 @@ def caption(words: str, name: str, data: pd.DataFrame | None) -> str:
 def table(frame: pd.DataFrame, words: str, name: str, data: pd.DataFrame | None = None) -> None:
     """Show a table. A tuple cell has small lines under its first; `data` is the download."""
     styles = [
-        "number" if all(_NUMERIC.match(str(cell)) for cell in column) else "words"
+        "number"
+        if all(_NUMERIC.match(str(cell[0] if isinstance(cell, tuple) else cell)) for cell in column)
+        else "words"
         for _, column in frame.items()
     ]
 

@@ -53,6 +53,7 @@ def panel(title: str, x: str, y: str, wide: bool = False) -> tuple[Figure, Axes]
     axes.set(xlabel=AXIS.get(x, x), ylabel=AXIS.get(y, y), axisbelow=True)
     axes.set_title(textwrap.fill(title, 56 if wide else 38, max_lines=3))
     axes.grid(True)
+    axes.locator_params("x", nbins=8 if wide else 5)
     return figure, axes
 
 
@@ -84,7 +85,7 @@ def curves(
     for index, (name, group) in enumerate(rows.groupby(by, sort=False) if by else [("", rows)]):
         mean, sd = group.groupby(x)[y].mean(), group.groupby(x)[y].std().fillna(0)
         colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
-        label = legend.format(name) if by else None
+        label = legend.format(name).replace(" -", " −") if by else None
         size = 3 if len(mean) < 80 else 0
         axes.plot(mean, color=colour, marker=marker, markersize=size, linewidth=1.4, label=label)
         axes.fill_between(mean.index, mean - sd, mean + sd, color=colour, alpha=0.2, linewidth=0)

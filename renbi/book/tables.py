@@ -16,8 +16,8 @@ from renbi.network import Network
 MEASURES = {
     "ranking_score": ("Ranking score", 4, 1),
     "precision": ("Precision", 4, -1),
-    "intra_similarity": ("Intra-similarity", 3, 1),
-    "hamming_distance": ("Hamming distance", 3, -1),
+    "intra_similarity": ("Intra-similarity", 4, 1),
+    "hamming_distance": ("Hamming distance", 4, -1),
     "popularity": ("Popularity", 1, 1),
     "recall": ("Recall", 3, -1),
     "ndcg": ("nDCG", 3, -1),

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from ast import literal_eval
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -14,6 +15,7 @@ from renbi.book import build, sources
 
 pytestmark = pytest.mark.site
 HTML = Path(os.environ.get("RENBI_SITE", sources.ROOT / "_build" / "html"))
+GLUED = "application/papermill.record/text/plain"
 PHONE = {"viewport": {"width": 375, "height": 700}, "has_touch": True}
 
 
@@ -33,7 +35,11 @@ def test_a_page_loads_whole(site, name):
         assert not re.search(r"\bnan\b|has not been run with", article.inner_text())
         assert all(article.locator(".pasted-text").all_text_contents())
         assert article.locator("img").evaluate_all("all => all.every(i => i.naturalWidth && i.alt)")
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        for width in (375, 1280):
+            page.set_viewport_size({"width": width, "height": 700})
+            page.wait_for_function(
+                "document.documentElement.scrollWidth <= innerWidth", timeout=5000
+            )
 
         for link in set(page.locator("a[href]").evaluate_all("all => all.map(a => a.href)")):
             if link.startswith(site.address):
@@ -46,7 +52,11 @@ def test_a_page_loads_whole(site, name):
         if Path(name).name in build._notebooks():
             assert page.locator("a[href$='.ipynb']").count() == 1
             cells = json.loads((HTML / "_sources" / f"{name}.ipynb").read_bytes())["cells"]
-            assert any(cell.get("outputs") for cell in cells)
+            outputs = [output for cell in cells for output in cell.get("outputs", [])]
+            assert outputs
+            glued = [output.get("data", {}).get(GLUED) for output in outputs]
+            said = {literal_eval("".join(text)) for text in glued if text}
+            assert set(article.locator(".pasted-text").all_text_contents()) <= said
 
 
 def test_every_figure_and_table_of_the_paper_is_there():

@@ -1,0 +1,1 @@
+"""Speed and scale, measured by hand: see `python -m benchmarks --help`."""
