@@ -142,7 +142,7 @@ def ratios(network: renbi.Network, threads: int) -> list[dict[str, Any]]:
     (seconds, plane), (theirs, expected) = timed(
         partial(renbi.sweep, train, probe, GRID, GRID),
         partial(_rank_at_each_point, train, probe, threads),
-        rounds=3,
+        rounds=1,  # ranking at each point takes most of a minute
     )
     gap = np.abs(plane["ranking_score"] - expected).max()
     if gap > 1e-8:

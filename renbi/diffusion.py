@@ -76,7 +76,7 @@ class Diffusion:
             tile[pairs.col, pairs.row] = self.right[pairs.col]
             tile = self._spread(tile)
             tile = self._polynomial(tile, self._step)
-            np.multiply(tile.T[: pairs.shape[0]], self.left, out=scores[block])
+            spreading.transpose_into(tile, self.left, scores[block])
         return scores
 
     def through_matrix(self, tiles: Array, histories: csr_array) -> Array:

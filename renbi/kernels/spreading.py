@@ -77,6 +77,14 @@ def scale_into(panel: Array, by_row: Array, by_column: Array, tiles: Array) -> N
 
 
 @kernel
+def transpose_into(tile: Array, by_row: Array, out: Array) -> None:
+    """Turn a tile's first columns into rows of `out`, reading the tile only once."""
+    for row in range(len(tile)):
+        for column in range(len(out)):
+            out[column, row] = tile[row, column] * by_row[row]
+
+
+@kernel
 def add_overlaps(
     starts: Array, items: Array, users: Array, user_weights: Array, last: int, row: Array
 ) -> None:

@@ -9,7 +9,7 @@ import renbi
 from renbi.book import build, site, sources
 
 HEADER = "---\njupytext:\n  text_representation:\n    format_name: myst\n"
-HEADER += "kernelspec:\n  name: python3\n  display_name: Python 3\n---\n"
+HEADER += "kernelspec:\n  name: python3\n  display_name: Python 3\n  language: python\n---\n"
 
 
 def chapter(root, name, parameters, code):
