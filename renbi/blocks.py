@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import numba
 
 from renbi import memory
+from renbi.errors import RenbiError
 from renbi.progress import progress
 
 Result = TypeVar("Result")
@@ -53,6 +54,8 @@ def run_blocks(
 ) -> Iterator[Result]:
     """Yield `prepare()(block)` for each block. `prepare` runs once, where the work is done."""
     if client is not None:
+        if not hasattr(client, "nthreads"):
+            raise RenbiError(f"client must be a distributed.Client, not {client!r}")
         # As a task and not scattered data, so that the scheduler can redo it if a worker dies.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")

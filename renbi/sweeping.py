@@ -71,6 +71,8 @@ def sweep(
 
 
 def _listed(values: Any) -> list[Any]:
+    if isinstance(values, np.ndarray) and not values.ndim:
+        return [values.item()]
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [values]
     return [value for value, _ in zip(values, range(MAX_POINTS + 1), strict=False)]

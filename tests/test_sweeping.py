@@ -56,7 +56,8 @@ def test_the_full_plane_on_movielens(movielens):
     ("arguments", "message"),
     [
         ({"a": []}, "at least one"),
-        ({"a": [np.nan]}, "finite"),
+        ({"a": np.array(np.nan)}, "finite"),
+        ({"a": [0], "client": "an address"}, "distributed.Client"),
         ({"a": "0.5"}, "finite"),
         ({"a": [0], "lengths": [0]}, "length must be"),
         ({"a": np.zeros(2000), "b": np.zeros(2000)}, "limit"),

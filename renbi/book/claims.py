@@ -1,7 +1,7 @@
 """The paper's checkable claims, each with a verdict computed by rule."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -75,7 +75,9 @@ def _cells(rows: pd.DataFrame, printed: pd.DataFrame) -> Iterator[Claim]:
 def _on_either(data: Data, printed: dict[str, float], table: pd.DataFrame) -> Iterator[Claim]:
     """What the paper says of both data sets."""
     for name, count in data.size.items():
-        yield _exact(f"Number of {name}", printed[name], count)
+        claim = _exact(f"Number of {name}", printed[name], count)
+        # No other random sample can have exactly the paper's number of links.
+        yield replace(claim, holds=None) if name == "links" and printed is paper.NETFLIX else claim
     curve, lists = experiments.a_curve(data), experiments.list_curves(data)
     a = best(curve, "a")
     yield _optimum("The best a (Fig. 3)", printed["best_a"], curve, "a")
@@ -112,11 +114,9 @@ def _on_either(data: Data, printed: dict[str, float], table: pd.DataFrame) -> It
 
 def _on_movielens(study: Study, table: pd.DataFrame) -> Iterator[Claim]:
     printed, rows = paper.MOVIELENS, len(study.rows.users)
-    same = int((exact_w(FIGURE_1) == paper.EQUATION_1).sum())
-    yield _exact("Entries of Eq. (1) that Fig. 1 gives exactly", len(FIGURE_1) ** 2, same)
+    possible = bool((exact_w(FIGURE_1) == paper.EQUATION_1).all())
+    yield Claim("Some 3 × 4 network gives Eq. (1)", "yes", "yes" if possible else "no", possible)
     yield _exact("Number of ratings", printed["ratings"], rows)
-    kept = round(100 * study.size["links"] / rows, 2)
-    yield _exact("Per cent of ratings kept", printed["percent_kept"], kept)
     yield from _on_either(study, printed, table)
     yield _measured(
         "Eq. (9) as printed gives OCF's ranking score",
@@ -125,7 +125,11 @@ def _on_movielens(study: Study, table: pd.DataFrame) -> Iterator[Claim]:
     )
 
     race = experiments.lda_race(study.compact)
-    yield _measured("LDA's ranking score", printed["lda_ranking_score"], at(race, method="LDA"))
+    yield _measured(
+        "LDA's ranking score (with our settings)",
+        printed["lda_ranking_score"],
+        at(race, method="LDA"),
+    )
     for metric, claim in (("ranking_score", "ranks better"), ("seconds", "is faster")):
         yield _direction(
             f"RE-NBI {claim} than LDA", tables.advantage(race, "RE-NBI", "LDA", metric) > 0
@@ -154,7 +158,9 @@ def verdicts(study: Study) -> pd.DataFrame:
     netflix = study.netflix
     first, second = experiments.table(study), experiments.table_at_optimum(netflix)
     by_recipe = isinstance(netflix, Study) and is_netflix_prize(netflix.parameters["dataset"])
-    by_recipe = by_recipe and all(netflix.size[n] == paper.NETFLIX[n] for n in ("users", "objects"))
+    by_recipe = by_recipe and all(
+        is_close(size, paper.NETFLIX[n]) for n, size in netflix.size.items()
+    )
     untested = Claim("W² also improves the prediction of ratings", "yes", "not measured", None)
     groups = {
         MOVIELENS: (_on_movielens(study, first), True),

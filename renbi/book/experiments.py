@@ -86,10 +86,9 @@ def _each_split(study: Study, run: Callable[[Network, Network], pd.DataFrame]) -
 
 def _side_by_side(run: Callable[..., list[dict[str, Any]]], jobs: Sequence[Any]) -> pd.DataFrame:
     """One process and one thread for each job: LDA cannot use more, and times stay comparable."""
+    workers = max(min(threads(), len(jobs)), 2)  # with one, joblib would stay in this process
     with parallel_config("loky", inner_max_num_threads=1):
-        results = Parallel(min(threads(), len(jobs)), max_nbytes=None)(
-            delayed(run)(*job) for job in jobs
-        )
+        results = Parallel(workers, max_nbytes=None)(delayed(run)(*job) for job in jobs)
     return pd.DataFrame([row for rows in results for row in rows])
 
 

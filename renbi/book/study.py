@@ -121,9 +121,10 @@ class Study:
         rows = self.rows
         linked, _ = threshold(rows, self.parameters["min_rating"])
         popular = np.bincount(rows.items.codes[linked], minlength=items)
-        kept = np.isin(rows.items.codes, np.argsort(-popular, kind="stable")[:COMPACT_ITEMS])
+        # Ties and draws follow the order of the ids, so that the order of the rows changes nothing.
+        places = self.network._items.locate(rows.items.categories.tolist())
+        kept = np.isin(rows.items.codes, np.lexsort((places, -popular))[:COMPACT_ITEMS])
         degrees = np.bincount(rows.users.codes[kept & linked], minlength=users)
-        # Drawn in the order of the ids, so that the order of the rows changes nothing.
         by_id = np.argsort(self.network._users.locate(rows.users.categories.tolist()))
         drawn = np.random.default_rng(self.seeds[0]).permutation(by_id[degrees[by_id] > 0])
         count = np.clip(np.searchsorted(degrees[drawn].cumsum(), COMPACT_LINKS), 2, COMPACT_USERS)

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from renbi.cli import output
-from renbi.errors import RenbiError, notices, whole
+from renbi.errors import RenbiError, notices, number, whole
 from renbi.evaluation import METRICS, evaluate
-from renbi.loading import load
+from renbi.loading import to_network
 from renbi.models import PAPER_METHODS, model_class
 from renbi.models.base import Model
 from renbi.network import Network
-from renbi.reading import Hints
+from renbi.reading import Hints, read
 from renbi.splitting import align, split
 from renbi.tuning import SPACES, tune
 
@@ -52,9 +52,18 @@ def _client(arguments: Namespace) -> AbstractContextManager[Any]:
     return client
 
 
-def _load(arguments: Namespace, source: str) -> Network:
-    hints = {name: getattr(arguments, name) for name in vars(Hints())}
-    return load(source, min_rating=arguments.min_rating, **hints)
+def _load(arguments: Namespace) -> tuple[Network, Network | None]:
+    """The source, and the probe file if there is one. One threshold serves both."""
+    if arguments.min_rating is not None:
+        number("--min-rating", arguments.min_rating)
+    hints = Hints(**{name: getattr(arguments, name) for name in vars(Hints())})
+    rows = read(arguments.source, hints)
+    least = rows.min_rating if arguments.min_rating is None else arguments.min_rating
+    network = to_network(rows, least)
+    if not getattr(arguments, "probe", None):
+        return network, None
+    rows = read(arguments.probe, hints)
+    return network, to_network(rows, None if rows.ratings is None else least)
 
 
 def _models(arguments: Namespace, methods: list[str]) -> dict[str, Model]:
@@ -91,8 +100,8 @@ def _splits(arguments: Namespace) -> Iterator[tuple[int, Network, Network]]:
     first = whole("--seed", arguments.seed, 0)
     seeds = range(first, first + whole("--runs", runs, 1, _MAX_RUNS))
     length = whole("--length", arguments.length)
-    network = _load(arguments, arguments.source)
-    fixed = align(network, _load(arguments, arguments.probe)) if arguments.probe else None
+    network, given = _load(arguments)
+    fixed = None if given is None else align(network, given)
     for seed in seeds:
         train, probe = fixed or split(network, seed=seed)
         if seed == first and np.median(len(train.items) - train.user_degrees) < length:
@@ -147,8 +156,12 @@ def _tune(arguments: Namespace, client: Any) -> list[dict[str, Any]]:
                     f"{method}: {name} = {chosen[name]:g} is at the edge of the search "
                     f"({searched.low:g} to {searched.high:g}); a better value may lie beyond it"
                 )
+    central = {method: _most_central(method, choices[method]) for method in methods}
+    for method in filter(SPACES.get, methods):
+        flags = " ".join(f"-p {name} {central[method][name]:g}" for name in SPACES[method])
+        notices.info(f"to use it, give renbi recommend: --method {method} {flags}")
     return [
-        _result(method, _most_central(method, choices[method]), runs[method])
+        _result(method, central[method], runs[method])
         | ({"parameters_by_run": choices[method]} if len(choices[method]) > 1 else {})
         for method in methods
     ]
@@ -166,7 +179,7 @@ def _most_central(method: str, choices: list[dict[str, Any]]) -> dict[str, Any]:
 def _recommend(arguments: Namespace, client: Any, style: str) -> Iterator[pd.DataFrame]:
     (model,) = _models(arguments, [arguments.method]).values()
     n = whole("-n", arguments.n)
-    network = _load(arguments, arguments.source)
+    network, _ = _load(arguments)
     # Unknown ids are refused before any work is done or anything is written.
     rows = network._users.locate(dict.fromkeys(arguments.user or []))
     network._items.locate(arguments.liked or [])
@@ -204,6 +217,8 @@ def _with_reasons(
 def _in_words(reasons: pd.DataFrame) -> str:
     if reasons.empty:
         return "popular (no history)"
+    if not reasons["contribution"].any():
+        return "no path from this history"
     words = []
     for reason in reasons.head(_REASONS_SHOWN).itertuples():
         change = "removed" if reason.removed > 0 else "added"

@@ -26,7 +26,10 @@ _WIDEST_COLUMN = 60  # a longer cell overflows, and does not widen every row
 
 
 def style_of(path: str | None) -> str:
-    return {".csv": "csv", ".json": "json"}.get(Path(path or "").suffix.lower(), "table")
+    ending = Path(path or "").suffix.lower()
+    if ending in (".tsv", ".xlsx", ".xls", ".parquet", ".jsonl", ".gz", ".zip"):
+        raise RenbiError(f"cannot write {ending} files; name a .csv or a .json, or give --format")
+    return {".csv": "csv", ".json": "json"}.get(ending, "table")
 
 
 @contextmanager

@@ -27,7 +27,7 @@ PAPER_METHODS = list(METHODS)[:6]
 
 
 def model_class(method: str) -> type[Model]:
-    if method not in METHODS:
+    if not isinstance(method, str) or method not in METHODS:
         (nearest,) = get_close_matches(str(method).lower(), METHODS, n=1, cutoff=0)
         raise RenbiError(
             f"unknown method {method!r}; did you mean {nearest}? Methods: {', '.join(METHODS)}"

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, Self
 
@@ -25,9 +25,15 @@ _BYTES_PER_ROW = 120  # of a table of recommendations, while its blocks are join
 class Model(ABC):
     """A recommender. Its dataclass fields are its parameters."""
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if not name.startswith("_"):  # a new parameter outdates the fit
+            self.__dict__.pop("_fitted_on", None)
+        super().__setattr__(name, value)
+
     def fit(self, network: Network) -> Self:
         """Learn from the network's links, and return the model."""
         require_network("network", network)
+        replace(self)  # checks any parameter that was set after the model was made
         self._learn(network)
         self._fitted_on = network
         return self
@@ -52,9 +58,9 @@ class Model(ABC):
         history = self._history_of(items)
         if not history.nnz:
             notices.warning("the history is empty, so the list holds the most popular items")
-        elif not self._network.item_degrees[history.indices].any():
-            notices.warning("nobody has collected these items, so they say nothing about others")
-        return self._frame(*self._best(self._scorer(1), history, whole("n", n), members=False))
+        frame = self._frame(*self._best(self._scorer(1), history, whole("n", n), members=False))
+        _warn_if_unsupported(frame)
+        return frame
 
     def similar_items(self, item: object, n: int = 10) -> pd.DataFrame:
         """The `n` objects that `item` recommends most strongly."""
@@ -123,8 +129,10 @@ class Model(ABC):
             )
         blocks = user_blocks(len(rows), len(network.items))
         results = run_blocks(prepare, blocks, "recommending", client)
+        warned = False
         for block, (lists, scores) in zip(blocks, results, strict=True):
             frame = self._frame(lists, scores)
+            warned = warned or _warn_if_unsupported(frame)
             frame.insert(0, "user", network.users[rows[block].repeat((lists >= 0).sum(axis=1))])
             yield frame
 
@@ -161,6 +169,12 @@ class Model(ABC):
             removed=np.divide(direct - total, direct, out=np.zeros(len(total)), where=direct != 0),
         )
         return frame.sort_values("contribution", ascending=False, kind="stable", ignore_index=True)
+
+
+def _warn_if_unsupported(frame: pd.DataFrame) -> bool:
+    if unsupported := bool((frame["score"].to_numpy() <= 0).any()):
+        notices.warning("some listed items score zero or less: the history gives them no support")
+    return unsupported
 
 
 def candidate_scores(scorer: Scorer, histories: csr_array) -> Array:

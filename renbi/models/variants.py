@@ -65,6 +65,11 @@ class Spectral(DiffusionModel):
         """h(x) / x."""
         return (1 + self.a * x) * x ** (self.p - 1) / (1 + self.s * x**self.p)
 
+    def _votes(self, collected: Array, item: int) -> tuple[Array, Array]:
+        # The direct vote is the least multiple of W that h never exceeds; for RE-NBI, W itself.
+        direct, total = super()._votes(collected, item)
+        return direct * self._gain(np.linspace(0, 1, 1001)).max(), total
+
     def _define(self, network: Network) -> Diffusion:
         nodes = _spread_out((np.polynomial.chebyshev.chebpts1(self.degree) + 1) / 2)
         terms = self._gain(nodes)

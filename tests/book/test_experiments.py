@@ -92,6 +92,15 @@ def test_a_large_data_set_is_sampled_within_the_limits(monkeypatch):
     assert "sample of MovieLens-100K" in sample.label
 
 
+def test_row_order_does_not_change_the_sample(shop, monkeypatch):
+    monkeypatch.setattr(studies, "COMPACT_ITEMS", 5)
+    reverse = shop.with_name("reverse.csv")
+    pd.read_csv(shop, dtype=str, keep_default_na=False)[::-1].to_csv(reverse, index=False)
+    one, other = (Study(dataset=path).compact.network for path in (shop, reverse))
+    assert list(one.items) == list(other.items)
+    assert (one.links != other.links).nnz == 0
+
+
 def test_the_genre_test_finds_a_planted_effect_and_ignores_popularity():
     member = np.eye(2)[np.random.default_rng(0).integers(0, 2, 100)]
     same, popularity = member @ member.T, np.repeat(np.arange(1.0, 11), 10)[:, None]

@@ -83,6 +83,22 @@ def test_tune_says_when_the_best_value_is_at_the_edge(run, monkeypatch):
     )
 
 
+def test_a_probe_file_shares_the_threshold_if_it_has_ratings(run, tmp_path):
+    files = {"source": "a,x,5\nb,x,4\nb,y,5\na,z,1", "rated": "a,y,4\nb,z,2", "plain": "a,y"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    flags = ["--min-rating", 3, "--method", "grm", "--format", "json"]
+    for probe in ("rated", "plain"):
+        out = run("evaluate", tmp_path / "source", "--probe", tmp_path / probe, *flags).out
+        assert json.loads(out)[0]["ranking_score"] == 1 / 2
+
+
+def test_the_flags_that_tune_prints_work_in_recommend(run, shop):
+    flags = run("tune", shop, "--method", "spectral", "--runs", 1).err.rpartition("recommend: ")[2]
+    assert flags.count("-p ") == 5
+    assert "score" in run("recommend", shop, *flags.split()).out
+
+
 def test_json_is_exact_and_csv_is_inert(run, shop):
     exact = json.loads(run("recommend", shop, "--format", "json").out)
     assert exact == renbi.RENBI().fit(renbi.load(shop)).recommend_all().to_dict("records")
@@ -123,6 +139,7 @@ def test_explanations_add_up_for_members_and_newcomers(run, shop):
         ("evaluate --runs 0", "--runs must be"),
         ("evaluate --seed -1", "--seed must be"),
         ("evaluate --probe missing.csv", "missing.csv"),
+        ("recommend --output lists.xlsx", "cannot write .xlsx"),
         ("tune --length 0", "--length must be"),
         ("tune --output no/such/folder.csv", "cannot write"),
     ],

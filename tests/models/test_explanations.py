@@ -1,4 +1,5 @@
 import dense
+import numpy as np
 import pytest
 from hypothesis import given
 
@@ -23,3 +24,28 @@ def test_movielens_results_carry_titles(movielens):
     assert list(model.recommend(196)) == ["rank", "item", "score", "title"]
     assert "Return of the Jedi" in model.similar_items(50)["title"][0]
     assert model.explain(196, item=50)["title"].ne("").all()
+
+
+def test_spectral_explains_on_the_filters_own_scale(movielens):
+    train, _ = movielens
+    special = renbi.Spectral(a=-0.75, p=1, s=0, beta=0, gamma=0, tau=0).fit(train).explain(196, 50)
+    assert special["removed"].to_numpy() == pytest.approx(
+        renbi.RENBI().fit(train).explain(196, 50)["removed"]
+    )
+    assert renbi.Spectral().fit(train).explain(196, 50)["removed"].min() < 0.9
+
+
+def test_items_without_support_bring_a_notice(caplog):
+    model = renbi.NBI().fit(renbi.load(np.array([[1, 0, 0], [1, 1, 0], [0, 0, 1]])))
+    model.recommend(0, n=1)
+    assert not caplog.text
+    model.recommend(0, n=2)
+    assert "no support" in caplog.text
+
+
+def test_a_changed_parameter_needs_a_new_fit(medium):
+    model = renbi.RENBI().fit(medium[0])
+    model.a = 0
+    with pytest.raises(renbi.RenbiError, match="not fitted"):
+        model.recommend(0)
+    assert model.fit(medium[0]).recommend(0).equals(renbi.NBI().fit(medium[0]).recommend(0))
