@@ -16,7 +16,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("movielens_1m", help="MovieLens-1M, as a file or a folder")
     parser.add_argument("--scale", action="store_true", help="add the large synthetic networks")
-    parser.add_argument("--record", action="store_true", help="run all, and save it for the book")
+    parser.add_argument("--record", action="store_true", help="save the results for the book")
     arguments = parser.parse_args()
     # The libraries read these when they are first imported.
     for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
@@ -37,7 +37,7 @@ def main() -> None:
         "latencies": lambda: speed.latencies(network),
         "rates": lambda: machine.rates(network),
     }
-    if arguments.scale or arguments.record:
+    if arguments.scale:
         sections["scale"] = scale.measure
     results = {}
     for name, measure in sections.items():
@@ -52,7 +52,10 @@ def main() -> None:
             "threads": THREADS,
             "versions": {package: version(package) for package in packages},
         }
-        RECORD.write_text(json.dumps(about | results, indent=1) + "\n", "utf-8")
+        earlier = json.loads(RECORD.read_text("utf-8"))
+        if not arguments.scale and earlier["hardware"] != about["hardware"]:
+            parser.exit(2, "not saved: the recorded scale is from other hardware, so add --scale\n")
+        RECORD.write_text(json.dumps(earlier | about | results, indent=1) + "\n", "utf-8")
 
 
 if __name__ == "__main__":

@@ -120,7 +120,8 @@ class Diffusion:
     @cached_property
     def output(self) -> Array:
         """A bound on what each object hands out by direct paths: the scale of rounding errors."""
-        return self._spread(self.left[:, None])[:, 0] * self.right
+        per_user = (self.user_weights * self.network.user_degrees).max() * self.left.max()
+        return per_user * self.network.item_degrees * self.right
 
     @property
     def _precision(self) -> type[np.floating]:

@@ -15,7 +15,6 @@ from renbi.reading import is_netflix_prize
 REPLICATES, DIFFERS, NOT_TESTABLE = "replicates", "differs", "not testable on this data"
 RELATIVE = 0.04  # for a measured value
 POINTS = 2  # for a gain in per cent
-STEP = {"a": 0.05, "beta": 0.1, "b": 0.1}  # for the place of an optimum: one step of its grid
 LINEAR = -0.95  # the correlation that counts as a falling straight line
 MOVIELENS, TABLE_1, NETFLIX, TABLE_2 = "MovieLens", "Table 1", "Netflix", "Table 2"
 
@@ -53,8 +52,11 @@ def _optimum(claim: str, printed: float, rows: pd.DataFrame, by: str) -> Claim:
     others = [name for name in ("a", "b", "beta") if name in rows]
     ours = best(rows.groupby(others)["ranking_score"].mean().groupby(by).min().reset_index(), by)
     each = rows.loc[rows.groupby("seed")["ranking_score"].idxmin(), by]
-    shown = f"{page.number(ours, 2)} ({page.number(each.min(), 2)} to {page.number(each.max(), 2)})"
-    return Claim(claim, page.number(printed, 2), shown, abs(ours - printed) <= STEP[by] + 1e-9)
+    shown = page.number(ours, 2)
+    if (each != ours).any():
+        shown += f" ({page.number(each.min(), 2)} to {page.number(each.max(), 2)})"
+    step = rows[by].drop_duplicates().sort_values().diff().min()
+    return Claim(claim, page.number(printed, 2), shown, bool(abs(ours - printed) <= step + 1e-9))
 
 
 def _direction(claim: str, holds: pd.Series) -> Claim:
@@ -105,11 +107,13 @@ def _on_either(data: Data, printed: dict[str, float], table: pd.DataFrame) -> It
     between = lists[lists["a"].between(printed["best_a"], 0)]
     for metric, verb in zip(METRICS[2:], ("lowers", "raises", "lowers"), strict=True):
         steps = between.pivot(index="a", columns=["seed", "length"], values=metric).diff().dropna()
-        steady = (tables.MEASURES[metric][2] * steps > 0).all().groupby("seed").all()
+        steady = (tables.MEASURES[metric][2] * steps > 0).all()
         words = (
             f"Each step from a = 0 to the paper's best a {verb} {tables.name(metric)}, for each L"
         )
-        yield _direction(f"{words} (Figs. 8 to 10)", steady)
+        claim = _direction(f"{words} (Figs. 8 to 10)", steady.groupby("seed").all())
+        failing = page.listing(map(str, steady[~steady].index.unique("length")))
+        yield claim if claim.holds else replace(claim, ours=f"{claim.ours}; not for L = {failing}")
 
 
 def _on_movielens(study: Study, table: pd.DataFrame) -> Iterator[Claim]:

@@ -1,6 +1,6 @@
 """The paper's baselines: popularity, and collaborative filtering by user and by object."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -52,10 +52,8 @@ class OCF(DiffusionModel):
             raise RenbiError(f"normalize must be true or false, not {self.normalize!r}")
 
     def _define(self, network: Network) -> Diffusion:
-        roots = power(network.item_degrees, -0.5)
-        cosine = Diffusion(network, np.ones(len(network.users)), roots**2, roots, roots)
-        if not self.normalize:
-            return cosine
-        others = cosine.output - 1
-        shares = np.divide(roots, others, out=np.zeros(len(roots)), where=others > 1e-9)
-        return replace(cosine, left=shares)
+        left = roots = power(network.item_degrees, -0.5)
+        if self.normalize:
+            others = roots * (network.links @ roots @ network.links) - 1
+            left = np.divide(roots, others, out=np.zeros(len(roots)), where=others > 1e-9)
+        return Diffusion(network, np.ones(len(network.users)), roots**2, left, roots)

@@ -130,7 +130,7 @@ def test_each_rule_can_pass_and_fail():
     assert [claims._gain("", g, values, 0.8 * values).holds for g in (21, 23)] == [True, False]
     assert [claims._direction("", values > x).holds for x in (0, 1)] == [True, False]
     curve = pd.DataFrame({"a": [-0.8, -0.7, 0], "ranking_score": [2, 1, 3], "seed": 0})
-    assert [claims._optimum("", a, curve, "a").holds for a in (-0.75, -0.8)] == [True, False]
+    assert [claims._optimum("", a, curve, "a").holds for a in (-0.8, -0.85)] == [True, False]
 
 
 def test_other_data_gets_no_verdict(shop):
