@@ -15,12 +15,14 @@ parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
 
 sphinx:
+  recursive_update: true
   extra_extensions: [sphinx-mathjax-offline, renbi.book.extension]
   config:
     include_patterns: ["book/**"]
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_context: {default_mode: auto}
+    html_theme_options: {navbar_persistent: []} # else an empty bar repeats the search box
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_merge_streams: true

@@ -41,7 +41,8 @@ class Model(ABC):
     def recommend(self, user: object, n: int = 10) -> pd.DataFrame:
         """The user's `n` best uncollected objects: rank, item, score, and title when known."""
         (frame,) = self._stream(self._network._users.locate([user]), n)
-        return frame.drop(columns="user")
+        del frame["user"]
+        return frame
 
     def recommend_all(self, n: int = 10, *, client: Any = None) -> pd.DataFrame:
         """The same for every user, with a user column. `client` is a Dask client."""

@@ -65,6 +65,23 @@ def test_every_figure_and_table_of_the_paper_is_there():
         assert text.count(f"<figcaption><strong>{label}</strong>") == 1, label
 
 
+def test_results_follow_the_dark_theme(site):
+    with site.visit("book/table1.html", color_scheme="dark") as page:
+        card = page.locator(".text_html:has(#table-1)")
+        assert card.evaluate("e => getComputedStyle(e).backgroundColor") == "rgba(0, 0, 0, 0)"
+        assert card.evaluate("e => getComputedStyle(e).color") == page.evaluate(
+            "getComputedStyle(document.body).color"
+        )
+
+
+def test_the_menu_opens_on_a_phone(site):
+    with site.visit("book/index.html", **PHONE) as page:
+        page.locator(".bd-header-article .primary-toggle").tap()
+        page.get_by_role("link", name="Errata", exact=True).click(timeout=5000)
+        page.wait_for_url("**/errata.html")
+        assert page.locator("article h1").first.inner_text().startswith("Errata")
+
+
 def test_search_works(site):
     with site.visit("search.html?q=redundancy") as page:
         page.wait_for_selector("#search-results a[href*='redundancy.html']")
