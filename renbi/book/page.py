@@ -74,7 +74,7 @@ def banner(study: Study) -> None:
             f"With a probe of size {hidden}, differences between methods are mostly chance."
         )
     if study.lengths != study.parameters["lengths"] or study.length != study.parameters["length"]:
-        words.append(f"The catalogue is small, so no list is longer than {study.fitting(10**9)}.")
+        words.append(f"The catalogue is small, so L is at most {study.fitting(10**9)}.")
     if words:
         note(" ".join(words))
 
