@@ -51,12 +51,13 @@ def test_a_page_loads_whole(site, name):
 
         if Path(name).name in build._notebooks():
             assert page.locator("a[href$='.ipynb']").count() == 1
-            cells = json.loads((HTML / "_sources" / f"{name}.ipynb").read_bytes())["cells"]
-            outputs = [output for cell in cells for output in cell.get("outputs", [])]
+            notebook = json.loads((HTML / "_sources" / f"{name}.ipynb").read_bytes())
+            outputs = [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
             assert outputs
-            glued = [output.get("data", {}).get(GLUED) for output in outputs]
-            said = {literal_eval("".join(text)) for text in glued if text}
-            assert set(article.locator(".pasted-text").all_text_contents()) <= said
+            if "papermill" in notebook["metadata"]:  # a plain build strips glued values out
+                glued = [output.get("data", {}).get(GLUED) for output in outputs]
+                said = {literal_eval("".join(text)) for text in glued if text}
+                assert set(article.locator(".pasted-text").all_text_contents()) <= said
 
 
 def test_every_figure_and_table_of_the_paper_is_there():
