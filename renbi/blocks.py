@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import numba
 
-from renbi import memory
+from renbi import interrupts, memory
 from renbi.errors import RenbiError
 from renbi.progress import progress
 
@@ -79,6 +79,7 @@ def _in_order(
     try:
         with progress(blocks[-1].stop, label, unit) as bar:
             for position, block in enumerate(blocks):
+                interrupts.check()
                 result = pending.popleft().result()
                 if position + ahead < len(blocks):
                     pending.append(submit(blocks[position + ahead]))

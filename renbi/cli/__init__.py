@@ -2,10 +2,10 @@
 
 import logging
 import os
-import signal
 import sys
 from collections.abc import Sequence
 
+from renbi import interrupts
 from renbi.cli.arguments import parser
 from renbi.errors import RenbiError, notices
 from renbi.text import printable
@@ -16,14 +16,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     handler = logging.StreamHandler(sys.stderr)
     notices.addHandler(handler)
     notices.setLevel(logging.INFO)
-    # Clean up after `kill` as after Ctrl-C.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        if arguments.command == "book":
-            from renbi.cli.book import run
-        else:
-            from renbi.cli.commands import run
-        run(arguments)
+        with interrupts.watched():
+            if arguments.command == "book":
+                from renbi.cli.book import run
+            else:
+                from renbi.cli.commands import run
+            run(arguments)
     except BrokenPipeError:
         # Python flushes standard output again on exit, and would report the pipe then.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -35,7 +34,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("renbi: interrupted", file=sys.stderr)
         return 130
     finally:
-        signal.signal(signal.SIGTERM, previous)
         notices.removeHandler(handler)
         notices.setLevel(logging.NOTSET)
     return 0

@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -194,6 +195,22 @@ def test_a_long_run_streams_and_ends_quietly(large, ending):
     assert process.returncode == (130 if ending == "interrupt" else 0)
     assert b"Traceback" not in errors
     assert b"pipe" not in errors
+
+
+def test_an_interrupt_that_a_library_swallows_still_stops_the_run(run, large, monkeypatch):
+    swallowed = []
+
+    def swallowing(column):
+        swallowed.append(column.name)
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGTERM)
+        return column.tolist()
+
+    monkeypatch.setattr("renbi.cli.output._inert_cells", swallowing)
+    target = large.with_name("lists.csv")
+    assert "interrupted" in run("recommend", large, "--output", target, status=130).err
+    assert swallowed.count("user") == 1  # it stopped at the next block
+    assert not target.exists()
 
 
 def test_help_loads_no_heavy_library():
