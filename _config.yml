@@ -16,7 +16,7 @@ parse:
 
 sphinx:
   recursive_update: true
-  extra_extensions: [sphinx-mathjax-offline, renbi.book.building.extension]
+  extra_extensions: [sphinx-mathjax-offline, renbi_book.building.extension]
   config:
     include_patterns: ["book/**"]
     html_static_path: [book/_static]

@@ -14,8 +14,8 @@ _HOMES = {
     "splits": "splitting",
     "evaluate": "evaluation",
     "compare": "evaluation",
-    "sweep": "sweeping",
-    "tune": "tuning",
+    "sweep": "tuning.sweeping",
+    "tune": "tuning.trials",
 }
 
 if TYPE_CHECKING:
@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     from renbi.models.variants import *
     from renbi.network import Network
     from renbi.splitting import split, splits
-    from renbi.sweeping import sweep
-    from renbi.tuning import tune
+    from renbi.tuning.sweeping import sweep
+    from renbi.tuning.trials import tune
 
 
 def _models() -> dict[str, type]:

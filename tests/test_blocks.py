@@ -16,7 +16,7 @@ from scipy.sparse import eye_array
 import renbi
 from renbi.cli import main
 from renbi.engine.scoring import NO_OBJECTS
-from renbi.recommending import stream_lists
+from renbi.lists.recommending import stream_lists
 from renbi.runtime import blocks, memory
 
 

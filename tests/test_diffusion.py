@@ -14,7 +14,7 @@ from renbi.engine.flow import Flow
 from renbi.engine.matrix import Matrix
 from renbi.engine.ranking import LONG_LIST, top_lists
 from renbi.engine.scoring import best_candidates
-from renbi.recommending import best_objects
+from renbi.lists.recommending import best_objects
 
 MODELS = [renbi.UCF(), renbi.OCF(True), renbi.NBI(), renbi.RENBI(-1.6, 0.8), renbi.Spectral()]
 

@@ -120,5 +120,5 @@ def test_a_probe_of_known_links_only_is_refused(medium):
 def test_the_module_loads_no_plotting_or_notebook_code():
     code = "import sys; from renbi import *; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "renbi.sweeping" in loaded
+    assert "renbi.tuning.sweeping" in loaded
     assert not {"matplotlib", "IPython", "jupytext", "sklearn", "distributed"} & set(loaded)

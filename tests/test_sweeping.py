@@ -38,7 +38,7 @@ def test_list_metrics_equal_evaluation_at_each_point(matrices, a, b, lengths):
 
 def test_lists_made_in_several_passes_give_the_same_rows(medium, monkeypatch):
     whole = renbi.sweep(*medium, [-1, -0.5, 0], [0, 1], [2, 5])
-    monkeypatch.setattr("renbi.sweeping._SLOTS_AT_ONCE", 3500)
+    monkeypatch.setattr("renbi.tuning.sweeping._SLOTS_AT_ONCE", 3500)
     assert renbi.sweep(*medium, [-1, -0.5, 0], [0, 1], [2, 5]).equals(whole)
 
 

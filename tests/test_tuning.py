@@ -2,16 +2,18 @@ import numpy as np
 import pytest
 
 import renbi
-from renbi import tuning, validating
 from renbi.engine import flow
 from renbi.models import METHODS
+from renbi.models.nbi import A_GRID
 from renbi.models.parameters import searched
+from renbi.tuning import trials as tuning
+from renbi.tuning import validating
 
 
 def test_a_is_the_best_on_validation_links(movielens):
     train, _ = movielens
     tuned = renbi.tune(train, seed=2)
-    curve = renbi.sweep(*renbi.split(train, 0.1, 2), tuning.A_GRID).set_index("a")["ranking_score"]
+    curve = renbi.sweep(*renbi.split(train, 0.1, 2), A_GRID).set_index("a")["ranking_score"]
     assert tuned.parameters["a"] == curve.idxmin() == pytest.approx(-0.75, abs=0.051)
     assert tuned.validation_score == pytest.approx(curve.min())
     assert tuned.at_edge == ()
@@ -26,7 +28,7 @@ def test_a_search_keeps_its_budget_and_reports_its_true_score(medium, method):
     again = renbi.evaluate(METHODS[method](**tuned.parameters).fit(fitting), validation)
     assert tuned.validation_score == pytest.approx(again.ranking_score)
     budget = max(tuning.TRIALS_PER_PARAMETER * len(searched(tuned.model)), 1)
-    assert tuned.trials <= (len(tuning.A_GRID) if method == "re-nbi" else budget)
+    assert tuned.trials <= (len(A_GRID) if method == "re-nbi" else budget)
 
 
 def test_a_best_value_at_the_edge_is_reported(movielens, toy):

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from renbi.cli.arguments import parser
 from renbi.errors import RenbiError, notices
 from renbi.runtime import interrupts
-from renbi.text import printable
+from renbi.runtime.text import printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:

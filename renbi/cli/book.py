@@ -10,6 +10,6 @@ from renbi.errors import RenbiError
 def run(arguments: Namespace) -> None:
     if not all(map(find_spec, ("jupyter_book", "jupytext", "papermill", "matplotlib"))):
         raise RenbiError('the book needs the `book` extra: in a checkout, pip install ".[book]"')
-    from renbi.book.building.build import build
+    from renbi_book.building.build import build
 
     print(build(arguments.chapters, dict(arguments.p), Path(arguments.out)))

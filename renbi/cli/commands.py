@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from renbi import choosing, explaining, recommending
 from renbi.cli import output
 from renbi.errors import RenbiError, notices, number, whole
 from renbi.evaluation import FEW_PROBE_LINKS, MEASURES, METRICS, compare
+from renbi.lists import choosing, explaining, recommending
 from renbi.loading import lowest_rating, to_network
 from renbi.models import PAPER_METHODS, model_class
 from renbi.models.base import Model
@@ -25,7 +25,7 @@ from renbi.network import Network
 from renbi.reading import Hints, read
 from renbi.runtime import cluster
 from renbi.splitting import Split, align, splits
-from renbi.tuning import tune
+from renbi.tuning.trials import tune
 
 _MAX_RUNS = 1000
 

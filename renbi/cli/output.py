@@ -19,7 +19,7 @@ from renbi.errors import RenbiError
 from renbi.reading.catalogues import catalogue_beside
 from renbi.reading.faults import blaming
 from renbi.reading.folders import ratings_in
-from renbi.text import inert, printable
+from renbi.runtime.text import inert, printable
 
 _WIDEST_COLUMN = 60  # a longer cell overflows, and does not widen every row
 

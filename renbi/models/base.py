@@ -6,10 +6,10 @@ from typing import Any, ClassVar, Self
 
 import pandas as pd
 
-from renbi import explaining, recommending
-from renbi.choosing import Labels, barred_columns, user_row, user_rows
 from renbi.engine.scoring import Scoring
 from renbi.errors import RenbiError, notices
+from renbi.lists import explaining, recommending
+from renbi.lists.choosing import Labels, barred_columns, user_row, user_rows
 from renbi.models import parameters
 from renbi.network import Network, require_network
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import renbi
-from renbi.book import sources
-from renbi.book.building import build, running, site
+from renbi_book import sources
+from renbi_book.building import build, running, site
 
 HEADER = "---\njupytext:\n  text_representation:\n    format_name: myst\n"
 HEADER += "kernelspec:\n  name: python3\n  display_name: Python 3\n  language: python\n---\n"
@@ -166,7 +166,7 @@ def test_a_build_uses_its_own_python_shows_progress_and_links_to_its_repository(
     caplog.set_level(logging.INFO, "renbi")
     code = [
         "import sys, time, renbi",
-        "from renbi.book import page",
+        "from renbi_book import page",
         "study = page.begin(globals())",
         "renbi.compare({'NBI': renbi.NBI()}, study.parts[:1])",
         "time.sleep(1)",

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import renbi
-from renbi.book import record, reruns, sampling, sources
-from renbi.book import study as studies
-from renbi.book.study import Recorded, Study
 from renbi.evaluation import METRICS
 from renbi.models import METHODS
+from renbi_book import record, reruns, sampling, sources
+from renbi_book import study as studies
+from renbi_book.study import Recorded, Study
 
 SEARCHES = {"equal_budget", "whole_field"}  # minutes each, so `make test-slow` has them
 

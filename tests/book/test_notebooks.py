@@ -12,9 +12,9 @@ from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
 from markup import assert_no_raw_markup
 
-from renbi.book import sources
-from renbi.book.building import build
 from renbi.runtime.blocks import threads
+from renbi_book import sources
+from renbi_book.building import build
 
 NOTEBOOKS = {name: notebook for name, (_, notebook) in build.read_notebooks().items()}
 EXPERIMENTS = [name for name in NOTEBOOKS if name not in ("speed", "provenance")]

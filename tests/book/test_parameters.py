@@ -3,10 +3,10 @@ import re
 import pytest
 
 import renbi
-from renbi.book import sources
-from renbi.book.building import build
-from renbi.book.parameters import PARAMETERS, checked
 from renbi.models import METHODS
+from renbi_book import sources
+from renbi_book.building import build
+from renbi_book.parameters import PARAMETERS, checked
 
 
 def test_text_becomes_the_parameters_own_type():

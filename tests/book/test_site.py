@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 from markup import assert_no_raw_markup
 
-from renbi.book import sources
-from renbi.book.building import build
+from renbi_book import sources
+from renbi_book.building import build
 
 pytestmark = pytest.mark.site
 HTML = Path(os.environ.get("RENBI_SITE", sources.ROOT / "_build" / "html"))

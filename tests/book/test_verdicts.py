@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import renbi
-from renbi.book import checks, page, paper, rule
-from renbi.book.study import Study
+from renbi_book import checks, page, paper, rule
+from renbi_book.study import Study
 
 
 def test_a_perfect_replication_fails_one_time_in_a_hundred_and_a_wrong_one_is_caught():

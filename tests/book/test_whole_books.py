@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from renbi.book import sources
+from renbi_book import sources
 
 pytestmark = pytest.mark.slow
 

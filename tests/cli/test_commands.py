@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 
 import renbi
-from renbi.book import paper
 from renbi.cli import arguments, main
 from renbi.evaluation import METRICS
 from renbi.models import METHODS
+from renbi_book import paper
 
 RENBI = [sys.executable, "-m", "renbi"]
 

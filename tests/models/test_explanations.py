@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import renbi
-from renbi import explaining
+from renbi.lists import explaining
 
 
 @given(dense.splits())

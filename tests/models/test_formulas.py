@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import renbi
-from renbi.book import paper
-from renbi.book.diagrams import FIGURE_1, exact_w
 from renbi.models import METHODS
+from renbi_book import paper
+from renbi_book.diagrams import FIGURE_1, exact_w
 
 # iALS and LDA have no closed formula: their tests are against the libraries and the paper.
 # `recent` needs times, and has a file of its own.

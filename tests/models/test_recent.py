@@ -8,9 +8,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import renbi
-from renbi.book.rivals import RecentPopularity
 from renbi.engine.flow import Flow
 from renbi.engine.matrix import Matrix
+from renbi_book.rivals import RecentPopularity
 
 
 @pytest.mark.parametrize("model", [renbi.Recent(), renbi.Recent(0.3, 0.4, 2.5, 0.5)], ids=repr)

@@ -1,0 +1,94 @@
+"""The Sphinx extension that makes `jupyter-book build .` and `renbi book` give the same site."""
+
+import base64
+import json
+import os
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from myst_nb.sphinx_ import NbMetadataCollector
+from sphinx.application import Sphinx
+
+from renbi_book.building import links, running, site
+from renbi_book.sources import RESULTS_FOLDER
+
+_EMBEDDED = re.compile(r'"data:[\w/+]+;base64,([\w+/=]+)" data-name="([\w.-]+)"')
+_NUMBERS = re.compile(r'<span data-csv=("[^"]+") data-name=("[\w.-]+")></span>')
+
+
+def _start(app: Sphinx) -> None:
+    html, results = Path(app.outdir), TemporaryDirectory(prefix="renbi-")
+    foreign = site.foreign_files(html)
+    os.environ.update({RESULTS_FOLDER: results.name}, **running.own_kernel(Path(results.name)))
+
+    def finish(*_: Any) -> None:
+        results.cleanup()
+        site.write_manifest(html, site.files(html) - foreign)
+
+    app.connect("build-finished", finish, priority=900)
+
+
+def _every_page_is_stale(app: Sphinx, env: Any, *_: Any) -> list[str]:
+    # Sphinx watches a page's source, but not the module or the data that the page runs on.
+    return list(env.found_docs)
+
+
+def _note_run_time(app: Sphinx, _: Any) -> None:
+    """Give the table of run times papermill's figures when papermill did the running."""
+    env: Any = app.env
+    if record := env.metadata[env.docname].get("papermill"):
+        data: Any = {
+            "mtime": Path(env.doc2path(env.docname)).stat().st_mtime,
+            "runtime": json.loads(record)["duration"],
+            "method": "papermill",
+            "succeeded": True,
+        }
+        NbMetadataCollector.set_exec_data(env, env.docname, data)
+
+
+def _offer_files(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    """Turn embedded figures and CSV into files, and offer the executed notebook."""
+    html = Path(app.outdir)
+
+    def extract(match: re.Match[str]) -> str:
+        name = f"_results/{Path(page).name}/{match[2]}"
+        (html / name).parent.mkdir(parents=True, exist_ok=True)
+        (html / name).write_bytes(base64.b64decode(match[1]))
+        return f'"{context["pathto"](name, 1)}" data-name="{match[2]}"'
+
+    if "body" in context:
+        body = _EMBEDDED.sub(extract, context["body"])
+        context["body"] = _NUMBERS.sub(r"<a href=\1 download=\2>Download CSV</a>", body)
+    executed = html.parent / "jupyter_execute" / f"{page}.ipynb"
+    if context.get("page_source_suffix") == ".md" and executed.exists():
+        context["ipynb_source"] = f"{page}.ipynb"
+        (html / "_sources" / page).parent.mkdir(parents=True, exist_ok=True)
+        chapters = [path.stem for path in executed.parent.glob("*.ipynb")]
+        text = links.to_notebooks(executed.read_text("utf-8"), chapters)
+        (html / "_sources" / f"{page}.ipynb").write_text(text, "utf-8")
+
+
+def _link_to_repository(
+    app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any
+) -> None:
+    if doctree is not None:
+        is_notebook = "kernelspec" in app.env.metadata[page]
+        context["header_buttons"][:0] = links.repository_buttons(page, is_notebook)
+
+
+def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    # Jupyter Book adds this unused script twice, which is an error in the browser's console.
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes.get('body')}"]
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("builder-inited", _start, priority=1)
+    app.connect("env-get-outdated", _every_page_is_stale)
+    app.connect("doctree-read", _note_run_time, priority=900)
+    app.connect("html-page-context", _offer_files, priority=400)
+    app.connect("html-page-context", _link_to_repository, priority=600)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,41 @@
+"""Fig. 1 and Eq. (1)."""
+
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+
+from renbi_book import diagrams, page, paper
+
+
+def flow(a: np.ndarray, to_users: np.ndarray, w: np.ndarray) -> None:
+    page.figure(
+        [
+            diagrams.flow(a, "(a) The start", np.eye(3, dtype=int) * Fraction(1)),
+            diagrams.flow(a, "(b) After the step to the users", to_users),
+            diagrams.flow(a, "(c) After the step back", w),
+            diagrams.projection(w, "(d) Objects that share a user", weighted=False),
+            diagrams.projection(w, "(e) The share that each passes on", weighted=True),
+        ],
+        "Fig. 1. Resource allocation between objects (squares) and users (circles). Panels (d) and "
+        "(e) leave the users out, and show the two steps as one.",
+        "figure-1",
+        "A network of three objects and four users.",
+    )
+    page.write(
+        f"Follow $x$ to $y$. Each user of $x$ gets {Fraction(1, int(a[0].sum()))} of it. Those who "
+        f"also have $y$ split that among their own objects, and $y$ receives {w[1, 0]} of $x$."
+    )
+
+
+def matrix(w: np.ndarray) -> None:
+    table = pd.DataFrame(w.astype(str), columns=["from x", "from y", "from z"])
+    table.insert(0, "Receiver", ["x′", "y′", "z′"])
+    page.table(table, "Eq. (1). The matrix W of Fig. 1, in exact fractions.", "equation-1")
+    same = "the same, fraction for fraction" if w.tolist() == paper.EQUATION_1 else "different"
+    page.write(
+        f"The paper prints its example's matrix as Eq. (1). Ours is {same}.",
+        "Two things about $W$ matter later. Every column sums to one, because resource is moved "
+        f"and never lost. And $W$ need not be symmetric: $y$ gives {w[0, 1]} to $x$ and gets "
+        f"{w[1, 0]} back. Resource drifts towards the objects with more links.",
+    )

@@ -1,0 +1,103 @@
+"""Figs. 8 to 10, the unpopular objects found, and whether the three metrics are one."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import pandas as pd
+
+from renbi_book import page, plots, results
+from renbi_book.curves import Data, labelled, list_figure
+from renbi_book.results import MEASURES, at, averaged, best
+from renbi_book.study import Recorded, Study
+from renbi_book.wording import listing, literal, moves, some_of, spread
+
+Frames = Sequence[pd.DataFrame]
+
+
+def curves(study: Study, other: Data, frames: Frames, metric: str, number: int) -> None:
+    list_figure([study, other], frames, metric, number)
+    rows, (_, digits, sign) = frames[0], MEASURES[metric]
+    a, length = best(rows, "a"), study.middle_length
+    before, after = (at(rows, metric, a=x, length=length).mean() for x in (0, a))
+    words = (
+        f"On {literal(study.label)}, from NBI to the most accurate $a$, {a:g}, it "
+        f"{moves(before, after, digits)} for $L$ = {length}."
+    )
+    means = rows[rows["a"].between(a, 0)].pivot_table(metric, index="a", columns="length")
+    if len(means) > 1:
+        # How far each length gets to the wrong side of NBI's value on the way.
+        setbacks = (sign * (means / means.loc[0] - 1)).max()
+        bumps = [f"{size:.1%} for $L$ = {n}" for n, size in setbacks.items() if size >= 0.0005]
+        words += f" On the way it is worse than NBI's by up to {listing(bumps)}." * bool(bumps)
+    page.write(words)
+
+
+def tail(study: Study, other: Data, frames: Frames) -> None:
+    rows = labelled([study, other], frames)
+    theirs = other.length if isinstance(other, Recorded) else study.length
+    counts = {"Hidden links": "hidden", "Places on lists": "listed", "Hidden links found": "found"}
+    page.table(
+        pd.DataFrame(
+            {
+                "Data": data,
+                "Method": method,
+                **{name: spread(own[c], 0) for name, c in counts.items()},
+            }
+            for (data, method), own in rows.groupby(["data", "method"], sort=False)
+        ),
+        f"Unpopular objects only. {averaged(frames[0])}, with L = "
+        f"{listing(dict.fromkeys(map(str, (study.length, theirs))))}.",
+        "unpopular",
+        rows,
+    )
+    nbi, re_nbi = (at(frames[0], "found", method=m).mean() for m in ("NBI", "RE-NBI"))
+    if wanted := frames[0]["hidden"].mean():
+        most = " Most still go unfound." if max(nbi, re_nbi) < wanted / 2 else ""
+        page.write(
+            f"On {literal(study.label)}, NBI finds {nbi / wanted:.1%} of these links and RE-NBI "
+            f"{re_nbi / wanted:.1%}.{most}{_per_place(frames[0])}"
+        )
+
+
+def _per_place(rows: pd.DataFrame) -> str:
+    totals = rows.groupby("method")[["found", "listed"]].sum()
+    if not totals["listed"].all():
+        return ""
+    rate = totals["found"] / totals["listed"]
+    cost = "has not spoiled the aim" if rate["RE-NBI"] >= rate["NBI"] else "costs some aim"
+    return (
+        f" Of the unpopular objects that each lists, {rate['NBI']:.1%} and {rate['RE-NBI']:.1%} "
+        f"are hits, so the change {cost}."
+    )
+
+
+def across_methods(study: Study, rows: pd.DataFrame) -> None:
+    page.figure(
+        [
+            plots.trade_off(rows, "popularity", metric, f"{MEASURES[metric][0]} against popularity")
+            for metric in ("hamming_distance", "intra_similarity")
+        ],
+        f"The three metrics across methods. {averaged(rows)} of {study.label}, with L = "
+        f"{study.length}.",
+        "across-methods",
+        "A point for each method.",
+        rows,
+    )
+    means = rows.groupby("method", sort=False).mean().sort_values("popularity")
+    pairs, sentences, exceptions = list(combinations(means.index, 2)), [], {}
+    for metric in ("hamming_distance", "intra_similarity"):
+        worse = MEASURES[metric][2] * means[metric]
+        exceptions[metric] = [(low, high) for low, high in pairs if worse[low] > worse[high]]
+        agreeing = some_of(len(pairs) - len(exceptions[metric]), len(pairs), "pair")
+        sentences.append(f"the better {results.name(metric)} in {agreeing}")
+    words = f"Of two methods, the one with the less popular lists has {listing(sentences)}."
+    alike = means["intra_similarity"].idxmax()
+    if above := [literal(high) for low, high in exceptions["intra_similarity"] if low == alike]:
+        words += (
+            f" {literal(alike)}'s lists are less popular than those of {listing(above)}, and yet "
+            "the most self-similar of all. So these are not one finding: turning popularity down "
+            "does not by itself vary a list."
+        )
+    else:
+        words += " With so few methods, that is only a hint."
+    page.write(words)

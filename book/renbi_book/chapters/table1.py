@@ -1,0 +1,101 @@
+"""Table 1, and how it compares with the paper's."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from renbi.models import METHODS, PAPER_METHODS
+from renbi.models.base import Model
+from renbi_book import page, paper, results, rule
+from renbi_book.results import at, averaged, by_method, wins
+from renbi_book.study import Study
+from renbi_book.wording import literal, moves, some_of
+
+
+def _papers_rows(study: Study, methods: Mapping[str, Model] | None = None) -> pd.DataFrame:
+    """The rows of the paper's table that this run repeats."""
+    if not study.follows_paper or study.length != paper.PRINTED["length"]:
+        return paper.TABLE_1[:0]
+    if methods is None:
+        return paper.TABLE_1
+    defaults = [METHODS[name]() for name in PAPER_METHODS]  # which are the paper's settings
+    return paper.TABLE_1.loc[[m.label for m in defaults if repr(methods.get(m.label)) == repr(m)]]
+
+
+def table(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> None:
+    settings = "".join(
+        f", {symbol} = {getattr(methods[label], name):g}"
+        for label, name, symbol in (("RE-NBI", "a", "a"), ("Heter-NBI", "beta", "β"))
+        if hasattr(methods.get(label), name)
+    )
+    page.table(
+        by_method(rows, beside=_papers_rows(study, methods)),
+        f"Table 1. Results on {study.label}, with L = {study.length}{settings}. {averaged(rows)}. "
+        "The best of each column is in bold.",
+        "table-1",
+        rows,
+    )
+    if {"NBI", "Heter-NBI", "RE-NBI"} <= methods.keys():
+        nbi, re_nbi = (at(rows, method=method) for method in ("NBI", "RE-NBI"))
+        page.write(
+            f"RE-NBI is ahead of NBI on {wins(rows, 'RE-NBI', 'NBI')}, and ahead of Heter-NBI on "
+            f"{wins(rows, 'RE-NBI', 'Heter-NBI')}. From NBI to RE-NBI the ranking score "
+            f"{moves(nbi.mean(), re_nbi.mean(), 3)}, and RE-NBI's is the better on "
+            f"{some_of((re_nbi < nbi).sum(), len(nbi), 'split')}."
+        )
+
+
+def cell_verdicts(rows: pd.DataFrame, method: str, printed: pd.Series) -> pd.Series:
+    """The verdict on each of a method's metrics, against a row of the paper's."""
+    return pd.Series(
+        {
+            m: rule.on_value(at(rows, m, method=method), printed[m], rule.last_digit(m))
+            for m in printed.index
+        }
+    )
+
+
+def match(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> None:
+    printed = _papers_rows(study, methods)
+    if printed.empty:
+        page.write("This run's data or settings are not the paper's, so its values do not compare.")
+        return
+    ours = rows.groupby("method")[list(printed)].mean().loc[printed.index]
+    gaps = (ours / printed - 1).abs().stack()
+    if rows["split"].nunique() < 2:
+        page.write(
+            "One split has no spread, so we cannot say how far chance alone would move a cell. "
+            f"The median gap from the paper's values is {gaps.median():.1%}."
+        )
+        return
+    verdicts = printed.apply(lambda row: cell_verdicts(rows, row.name, row), axis=1).stack()
+    differing = verdicts.index[verdicts == rule.DIFFERS]
+    lines = [
+        f"- {literal(method)}'s {results.name(metric)} is "
+        f"{ours.loc[method, metric]:.{results.MEASURES[metric][1]}f}, where the paper prints "
+        f"{results.printed(metric, printed.loc[method, metric])}: a gap of "
+        f"{gaps[method, metric]:.1%}."
+        for method, metric in differing
+    ]
+    few = rows["split"].nunique() < paper.PRINTED["runs"]
+    page.write(
+        "The paper's random splits are not ours, so we expect small gaps. Chance and rounding "
+        f"explain them in {some_of(len(gaps) - len(lines), len(gaps), 'cell')} that we can compare"
+        + (". They do not explain the rest:" if lines else "."),
+        "\n".join(lines),
+        "With fewer splits than the paper's, chance can explain a great deal." * few,
+    )
+
+
+def ocf(study: Study, rows: pd.DataFrame) -> None:
+    page.table(
+        by_method(rows, beside=_papers_rows(study), mark_best=False),
+        f"Two versions of OCF. {averaged(rows)} of {study.label}.",
+        "ocf",
+        rows,
+    )
+    summed, divided = (at(rows, "popularity", method=m).mean() for m in ("OCF", "OCF as printed"))
+    page.write(
+        "The division favours an object with a handful of neighbours that the user happens to "
+        f"have. With it, the mean degree of the recommendations {moves(summed, divided, 0)}."
+    )

@@ -1,0 +1,31 @@
+"""The synthetic shop's reasons, what tuning was worth there, and its lists."""
+
+import pandas as pd
+
+from renbi.models.base import Model
+from renbi_book import page, paired
+from renbi_book.results import at
+from renbi_book.wording import listing
+
+
+def reasons(table: pd.DataFrame, best: pd.Series) -> None:
+    page.table(table, f"Why the customer gets “{best['item']}”. The data is synthetic.", "reasons")
+
+
+def worth(rows: pd.DataFrame) -> None:
+    plain, tuned = (at(rows, method=method).mean() for method in ("NBI", "RE-NBI"))
+    page.write(
+        f"The ranking score is {plain:.3f} with NBI and {tuned:.3f} with tuned RE-NBI. "
+        + (
+            "The gain is larger than the splits' noise."
+            if paired.side(rows, "RE-NBI", "NBI", "ranking_score") > 0
+            else "So **tuning gains nothing here**, and that is a useful answer. RE-NBI helps when "
+            "best-sellers crowd out a long tail, and this shop has no tail: keep plain NBI."
+        )
+    )
+
+
+def served(ndcg: dict[str, float], model: Model, lists: pd.DataFrame) -> None:
+    scores = listing(f"{score:.3f} with `{method}`" for method, score in ndcg.items())
+    page.write(f"On the hidden purchases, nDCG is {scores}. So we serve `{model.name}`.")
+    page.table(lists, "Two customers' lists. The data is synthetic.", "served")

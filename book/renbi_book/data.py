@@ -1,0 +1,26 @@
+"""The data that a chapter's shown code needs beyond `renbi.load`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from renbi_book.sampling import compact, example_user
+from renbi_book.study import Recorded, Study
+
+__all__ = ["compact", "example_user", "genres", "ratings", "sample"]
+
+
+def sample(name: str, instead: Any = None, seed: int = 0) -> Study | Recorded:
+    """The recorded sample of this name, or else the Netflix file or folder `instead`."""
+    return Recorded(name) if instead is None else Study(netflix=instead, seed=seed).netflix
+
+
+def ratings(dataset: Any, min_rating: Any, hints: Any, seed: int) -> pd.DataFrame:
+    """All the ratings, low ones too, or a sample of many: user, item, rating and level."""
+    return Study(dataset=dataset, min_rating=min_rating, hints=hints, seed=seed).compact.ratings
+
+
+def genres(dataset: Any, hints: Any) -> Mapping[str, tuple[str, ...]]:
+    """Each object's genres by its id, where the data set has them."""
+    return Study(dataset=dataset, hints=hints).rows.genres

@@ -1,0 +1,222 @@
+"""One data set under the book's parameters: its network, its splits and what to call it."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from renbi.errors import RenbiError
+from renbi.loading import threshold, to_network
+from renbi.network import Network
+from renbi.reading import Hints, Rows, checksum, read
+from renbi.runtime.text import printable
+from renbi.splitting import Split, split, splits
+from renbi_book import paper, sampling
+from renbi_book.parameters import PARAMETERS, checked
+from renbi_book.sources import DATA
+
+RECORDED = DATA / "recorded"
+MOST_LEVELS = 10  # of ratings; more are grouped
+
+
+class Study:
+    """A data set that is at hand, so that experiments run on it."""
+
+    def __init__(self, **parameters: Any) -> None:
+        self.parameters = checked(parameters)
+        self.sampled = False
+
+    @classmethod
+    def of(cls, notebook: Mapping[str, Any]) -> "Study":
+        """The study that a notebook's parameters describe: pass its `globals()`."""
+        return cls(**{name: notebook[name] for name in PARAMETERS if name in notebook})
+
+    @cached_property
+    def rows(self) -> Rows:
+        hints = Hints(**self.parameters["hints"] or {})
+        return read(
+            self.parameters["dataset"], hints, with_times=True, seed=self.parameters["seed"]
+        )
+
+    @cached_property
+    def network(self) -> Network:
+        return to_network(self.rows, self.parameters["min_rating"])
+
+    @cached_property
+    def checksum(self) -> str:
+        return checksum(self.parameters["dataset"])
+
+    @property
+    def rule(self) -> str:
+        """Which rows are links, in words."""
+        return threshold(self.rows, self.parameters["min_rating"])[1]
+
+    @property
+    def size(self) -> dict[str, int]:
+        users, objects = self.network.links.shape
+        return {"users": users, "objects": objects, "links": self.network.links.nnz}
+
+    @property
+    def label(self) -> str:
+        name = printable(self.rows.name).replace("movielens-100k", "MovieLens-100K")
+        sampled = self.sampled or self.is_prize_draw
+        return f"a {len(self.network.users):,}-user sample of {name}" if sampled else name
+
+    @property
+    def is_movielens(self) -> bool:
+        return bool(self.parameters["dataset"] == "movielens-100k")
+
+    @property
+    def is_prize_draw(self) -> bool:
+        # Only the two data sets that renbi knows bring a threshold of their own.
+        return self.rows.min_rating is not None and not self.is_movielens
+
+    @property
+    def follows_paper(self) -> bool:
+        """Whether the data, threshold and split are the paper's, so that numbers compare."""
+        return (
+            self.is_movielens
+            and self.parameters["min_rating"] in (None, paper.PRINTED["min_rating"])
+            and self.parameters["probe_fraction"] == paper.PRINTED["probe_fraction"]
+        )
+
+    @property
+    def is_drawn_as_in_paper(self) -> bool:
+        """Whether this is a draw from the Netflix Prize files with the paper's users and films.
+
+        Its links are left out of it: their number differs from one draw to the next.
+        """
+        shape = paper.NETFLIX["users"], paper.NETFLIX["objects"]
+        return self.is_prize_draw and self.network.links.shape == shape
+
+    @property
+    def seeds(self) -> range:
+        return range(self.parameters["seed"], self.parameters["seed"] + self.parameters["runs"])
+
+    def split(self, seed: int | None = None) -> tuple[Network, Network]:
+        """One division into training links and probe; by default the first."""
+        seed = self.seeds[0] if seed is None else seed
+        return split(self.network, self.parameters["probe_fraction"], seed)
+
+    @property
+    def parts(self) -> Sequence[Split]:
+        share = self.parameters["probe_fraction"]
+        return splits(self.network, len(self.seeds), share, self.seeds[0])
+
+    def splits(self) -> Iterator[tuple[int, Network, Network]]:
+        return ((seed, *self.split(seed)) for seed in self.seeds)
+
+    def fitting(self, length: int) -> int:
+        """`length`, unless lists that long would hold most of a small catalogue."""
+        candidates = int(np.median(len(self.network.items) - self.network.user_degrees))
+        return min(length, max(candidates // 2, 2))
+
+    @property
+    def length(self) -> int:
+        return self.fitting(self.parameters["length"])
+
+    @property
+    def lengths(self) -> list[int]:
+        return sorted(set(map(self.fitting, self.parameters["lengths"])))
+
+    @property
+    def middle_length(self) -> int:
+        return self.lengths[len(self.lengths) // 2]
+
+    def example_user(self, train: Network) -> Any:
+        return sampling.example_user(train, self.parameters["user"])
+
+    def run(self, experiment: Callable[[Network], pd.DataFrame]) -> pd.DataFrame:
+        return experiment(self.network)
+
+    def _indices(self) -> tuple[np.ndarray, np.ndarray]:
+        """The user and the object of each row, by matrix index."""
+        users, items = self.rows.users, self.rows.items
+        return (
+            self.network.user_ids.locate(users.categories.tolist())[users.codes],
+            self.network.item_ids.locate(items.categories.tolist())[items.codes],
+        )
+
+    @property
+    def ratings(self) -> pd.DataFrame:
+        """One rating for each user and object, by matrix index, with its level."""
+        users, items = self._indices()
+        given = np.nan if self.rows.ratings is None else self.rows.ratings.astype(float)
+        table = pd.DataFrame({"user": users, "item": items, "rating": given})
+        table = table.dropna().groupby(["user", "item"], as_index=False).mean()
+        ratings = table["rating"]
+        if ratings.nunique() <= MOST_LEVELS:
+            return table.assign(level=ratings)
+        groups = MOST_LEVELS * (ratings.rank(method="min") - 1) // len(ratings)
+        return table.assign(level=ratings.groupby(groups).transform("mean"))
+
+    @cached_property
+    def compact(self) -> "Study":
+        """This study if it is small; otherwise that of the rows behind `sampling.compact`."""
+        small, rows = sampling.compact(self.network, self.seeds[0]), self.rows
+        if small is self.network:
+            return self
+        users, items = self._indices()
+        kept = self.network.users.isin(small.users)[users]
+        kept &= self.network.items.isin(small.items)[items]
+        sample = Study(**self.parameters)
+        sample.sampled = True
+        sample.rows = replace(
+            rows,
+            users=rows.users[kept].remove_unused_categories(),
+            items=rows.items[kept].remove_unused_categories(),
+            ratings=None if rows.ratings is None else rows.ratings[kept],
+            times=None if rows.times is None else rows.times[kept],
+        )
+        return sample
+
+    def by_time(self) -> tuple[Network, Network, Network, Network] | None:
+        """Training links and probe, then the training links divided again, each past before future.
+
+        A future link counts only if its user has a past. None if the data allows no such split.
+        """
+        share = self.parameters["probe_fraction"]
+        try:
+            train, probe = split(self.network, share, by="time")
+            return train, probe, *split(train, share, by="time")
+        except RenbiError:
+            return None
+
+    @cached_property
+    def netflix(self) -> "Study | Recorded":
+        """The `netflix` parameter's data, or else the sample that released notebooks name."""
+        if self.parameters["netflix"] is None:
+            return Recorded("netflix-5k5k")
+        changes = {"dataset": self.parameters["netflix"], "min_rating": None, "hints": None}
+        study, stars = Study(**self.parameters | changes), paper.PRINTED["min_rating"]
+        if study.rows.ratings is not None and (study.rows.ratings >= stars).any():
+            study.parameters["min_rating"] = stars
+        return study
+
+    def sample(self, name: str) -> "Study | Recorded":
+        """The `netflix` parameter's data, or else the recorded sample of this name."""
+        return Recorded(name) if self.parameters["netflix"] is None else self.netflix
+
+
+class Recorded:
+    """A data set that may not be shipped: its experiments' results are read from `data/`."""
+
+    is_drawn_as_in_paper = False
+
+    def __init__(self, name: str) -> None:
+        self.folder = RECORDED / name
+        self.provenance = json.loads((self.folder / "provenance.json").read_text("utf-8"))
+        self.parameters, self.size = self.provenance["parameters"], self.provenance["size"]
+        self.checksum, self.label = self.provenance["sha256"], self.provenance["label"]
+        self.length, self.lengths = self.parameters["length"], self.parameters["lengths"]
+
+    def result(self, experiment: str) -> pd.DataFrame:
+        return pd.read_csv(self.folder / f"{experiment}.csv").rename(columns={"seed": "split"})
+
+    def run(self, experiment: Callable[..., pd.DataFrame]) -> pd.DataFrame:
+        """What this function gave when it was recorded. It is not called."""
+        return self.result(experiment.__name__)

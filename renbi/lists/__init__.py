@@ -1,0 +1,1 @@
+"""From scores to lists: whom to serve, with which candidates, and why."""
