@@ -115,32 +115,41 @@ def calls():
     return found
 
 
+def answer(command, files):
+    """A command's status and its output, parsed."""
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        status = main([str(files.get(word, word)) for word in command.split()])
+    text = out.getvalue()
+    if "json" in command:
+        return [status, json.loads(text)]
+    if "csv" in command:
+        return [status, listed(pd.read_csv(io.StringIO(text), keep_default_na=False))]
+    return [status, [line.split() for line in text.splitlines()]]
+
+
 def commands():
-    found = {}
     with tempfile.TemporaryDirectory() as folder:
         files = {"LOG": Path(folder, "log.csv"), "PROBE": Path(folder, "probe.csv")}
         rows = log()
         rows[rows.index % 7 > 0].to_csv(files["LOG"], index=False)
         rows[rows.index % 7 == 0].to_csv(files["PROBE"], index=False)
-        for command in COMMANDS:
-            with contextlib.redirect_stdout(io.StringIO()) as out:
-                status = main([str(files.get(word, word)) for word in command.split()])
-            text = out.getvalue()
-            if "json" in command:
-                result = json.loads(text)
-            elif "csv" in command:
-                result = listed(pd.read_csv(io.StringIO(text), keep_default_na=False))
-            else:
-                result = [line.split() for line in text.splitlines()]
-            found[command] = [status, result]
-    return found
+        return {command: answer(command, files) for command in COMMANDS}
+
+
+def as_json(found):
+    return json.loads(json.dumps(found))
+
+
+def printed(found):
+    """JSON with one line for each key."""
+    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in found.items())
+    return "{\n" + ",\n".join(lines) + "\n}"
 
 
 def results():
-    return json.loads(json.dumps(calls() | commands()))
+    return as_json(calls() | commands())
 
 
 if __name__ == "__main__":
     logging.disable()
-    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in results().items())
-    print("{\n" + ",\n".join(lines) + "\n}")
+    print(printed(results()))

@@ -1,19 +1,29 @@
-"""What 97fae3a offered still works, and gives what it gave."""
+"""What each release offered still works, and gives what it gave."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import jupytext
 import papermill
 import program
+import program_173af10
 import pytest
 import reader
 
 import renbi
 
 HERE = Path(__file__).parent
-RESULTS = json.loads((HERE / "results.json").read_text("utf-8"))
-SENTENCES = json.loads((HERE / "sentences.json").read_text("utf-8"))
+# Checks that could not fail: our Fig. 1 comes from Eq. (1), and we chose LDA's settings to match.
+WITHDRAWN = {
+    "Entries of Eq. (1) that our Fig. 1 gives on log.csv",
+    "LDA's ranking score on log.csv",
+}
+PROGRAMS = {"97fae3a": program, "173af10": program_173af10}
+
+
+def frozen(release, name):
+    return json.loads((HERE / release / f"{name}.json").read_text("utf-8"))
 
 
 def assert_same(now, before, tolerance):
@@ -31,24 +41,36 @@ def assert_same(now, before, tolerance):
         assert now == before
 
 
-@pytest.fixture(scope="module")
-def results():
-    return program.results()
+@cache
+def results(release):
+    return PROGRAMS[release].results()
 
 
-@pytest.mark.parametrize("name", RESULTS)
-def test_a_released_program_gives_its_results(results, name):
+@pytest.mark.parametrize(
+    ("release", "name"), [(own, name) for own in PROGRAMS for name in frozen(own, "results")]
+)
+def test_a_released_program_gives_its_results(release, name):
     # iALS learns in single precision, which differs a little between processors.
-    assert_same(results[name], RESULTS[name], 1e-3 if "IALS" in name else 1e-8)
+    tolerance = 1e-3 if "IALS" in name else 1e-8
+    assert_same(results(release)[name], frozen(release, "results")[name], tolerance)
 
 
-@pytest.mark.parametrize("path", reader.NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_released_notebook_says_what_it_said(path, tmp_path):
-    assert reader.read(path, tmp_path) == SENTENCES[path.stem]
+@pytest.mark.parametrize("path", reader.notebooks("97fae3a"), ids=lambda path: path.stem)
+def test_a_notebook_of_97fae3a_says_what_it_said(path, tmp_path):
+    assert reader.sentences(path, tmp_path) == frozen("97fae3a", "sentences")[path.stem]
+
+
+@pytest.mark.parametrize("path", reader.notebooks("173af10"), ids=lambda path: path.stem)
+def test_a_notebook_of_173af10_keeps_its_values(path, tmp_path):
+    now, before = reader.values(path, tmp_path), frozen("173af10", "values")[path.stem]
+    if "found" in before:
+        kept = {name: own for name, own in before["found"].items() if name not in WITHDRAWN}
+        before["found"], now["found"] = kept, {name: now["found"][name] for name in kept}
+    assert_same(now, before, 1e-2 if path.stem == "comparison" else 1e-6)  # which has iALS
 
 
 def test_the_released_table_1_runs_in_papermill(tmp_path):
-    jupytext.write(jupytext.read(HERE / "notebooks/table1.md"), tmp_path / "table1.ipynb")
+    jupytext.write(jupytext.read(HERE / "97fae3a/table1.md"), tmp_path / "table1.ipynb")
     done = papermill.execute_notebook(
         tmp_path / "table1.ipynb", None, {"a": -0.6, "runs": 1}, progress_bar=False
     )
