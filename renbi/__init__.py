@@ -9,7 +9,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "RenbiError": "errors",
     "Network": "network",
-    "load": "loading",
+    "load": "reading.loading",
     "split": "splitting",
     "splits": "splitting",
     "evaluate": "evaluation",
@@ -21,13 +21,13 @@ _HOMES = {
 if TYPE_CHECKING:
     from renbi.errors import RenbiError
     from renbi.evaluation import compare, evaluate
-    from renbi.loading import load
     from renbi.models.baselines import *
     from renbi.models.learned import *
     from renbi.models.nbi import *
     from renbi.models.recent import Recent
     from renbi.models.variants import *
     from renbi.network import Network
+    from renbi.reading.loading import load
     from renbi.splitting import split, splits
     from renbi.tuning.sweeping import sweep
     from renbi.tuning.trials import tune

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import renbi
-from renbi.loading import network_of, threshold
 from renbi.models import METHODS
 from renbi.models.base import Model
 from renbi.models.nbi import polynomial_in_w
 from renbi.models.parameters import Search, parameter
 from renbi.reading import read
+from renbi.reading.loading import network_of, threshold
 
 settings.register_profile(
     "seeded",

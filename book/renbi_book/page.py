@@ -16,7 +16,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from renbi.evaluation import FEW_PROBE_LINKS
-from renbi.reading.netflix import SeededPath
+from renbi.reading.datasets.netflix import SeededPath
 from renbi.runtime.text import inert, printable
 from renbi_book import sources
 from renbi_book.plots import STYLE

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from renbi.errors import RenbiError
-from renbi.loading import threshold, to_network
 from renbi.network import Network
 from renbi.reading import Hints, Rows, checksum, read
+from renbi.reading.loading import threshold, to_network
 from renbi.runtime.text import printable
 from renbi.splitting import Split, split, splits
 from renbi_book import paper, sampling

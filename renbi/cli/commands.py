@@ -17,12 +17,12 @@ from renbi.cli import output
 from renbi.errors import RenbiError, notices, number, whole
 from renbi.evaluation import FEW_PROBE_LINKS, MEASURES, METRICS, compare
 from renbi.lists import choosing, explaining, recommending
-from renbi.loading import lowest_rating, to_network
 from renbi.models import PAPER_METHODS, model_class
 from renbi.models.base import Model
 from renbi.models.parameters import Search, searched
 from renbi.network import Network
 from renbi.reading import Hints, read
+from renbi.reading.loading import lowest_rating, to_network
 from renbi.runtime import cluster
 from renbi.splitting import Split, align, splits
 from renbi.tuning.trials import tune

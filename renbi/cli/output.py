@@ -16,9 +16,9 @@ from uuid import uuid4
 import pandas as pd
 
 from renbi.errors import RenbiError
-from renbi.reading.catalogues import catalogue_beside
-from renbi.reading.faults import blaming
-from renbi.reading.folders import ratings_in
+from renbi.reading.common.faults import blaming
+from renbi.reading.datasets.titles import catalogue_beside
+from renbi.reading.files.folders import ratings_in
 from renbi.runtime.text import inert, printable
 
 _WIDEST_COLUMN = 60  # a longer cell overflows, and does not widen every row

@@ -1,7 +1,22 @@
-"""From files, data sets, DataFrames and matrices to rows of user, item and rating."""
+"""From a file, a folder, a data set, a DataFrame or a matrix to a network.
 
-from renbi.reading.hints import Hints
-from renbi.reading.rows import Rows
+A file passes through four stages, a folder each:
+
+1. `files/` finds it in its folder or archive, unpacks it and decodes its text.
+2. `formats/` tells CSV from Parquet or a workbook, and opens it as a `Table` with a header.
+3. `layouts/` works out which cells are users, items, ratings and times.
+4. `values/` turns those cells into ids, numbers and moments, and gathers them in `Rows`.
+
+Three files drive them. `sources.py` tells what kind of source was given, `pipeline.py` takes a
+table through the stages, and `loading.py` makes the network of its rows. `datasets/` has what is
+special to MovieLens and Netflix.
+
+A stage imports only from earlier stages and from `common/`. To teach renbi a column's name, add
+it to `common/column_names.py`.
+"""
+
+from renbi.reading.common.hints import Hints
+from renbi.reading.common.rows import Rows
 from renbi.reading.sources import checksum, read
 
 __all__ = ["Hints", "Rows", "checksum", "read"]

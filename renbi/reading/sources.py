@@ -14,20 +14,27 @@ import pandas as pd
 from scipy.sparse import issparse
 
 from renbi.errors import RenbiError
-from renbi.reading import movielens
-from renbi.reading.assembling import assemble
-from renbi.reading.catalogues import catalogue_beside, with_catalogue
-from renbi.reading.columnar import frame_of
-from renbi.reading.faults import Fault, blaming, quoted, shown
-from renbi.reading.folders import NETFLIX, ratings_in
-from renbi.reading.formats import read_files
-from renbi.reading.frames import HeldFrame, is_pivot
-from renbi.reading.hints import Hints
-from renbi.reading.matrices import holds_rows, read_matrix
-from renbi.reading.netflix import begins_as_netflix, sample_netflix
-from renbi.reading.packing import File, first_bytes, is_tar, on_disk, open_zip, opened, untarred
-from renbi.reading.rows import Rows
-from renbi.reading.workbooks import is_workbook
+from renbi.reading.common.faults import Fault, blaming, quoted, shown
+from renbi.reading.common.hints import Hints
+from renbi.reading.common.rows import Rows
+from renbi.reading.datasets import movielens
+from renbi.reading.datasets.netflix import begins_as_netflix, sample_netflix
+from renbi.reading.datasets.titles import catalogue_beside, with_catalogue
+from renbi.reading.files.folders import NETFLIX, ratings_in
+from renbi.reading.files.unpacking import (
+    File,
+    first_bytes,
+    is_tar,
+    on_disk,
+    open_zip,
+    opened,
+    untarred,
+)
+from renbi.reading.formats.arrays import holds_rows, read_matrix
+from renbi.reading.formats.arrow import frame_of
+from renbi.reading.formats.dataframes import HeldFrame, is_pivot
+from renbi.reading.formats.workbooks import is_workbook
+from renbi.reading.pipeline import assemble, read_files
 
 _NO_HINTS = Hints()
 _MOST_ARCHIVES = 3  # one inside another

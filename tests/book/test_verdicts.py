@@ -63,7 +63,7 @@ def test_a_draw_from_the_prize_files_is_testable_whatever_its_links(shop, tmp_pa
     assert sample.size == {"users": 12, "objects": 9, "links": (stars >= 3).sum()}
     assert not sample.is_drawn_as_in_paper
 
-    monkeypatch.setattr("renbi.reading.netflix.USERS", 6)
+    monkeypatch.setattr("renbi.reading.datasets.netflix.USERS", 6)
     study = page.begin(notebook := {"dataset": str(prize), "seed": 3})
     shown, unseeded = (list(renbi.load(path).users) for path in (notebook["dataset"], prize))
     assert list(study.network.users) == shown != unseeded

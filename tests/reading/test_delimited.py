@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from renbi.errors import RenbiError
-from renbi.reading import Hints, packing, read
+from renbi.reading import Hints, read
+from renbi.reading.files import unpacking
 
 BODY = "1,10,4\n2,10,3.5\n2,30,1\n"
 CLEAN = "user,item,rating\n" + BODY
@@ -227,7 +228,7 @@ def test_times(save, times, order):
 
 
 def test_lines_are_counted_across_blocks(save, table, monkeypatch):
-    monkeypatch.setattr(packing, "BLOCK_BYTES", 64)
+    monkeypatch.setattr(unpacking, "BLOCK_BYTES", 64)
     text = "user,item,rating,note\n" + '1,2,3,"a\r\nb"\r\n' * 50 + "1,2,3,c\n" * 50
     assert table(save(text)) == [("1", "2", 3)] * 100
     with pytest.raises(RenbiError, match="line 152: "):
@@ -236,6 +237,6 @@ def test_lines_are_counted_across_blocks(save, table, monkeypatch):
 
 @pytest.mark.parametrize("late", ["007", "-7", "0x7", "9" * 19, "seven"])
 def test_a_text_id_after_many_numbers(save, table, monkeypatch, late):
-    monkeypatch.setattr(packing, "BLOCK_BYTES", 64)
+    monkeypatch.setattr(unpacking, "BLOCK_BYTES", 64)
     pairs = [(str(number % 9), str(number)) for number in range(100)] + [(late, "0"), ("7", late)]
     assert table(save("".join(f"{user},{item}\n" for user, item in pairs))) == pairs

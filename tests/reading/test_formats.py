@@ -10,7 +10,7 @@ import pytest
 from scipy import io, sparse
 
 from renbi import RenbiError, load
-from renbi.reading import packing
+from renbi.reading.files import unpacking
 
 COLUMNS = {"rating": [4.5, None, 1.0], "user": [2**62 + 1, 7, None], "item": ["007", "a", "b"]}
 HELD = [(2**62 + 1, "007", 4.5), (7, "a", None)]
@@ -37,7 +37,7 @@ def test_stored_tables(tmp_path, table, way):
 
 @pytest.mark.parametrize("block", [64, 2**22])
 def test_json_ids_stay_as_they_are(save, table, monkeypatch, block):
-    monkeypatch.setattr(packing, "BLOCK_BYTES", block)
+    monkeypatch.setattr(unpacking, "BLOCK_BYTES", block)
     pairs = [(1, "2024-01-01")] * 1200 + [("b", "2024-01-01 00:00"), (2**70, 'é"')]
     lines = [json.dumps({"asin": item, "more": {"a": [user]}, "uid": user}) for user, item in pairs]
     path = save(gzip.compress("\r\n\n".join(lines).encode("utf-8-sig")))
@@ -99,8 +99,8 @@ def test_ids_that_resemble_other_formats(save, table, user):
 
 
 def test_the_limit_on_unpacking_covers_feather(tmp_path, monkeypatch):
-    monkeypatch.setattr(packing, "ANY_RATIO_BYTES", 1000)
-    monkeypatch.setattr(packing, "MOST_RATIO", 10)
+    monkeypatch.setattr(unpacking, "ANY_RATIO_BYTES", 1000)
+    monkeypatch.setattr(unpacking, "MOST_RATIO", 10)
     frame = pd.DataFrame({"user": np.ones(200_000, int), "item": 2})
     frame.to_feather(tmp_path / "data", compression="zstd")
     with pytest.raises(RenbiError, match="limit"):

@@ -13,7 +13,8 @@ from types import SimpleNamespace
 import pytest
 
 from renbi.errors import RenbiError
-from renbi.reading import checksum, movielens, read
+from renbi.reading import checksum, read
+from renbi.reading.datasets import movielens
 
 DATA = b"9002\t7\t4\t900000000\n9001\t7\t2\t900000001\n"
 ITEM = b"7|Long Walk, The (1990)|01-Jan-1990|||0|1\n"

@@ -3,7 +3,9 @@ import shutil
 import pytest
 
 from renbi.errors import RenbiError
-from renbi.reading import netflix, packing, read
+from renbi.reading import read
+from renbi.reading.datasets import netflix
+from renbi.reading.files import unpacking
 
 RATINGS = [
     (str(user), str(movie), 1 + (user + movie) % 5)
@@ -62,7 +64,7 @@ def test_small_files_are_read_whole(layouts, table):
 def test_the_sample_depends_on_the_seed_alone(layouts, table, monkeypatch):
     monkeypatch.setattr(netflix, "USERS", 10)
     monkeypatch.setattr(netflix, "MOVIES", 5)
-    monkeypatch.setattr(packing, "BLOCK_BYTES", 200)
+    monkeypatch.setattr(unpacking, "BLOCK_BYTES", 200)
     rows = read(layouts[0])
     users, movies = set(rows.users.categories), set(rows.items.categories)
     assert (len(users), len(movies)) == (10, 5)

@@ -9,7 +9,8 @@ import zipfile
 import pytest
 
 from renbi.errors import RenbiError
-from renbi.reading import checksum, packing, read
+from renbi.reading import checksum, read
+from renbi.reading.files import unpacking
 
 TEXT = "user,item\nZoë,café €\n"
 PAIRS = [("Zoë", "café €")]
@@ -68,7 +69,7 @@ def test_cut_off_files(save, pack):
 
 @pytest.mark.parametrize("pack", [gzip.compress, zipped, tarred])
 def test_the_limit_on_unpacking(save, monkeypatch, pack):
-    monkeypatch.setattr(packing, "ANY_RATIO_BYTES", 1000)
+    monkeypatch.setattr(unpacking, "ANY_RATIO_BYTES", 1000)
     with pytest.raises(RenbiError, match="unpack it first"):
         read(save(pack(b"1,2\n" * 500_000)))
 

@@ -8,7 +8,9 @@ from scipy.sparse import csr_array
 from renbi.errors import RenbiError, notices, number
 from renbi.ids import Ids
 from renbi.network import Network, adjacency
-from renbi.reading import Hints, Rows, read
+from renbi.reading.common.hints import Hints
+from renbi.reading.common.rows import Rows
+from renbi.reading.sources import read
 
 
 def load(source: Any, *, min_rating: float | None = None, **hints: Any) -> Network:

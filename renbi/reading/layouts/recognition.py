@@ -4,10 +4,8 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from renbi.reading.faults import Fault, doubt
-from renbi.reading.header import filled_width, squared
-from renbi.reading.hints import Hints
-from renbi.reading.names import (
+from renbi.reading.common.cells import count_up, entry_of, is_entry, is_number, is_time, largest
+from renbi.reading.common.column_names import (
     are_a_series,
     are_numbered,
     candidates,
@@ -15,8 +13,10 @@ from renbi.reading.names import (
     names_both_ids,
     plain,
 )
-from renbi.reading.tables import Table
-from renbi.reading.values import count_up, entry_of, is_entry, is_number, is_time, largest
+from renbi.reading.common.faults import Fault, doubt
+from renbi.reading.common.hints import Hints
+from renbi.reading.formats.header import filled_width, squared
+from renbi.reading.formats.table import Table
 
 _LOOKS = {
     "lists": "a user and then several items",

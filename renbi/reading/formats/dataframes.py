@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from renbi.reading.faults import Fault, NoRows
-from renbi.reading.header import SAMPLE_ROWS, Head, Record
-from renbi.reading.hints import Hints
-from renbi.reading.names import are_numbered, candidates, names_both_ids
-from renbi.reading.tables import Batch, Table
+from renbi.reading.common.column_names import are_numbered, candidates, names_both_ids
+from renbi.reading.common.faults import Fault, NoRows
+from renbi.reading.common.hints import Hints
+from renbi.reading.formats.header import SAMPLE_ROWS, Head, Record
+from renbi.reading.formats.table import Batch, Table
 
 BATCH_ROWS = 2**20
 

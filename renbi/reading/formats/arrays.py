@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 
-from renbi.reading.decoding import Text
-from renbi.reading.faults import Fault, doubt, quoted
-from renbi.reading.hints import Hints
-from renbi.reading.rows import Rows
+from renbi.reading.common.faults import Fault, doubt, quoted
+from renbi.reading.common.hints import Hints
+from renbi.reading.common.rows import Rows
+from renbi.reading.files.decoding import Text
 
 _ANY_SIZE = 10_000_000  # users and items that even a tiny file may declare
 

@@ -3,15 +3,15 @@
 import numpy as np
 import pyarrow as pa
 
-from renbi.reading.columns import locate
-from renbi.reading.faults import Fault, NoRows, quoted
-from renbi.reading.gathering import Gatherer
-from renbi.reading.header import Record, filled_width, squared
-from renbi.reading.hints import Hints
-from renbi.reading.layouts import title_rows
-from renbi.reading.names import candidates, plain
-from renbi.reading.tables import Batch, Origin, Table
-from renbi.reading.values import count_up, entry_of, is_entry, largest
+from renbi.reading.common.cells import count_up, entry_of, is_entry, largest
+from renbi.reading.common.column_names import candidates, plain
+from renbi.reading.common.faults import Fault, NoRows, quoted
+from renbi.reading.common.hints import Hints
+from renbi.reading.formats.header import Record, filled_width, squared
+from renbi.reading.formats.table import Batch, Origin, Table
+from renbi.reading.layouts.columns import locate
+from renbi.reading.layouts.recognition import title_rows
+from renbi.reading.values.gatherer import Gatherer
 
 
 def add_grid(table: Table, hints: Hints, gatherer: Gatherer, prefix: str) -> tuple[Origin, str]:

@@ -5,10 +5,16 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import chain
 
-from renbi.reading.faults import Fault, NoRows, doubt, listed
-from renbi.reading.hints import Hints
-from renbi.reading.names import are_a_series, are_numbered, is_surely_a_name, names_both_ids, plain
-from renbi.reading.values import count_up, is_missing, is_number, is_time
+from renbi.reading.common.cells import count_up, is_missing, is_number, is_time
+from renbi.reading.common.column_names import (
+    are_a_series,
+    are_numbered,
+    is_surely_a_name,
+    names_both_ids,
+    plain,
+)
+from renbi.reading.common.faults import Fault, NoRows, doubt, listed
+from renbi.reading.common.hints import Hints
 
 SAMPLE_ROWS = 1000
 COMMENT = re.compile(r"(#+|%+|//)(\s|$)")  # "#1" may be an id; "# 1" is not

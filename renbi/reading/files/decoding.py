@@ -5,9 +5,9 @@ import io
 from collections.abc import Iterator
 from itertools import chain
 
-from renbi.reading.codepages import is_western, suggestion
-from renbi.reading.faults import Fault
-from renbi.reading.packing import File, byte_blocks
+from renbi.reading.common.faults import Fault
+from renbi.reading.files.codepages import is_western, suggestion
+from renbi.reading.files.unpacking import File, byte_blocks
 
 LONGEST_LINE = 1_000_000
 

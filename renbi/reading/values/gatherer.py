@@ -8,12 +8,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.faults import Fault
-from renbi.reading.hints import Hints
-from renbi.reading.labels import settled
-from renbi.reading.rows import Rows
-from renbi.reading.tables import Batch
-from renbi.reading.values import compact_times, ratings_of, times_of
+from renbi.reading.common.cells import compact_times, ratings_of, times_of
+from renbi.reading.common.faults import Fault
+from renbi.reading.common.hints import Hints
+from renbi.reading.common.rows import Rows
+from renbi.reading.formats.table import Batch
+from renbi.reading.values.ids import settled
 from renbi.runtime.progress import progress
 
 _NAMELESS = "with no user or no item"

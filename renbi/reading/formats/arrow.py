@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from renbi.reading.decoding import Block, Text
-from renbi.reading.faults import Fault
-from renbi.reading.frames import BATCH_ROWS, FrameTable
-from renbi.reading.header import COMMENT, SAMPLE_ROWS
-from renbi.reading.packing import File, check_size, opened
+from renbi.reading.common.faults import Fault
+from renbi.reading.files.decoding import Block, Text
+from renbi.reading.files.unpacking import File, check_size, opened
+from renbi.reading.formats.dataframes import BATCH_ROWS, FrameTable
+from renbi.reading.formats.header import COMMENT, SAMPLE_ROWS
 
 _BYTES_PER_ROW = 16  # two codes and a rating
 

@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from renbi.ids import composed
-from renbi.reading.faults import Fault, doubt, listed, quoted
-from renbi.reading.rows import Rows
-from renbi.reading.values import MISSING
+from renbi.reading.common.cells import MISSING
+from renbi.reading.common.faults import Fault, doubt, listed, quoted
+from renbi.reading.common.rows import Rows
 
 _NULLS = pa.array(sorted(MISSING - {"-", "?"}), pa.large_string())
 

@@ -3,8 +3,8 @@
 import re
 from urllib.parse import unquote
 
-from renbi.reading.faults import Fault, listed
-from renbi.reading.packing import File, parent
+from renbi.reading.common.faults import Fault, listed
+from renbi.reading.files.unpacking import File, parent
 
 NETFLIX = (r"combined_data_\d+\.txt", r"mv_\d+\.txt")
 _RATINGS = (

@@ -7,9 +7,9 @@ from itertools import islice
 import numpy as np
 import pyarrow as pa
 
-from renbi.reading.faults import NoRows
-from renbi.reading.header import COMMENT, Head, Record, find_head
-from renbi.reading.hints import Hints
+from renbi.reading.common.faults import NoRows
+from renbi.reading.common.hints import Hints
+from renbi.reading.formats.header import COMMENT, Head, Record, find_head
 
 Batch = tuple[np.ndarray, dict[str, pa.Array]]  # each row's line, and the cells of each role
 Origin = dict[str, int | None]  # the column that each role comes from; None is the header

@@ -15,7 +15,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import IO, Any, cast
 
-from renbi.reading.faults import Fault
+from renbi.reading.common.faults import Fault
 
 File = Path | zipfile.Path  # a zip archive is walked as a folder is
 

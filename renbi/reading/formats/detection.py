@@ -1,23 +1,17 @@
-"""Tell a file's format by its content, and read it or name it."""
+"""Tell a file's format by its content, and open it or name it."""
 
 import re
-from dataclasses import replace
 from functools import partial
 
-from renbi.reading.assembling import assemble
-from renbi.reading.codepages import suggestion
-from renbi.reading.columnar import feather_frames, json_frames, parquet_frames, stored_table
-from renbi.reading.decoding import Text
-from renbi.reading.delimited import TextTable
-from renbi.reading.faults import Fault, blaming, doubt, listed
-from renbi.reading.folders import partition_keys
-from renbi.reading.hints import Hints
-from renbi.reading.matrices import read_matrix_market
-from renbi.reading.names import candidates
-from renbi.reading.packing import File, byte_blocks, first_bytes
-from renbi.reading.rows import Rows
-from renbi.reading.tables import Table
-from renbi.reading.workbooks import Sheet
+from renbi.reading.common.column_names import candidates
+from renbi.reading.common.faults import Fault, listed
+from renbi.reading.common.hints import Hints
+from renbi.reading.files.decoding import Text
+from renbi.reading.files.unpacking import byte_blocks, first_bytes
+from renbi.reading.formats.arrow import feather_frames, json_frames, parquet_frames, stored_table
+from renbi.reading.formats.delimited import TextTable
+from renbi.reading.formats.table import Table
+from renbi.reading.formats.workbooks import Sheet
 
 _UNREAD_BYTES = {
     "packed with 7z, RAR, zstd or LZ4": rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18",
@@ -44,27 +38,7 @@ _UNREAD_TEXT = {
 _COMMENTS = r"\s*+(?:(?:[%#]|//).*\s*)*+"
 
 
-def read_files(files: dict[str, File], hints: Hints, with_times: bool) -> Rows:
-    """Read one file, or the parts of one table."""
-    name, first = next(iter(files.items()))
-    with blaming(name):
-        banner = next(byte_blocks(first, 64), b"").replace(b"\0", b"").lower()
-        if b"%%matrixmarket" in banner and not hints.skip_lines and len(files) == 1:
-            return read_matrix_market(Text(first, hints.encoding))
-    texts = [Text(file, hints.encoding) for file in files.values()]
-    parts = [
-        (name, partial(_table, text, partition_keys(text.file) if "/" in name else {}))
-        for name, text in zip(files, texts, strict=True)
-    ]
-    rows = assemble(list(parts), hints, with_times)
-    if guessed := next((text.guessed for text in texts if text.guessed), None):
-        choices = suggestion(guessed, "cp1252")
-        doubt(f"it is not UTF-8, and is taken as Windows-1252: to be sure, {choices}")
-        return replace(rows, columns=f"{rows.columns}, taken as Windows-1252")
-    return rows
-
-
-def _table(text: Text, keys: dict[str, str], hints: Hints) -> Table:
+def open_table(text: Text, keys: dict[str, str], hints: Hints) -> Table:
     file, start = text.file, first_bytes(text.file)
     if start.startswith(b"PAR1\x15"):
         return stored_table(partial(parquet_frames, file), keys, hints.layout)

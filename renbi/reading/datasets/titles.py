@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from renbi.errors import RenbiError, notices
-from renbi.reading.decoding import Text
-from renbi.reading.dialect import records
-from renbi.reading.faults import Fault, blaming
-from renbi.reading.names import candidates
-from renbi.reading.packing import File, parent
-from renbi.reading.rows import Rows
+from renbi.reading.common.column_names import candidates
+from renbi.reading.common.faults import Fault, blaming
+from renbi.reading.common.rows import Rows
+from renbi.reading.files.decoding import Text
+from renbi.reading.files.unpacking import File, parent
+from renbi.reading.formats.delimiters import records
 
 Entry = tuple[str, str, list[str]]  # id, title, genres
 

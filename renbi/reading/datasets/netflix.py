@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from renbi.errors import whole
-from renbi.reading.decoding import Text
-from renbi.reading.faults import Fault, blaming, quoted
-from renbi.reading.packing import File, byte_blocks
-from renbi.reading.rows import Rows
+from renbi.reading.common.faults import Fault, blaming, quoted
+from renbi.reading.common.rows import Rows
+from renbi.reading.files.decoding import Text
+from renbi.reading.files.unpacking import File, byte_blocks
 from renbi.runtime.progress import progress
 
 USERS, MOVIES = 10_000, 6_000

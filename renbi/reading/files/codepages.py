@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from renbi.reading.faults import quoted
+from renbi.reading.common.faults import quoted
 
 _USUAL = (
     "cp1252 cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp1257 cp874 koi8-r cp866 cp850 mac-roman "

@@ -5,10 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from renbi.reading.decoding import LONGEST_LINE, Block
-from renbi.reading.faults import Fault
-from renbi.reading.header import COMMENT, Record
-from renbi.reading.names import is_surely_a_name, names_both_ids
+from renbi.reading.common.column_names import is_surely_a_name, names_both_ids
+from renbi.reading.common.faults import Fault
+from renbi.reading.files.decoding import LONGEST_LINE, Block
+from renbi.reading.formats.header import COMMENT, Record
 
 _DELIMITERS = ("\t", "::", ";", ",", "|")
 _STAND_IN = "\x1f"  # parsers split at one ASCII character only

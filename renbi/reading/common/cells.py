@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.faults import Fault, quoted
+from renbi.reading.common.faults import Fault, quoted
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-", "?"}
 

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from itertools import groupby
 
-from renbi.reading.faults import Fault, doubt, listed, quoted
-from renbi.reading.header import Head
-from renbi.reading.hints import Hints
-from renbi.reading.names import candidates, names_a_trait, plain
-from renbi.reading.values import as_number, is_missing, is_number, is_time
+from renbi.reading.common.cells import as_number, is_missing, is_number, is_time
+from renbi.reading.common.column_names import candidates, names_a_trait, plain
+from renbi.reading.common.faults import Fault, doubt, listed, quoted
+from renbi.reading.common.hints import Hints
+from renbi.reading.formats.header import Head
 
 _OR_LAYOUT = ". If a line holds many items, pass --layout lists, baskets or matrix"
 _A = {"user": "a user", "item": "an item"}

@@ -3,13 +3,13 @@
 import numpy as np
 import pyarrow as pa
 
-from renbi.reading.columns import locate
-from renbi.reading.gathering import Gatherer
-from renbi.reading.header import Record
-from renbi.reading.hints import Hints
-from renbi.reading.layouts import begin_with_counts, has_header
-from renbi.reading.names import candidates
-from renbi.reading.tables import Batch, Origin, Table
+from renbi.reading.common.column_names import candidates
+from renbi.reading.common.hints import Hints
+from renbi.reading.formats.header import Record
+from renbi.reading.formats.table import Batch, Origin, Table
+from renbi.reading.layouts.columns import locate
+from renbi.reading.layouts.recognition import begin_with_counts, has_header
+from renbi.reading.values.gatherer import Gatherer
 
 
 def add_lists(table: Table, hints: Hints, gatherer: Gatherer, prefix: str) -> tuple[Origin, str]:

@@ -3,22 +3,49 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
-from renbi.reading.columns import Columns, choose_columns
-from renbi.reading.faults import Fault, NoRows, blaming, listed
-from renbi.reading.gathering import Gatherer
-from renbi.reading.grids import add_grid
-from renbi.reading.header import Head
-from renbi.reading.hints import Hints
-from renbi.reading.labels import check_for_lists, doubt_order
-from renbi.reading.layouts import recognise
-from renbi.reading.lists import add_lists
-from renbi.reading.rows import Rows
-from renbi.reading.tables import Origin, Table
+from renbi.reading.common.faults import Fault, NoRows, blaming, doubt, listed
+from renbi.reading.common.hints import Hints
+from renbi.reading.common.rows import Rows
+from renbi.reading.files.codepages import suggestion
+from renbi.reading.files.decoding import Text
+from renbi.reading.files.folders import partition_keys
+from renbi.reading.files.unpacking import File, byte_blocks
+from renbi.reading.formats.arrays import read_matrix_market
+from renbi.reading.formats.detection import open_table
+from renbi.reading.formats.header import Head
+from renbi.reading.formats.table import Origin, Table
+from renbi.reading.layouts.columns import Columns, choose_columns
+from renbi.reading.layouts.lists import add_lists
+from renbi.reading.layouts.matrix import add_grid
+from renbi.reading.layouts.recognition import recognise
+from renbi.reading.values.gatherer import Gatherer
+from renbi.reading.values.ids import check_for_lists, doubt_order
 
 Part = tuple[str, Callable[[Hints], Table]]  # its name, and how to open it
+
+
+def read_files(files: dict[str, File], hints: Hints, with_times: bool) -> Rows:
+    """Read one file, or the parts of one table."""
+    name, first = next(iter(files.items()))
+    with blaming(name):
+        banner = next(byte_blocks(first, 64), b"").replace(b"\0", b"").lower()
+        if b"%%matrixmarket" in banner and not hints.skip_lines and len(files) == 1:
+            return read_matrix_market(Text(first, hints.encoding))
+    texts = [Text(file, hints.encoding) for file in files.values()]
+    parts = [
+        (name, partial(open_table, text, partition_keys(text.file) if "/" in name else {}))
+        for name, text in zip(files, texts, strict=True)
+    ]
+    rows = assemble(list(parts), hints, with_times)
+    if guessed := next((text.guessed for text in texts if text.guessed), None):
+        choices = suggestion(guessed, "cp1252")
+        doubt(f"it is not UTF-8, and is taken as Windows-1252: to be sure, {choices}")
+        return replace(rows, columns=f"{rows.columns}, taken as Windows-1252")
+    return rows
 
 
 def assemble(parts: list[Part], hints: Hints, with_times: bool, unit: str = "line") -> Rows:
@@ -27,9 +54,9 @@ def assemble(parts: list[Part], hints: Hints, with_times: bool, unit: str = "lin
     first: tuple[Head, Columns] | None = None
     origin: Origin = {}
     report = ""
-    for number, (name, open_table) in enumerate(parts, 1):
+    for number, (name, opener) in enumerate(parts, 1):
         with blaming(name, unit), suppress(*[NoRows] * several):
-            table = open_table(hints)
+            table = opener(hints)
             layout = hints.layout or recognise(table, hints)
             if layout != "rows":
                 add = add_grid if layout == "matrix" else add_lists

@@ -5,13 +5,13 @@ import zipfile
 from collections.abc import Iterator
 from typing import IO
 
-from renbi.reading.faults import Fault, NoRows, listed, quoted
-from renbi.reading.frames import cell_text
-from renbi.reading.header import SAMPLE_ROWS, Record
-from renbi.reading.hints import Hints
-from renbi.reading.names import names_both_ids
-from renbi.reading.packing import File, byte_blocks, check_size, opened
-from renbi.reading.tables import Table
+from renbi.reading.common.column_names import names_both_ids
+from renbi.reading.common.faults import Fault, NoRows, listed, quoted
+from renbi.reading.common.hints import Hints
+from renbi.reading.files.unpacking import File, byte_blocks, check_size, opened
+from renbi.reading.formats.dataframes import cell_text
+from renbi.reading.formats.header import SAMPLE_ROWS, Record
+from renbi.reading.formats.table import Table
 
 MOST_CELLS = 100_000_000
 

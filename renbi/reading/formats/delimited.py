@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from renbi.reading.decoding import Block, Text
-from renbi.reading.dialect import find_delimiter, parser_mark, records
-from renbi.reading.faults import Fault, listed
-from renbi.reading.header import SAMPLE_ROWS, Head, Record, filled_width, is_comment
-from renbi.reading.hints import Hints
-from renbi.reading.tables import Batch, Table, batch_of
+from renbi.reading.common.faults import Fault, listed
+from renbi.reading.common.hints import Hints
+from renbi.reading.files.decoding import Block, Text
+from renbi.reading.formats.delimiters import find_delimiter, parser_mark, records
+from renbi.reading.formats.header import SAMPLE_ROWS, Head, Record, filled_width, is_comment
+from renbi.reading.formats.table import Batch, Table, batch_of
 
 
 class TextTable(Table):

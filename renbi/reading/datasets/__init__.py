@@ -1,0 +1,1 @@
+"""The data sets that renbi knows by name or by their files."""
