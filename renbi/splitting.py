@@ -49,9 +49,11 @@ class _Splits(Sequence[Split]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return replace(self, runs=self.runs[index])
-        run, network = self.runs[index], self.network
-        for _ in range(0 if self.by == "random" else run):
-            network, _probe = split(network, self.probe_fraction, self.seed, self.by)
+        run = self.runs[index]
+        network = self.network
+        if self.by != "random":
+            for earlier in range(run):
+                network, _ = split(network, self.probe_fraction, self.seed + earlier, self.by)
         return split(network, self.probe_fraction, self.seed + run, self.by)
 
 

@@ -47,9 +47,11 @@ def test_equal_times_leak_neither_ids_nor_rows():
 
 @pytest.mark.parametrize("by", ["time", "latest"])
 def test_each_split_divides_the_past_of_the_one_before(medium, by):
-    first, second = renbi.splits(medium[0], 2, by=by)
-    for part, expected in zip(second, renbi.split(first[0], seed=1, by=by), strict=True):
-        assert table_of(part).equals(table_of(expected))
+    past = medium[0]
+    for seed, parts in enumerate(renbi.splits(past, 5, seed=3, by=by), start=3):
+        for part, expected in zip(parts, renbi.split(past, seed=seed, by=by), strict=True):
+            assert table_of(part).equals(table_of(expected))
+        past = parts[0]
 
 
 @pytest.mark.parametrize(
