@@ -33,6 +33,8 @@ class _PapersMetrics:
 
 
 class Evaluation(_PapersMetrics):
+    """What `evaluate` returns: the paper's five measures, then recall, nDCG and coverage."""
+
     # Slots and not fields: released programs count on `vars` and `asdict` giving the paper's five.
     __slots__ = ("coverage", "ndcg", "recall")
     recall: float
@@ -40,7 +42,13 @@ class Evaluation(_PapersMetrics):
     coverage: float
 
     def measures(self) -> dict[str, float]:
+        """All eight measures by name."""
         return {name: getattr(self, name) for name in MEASURES}
+
+    def __repr__(self) -> str:
+        # `dataclasses.replace` makes a copy that has only the five fields.
+        known = [name for name in MEASURES if hasattr(self, name)]
+        return f"Evaluation({', '.join(f'{name}={getattr(self, name)!r}' for name in known)})"
 
 
 METRICS = [field.name for field in fields(Evaluation)]
@@ -48,9 +56,15 @@ MEASURES = [*METRICS, "recall", "ndcg", "coverage"]
 
 
 def evaluate(model: Model, probe: Network, length: int = 50, *, client: Any = None) -> Evaluation:
-    """Every measure, with lists of `length`. `client` is a Dask client.
+    """Measure how well a fitted model predicts the links in `probe`, which it has not seen.
 
-    If the probe brings new users or objects, a copy of the model is fitted with them included.
+    Every user gets a list of `length` objects. The result has the paper's `ranking_score` (lower
+    is better), `precision`, `intra_similarity`, `hamming_distance` and `popularity`, and also
+    `recall`, `ndcg` and `coverage`. If the probe brings new users or objects, a copy of the model
+    is fitted with them included. Give a Dask `client` to share the work among its workers.
+
+        train, probe = renbi.split(network)
+        renbi.evaluate(renbi.RENBI().fit(train), probe).ranking_score
     """
     if not isinstance(model, Model):
         raise RenbiError("evaluate needs a fitted model, such as renbi.RENBI().fit(train)")
@@ -68,13 +82,20 @@ def compare(
     *,
     client: Any = None,
 ) -> pd.DataFrame:
-    """Every measure, in a row for each method and split. Splits are numbered from 0.
+    """Fit several methods on the same splits, and measure each on every split's probe.
 
-    A method is a model, of which a copy is fitted to each split, or a function from the training
-    links to a fitted model.
+    `methods` maps a name to a model, of which a copy is fitted to each split, or to a function
+    from the training links to a fitted model. `splits` holds (train, probe) pairs, and `length` is
+    that of each user's list. Give a Dask `client` to share the work among its workers.
+
+    The table has a row for each method and split: `method`, `split` (from 0), `ranking_score`,
+    `precision`, `intra_similarity`, `hamming_distance`, `popularity`, `recall`, `ndcg`, `coverage`.
+
+        renbi.compare({"NBI": renbi.NBI(), "RE-NBI": renbi.RENBI()}, renbi.splits(network))
     """
     _check_comparison(methods, splits)
-    length, rows = whole("length", length), []
+    length = whole("length", length)
+    rows = []
     for number, pair in enumerate(splits):
         if not isinstance(pair, tuple | list) or len(pair) != 2:
             raise RenbiError(
@@ -104,9 +125,11 @@ def _check_comparison(methods: Any, splits: Any) -> None:
 def summarise(
     ranks: Array, lists: Array, train: Network, probe: Network, length: int
 ) -> Evaluation:
-    found, similar = metrics.hits(lists, probe), metrics.similarities(lists, train)
+    found = metrics.hits(lists, probe)
+    similar = metrics.similarities(lists, train)
     result = Evaluation(float(ranks.mean()), *list_metrics(lists, found, similar, train, length))
-    result.recall, result.ndcg = metrics.recall(found, probe), metrics.ndcg(found, probe)
+    result.recall = metrics.recall(found, probe)
+    result.ndcg = metrics.ndcg(found, probe)
     result.coverage = metrics.coverage(lists, train)
     return result
 

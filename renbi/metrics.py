@@ -31,14 +31,18 @@ def precision(found: np.ndarray, length: int) -> float:
 
 def hamming_distance(lists: np.ndarray, length: int) -> float:
     """Eqs. (15) and (16). An object on c lists is shared by c(c - 1) ordered pairs of users."""
-    users, top = len(lists), lists[:, :length]
+    users = len(lists)
+    if users < 2:
+        return 0.0
+    top = lists[:, :length]
     counts = np.bincount(top[top >= 0]).astype(float)
-    return float(1 - counts @ (counts - 1) / (users * (users - 1) * length)) if users > 1 else 0.0
+    return float(1 - counts @ (counts - 1) / (users * (users - 1) * length))
 
 
 def similarities(lists: np.ndarray, train: Network) -> np.ndarray:
     """Each recommendation's summed cosine similarity, Eq. (8), to those above it in its list."""
-    flat, items = lists.ravel(), len(train.items)
+    items = len(train.items)
+    flat = lists.ravel()
     filled = np.flatnonzero(flat >= 0)
     slots = csr_array((np.ones(len(filled), bool), (flat[filled], filled)), (items, len(flat)))
     network = (
@@ -78,7 +82,8 @@ def recall(found: np.ndarray, probe: Network) -> float:
 
 def ndcg(found: np.ndarray, probe: Network) -> float:
     """Hits worth 1 / log₂(place + 1), over the best total possible, for the same users."""
-    tested, places = probe.user_degrees > 0, found.shape[1]
+    tested = probe.user_degrees > 0
+    places = found.shape[1]
     worth = 1 / np.log2(np.arange(places) + 2)
     ideal = worth.cumsum()[np.minimum(probe.user_degrees[tested], places) - 1]
     return float((found[tested] @ worth / ideal).mean())

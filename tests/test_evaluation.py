@@ -1,5 +1,6 @@
 import copy
 import pickle
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
@@ -63,6 +64,13 @@ def test_a_copy_of_a_result_keeps_every_measure(medium):
     result = renbi.evaluate(renbi.NBI().fit(medium[0]), medium[1])
     for same in (copy.copy(result), pickle.loads(pickle.dumps(result))):
         assert same.measures() == result.measures()
+
+
+def test_a_result_prints_all_eight_measures_and_has_the_papers_five_as_fields(medium):
+    result = renbi.evaluate(renbi.NBI().fit(medium[0]), medium[1])
+    assert all(f"{name}={value!r}" in repr(result) for name, value in result.measures().items())
+    assert list(vars(result)) == list(asdict(result)) == MEASURES[:5]
+    assert "precision=2," in repr(replace(result, precision=2))
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 9), st.integers(0, 6)), min_size=8))

@@ -49,10 +49,10 @@ def test_a_search_takes_a_budget_and_leaves_fixed_parameters_alone(medium):
     ("options", "message"),
     [
         ({"fixed": {"c": 1}}, "'c' is no parameter"),
-        ({"fixed": 1}, "fixed"),
-        ({"trials": 0}, "1"),
+        ({"fixed": 1}, "fixed must give parameters by name"),
+        ({"trials": 0}, "trials must be from 1 to"),
         ({"metric": "coverage"}, "metric must be one of"),
-        ({"metric": "ndcg", "length": 0}, "length must be"),
+        ({"metric": "ndcg", "length": 0}, "length must be from 1 to"),
         ({"by": "date"}, "by must be"),
     ],
 )

@@ -1,24 +1,14 @@
-"""The operator behind most methods: a polynomial in W between two degree weightings.
+"""The operator of `operators.py` as a fitted method: each job takes its quickest route."""
 
-With A the users × objects matrix, C = Aᵀ diag(user weights) A and W = C diag(item weights); in the
-paper both weights are one over the degree. The scores of a history f are
-
-    diag(left) · q(W) C · diag(right) · f,      q(W) = c₀ + (W - x₀)(c₁ + (W - x₁)(c₂ + ...)).
-
-With every node x at zero that is c₀ + c₁W + c₂W² + ...; other nodes keep a long polynomial stable.
-`apply` is that formula. `routes.py` picks a quicker way to the same scores for many users.
-"""
-
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from renbi.engine import routes, spreading
+from renbi.engine import routes
 from renbi.engine.flow import Flow
-from renbi.engine.scoring import TIE, Array, Scorer, Scoring
+from renbi.engine.operators import Operator
+from renbi.engine.scoring import Array, Scorer
 from renbi.network import adjacency
 from renbi.runtime.blocks import slices
 
@@ -31,45 +21,7 @@ def power(degrees: Array, exponent: float) -> Array:
     return np.where(degrees > 0, np.maximum(degrees, 1.0) ** exponent, 0.0)
 
 
-@dataclass(frozen=True, eq=False)
-class Diffusion(Scoring):
-    user_weights: Array
-    item_weights: Array
-    left: Array
-    right: Array
-    coefficients: Sequence[float] = (1.0,)
-    nodes: Sequence[float] = ()
-    direct_gain: float = 1.0  # the multiple of W that an explanation calls the direct vote
-    amounts: Array | None = None  # what each link puts into its user's history, if not one
-
-    @cached_property
-    def histories(self) -> csr_array:
-        links = self.network.links
-        if self.amounts is None:
-            return links
-        return csr_array((self.amounts, links.indices, links.indptr), links.shape)
-
-    def apply(self, history: Array) -> Array:
-        """The scores of one history, given as a vector over all objects."""
-        links = self.network.links
-
-        def spread(resource: Array) -> Array:  # C: from objects to users and back
-            return spreading.spread_one(links.indptr, links.indices, self.user_weights, resource)
-
-        direct = spread(self.right * history)
-        return self.left * self.polynomial(direct, lambda f: spread(self.item_weights * f))
-
-    def polynomial(self, start: Array, step: Callable[[Array], Array]) -> Array:
-        """q(W) · start by Horner's rule, where `step` applies W."""
-        *lower, scale = self.coefficients
-        result = start
-        for coefficient, node in zip(lower[::-1], self.nodes[::-1], strict=True):
-            stepped = step(result)
-            a, b, c = np.array([scale, -scale * node, coefficient], start.dtype)
-            spreading.combine(stepped.ravel(), a, result.ravel(), b, start.ravel(), c)
-            result, scale = stepped, 1.0
-        return result if scale == 1 else scale * result
-
+class Diffusion(Operator):
     def scores(self, histories: csr_array) -> Array:
         if histories.shape[0] > _FEW_USERS:
             return Flow(self)(histories)
@@ -87,18 +39,9 @@ class Diffusion(Scoring):
         voters = np.broadcast_to(histories.indices[:, None], which.shape)
         votes = np.empty(which.shape), np.empty(which.shape)
         for some in slices(len(listed), max(_VOTES_AT_ONCE // len(self.left), 16)):
-            count, wanted = some.stop - some.start, (which >= some.start) & (which < some.stop)
+            count = some.stop - some.start
+            wanted = (which >= some.start) & (which < some.stop)
             alone = adjacency(np.arange(count), listed[some], (count, len(self.left)))
             for part, operator in zip(votes, (direct, whole), strict=True):
                 part[wanted] = operator.scores(alone)[which[wanted] - some.start, voters[wanted]]
         return votes[0] * histories.data[:, None], votes[1] * histories.data[:, None]
-
-    def tolerances(self, histories: csr_array) -> Array:
-        return TIE * (histories @ self._most_handed_out)
-
-    @cached_property
-    def _most_handed_out(self) -> Array:
-        """A bound on what each object hands out by direct paths: the scale of rounding errors."""
-        per_user = (self.user_weights * self.network.user_degrees).max() * self.left.max()
-        faintness = min(100 * self.direct_gain, 1)  # else a very faint filter's scores would tie
-        return faintness * per_user * self.network.item_degrees * self.right

@@ -6,21 +6,19 @@ own links, and the last one feeds the lists directly.
 """
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from renbi.engine import lanes
+from renbi.engine.operators import Operator
 from renbi.engine.ranking import gather_into_lists
 from renbi.engine.scoring import Array, Lister
 from renbi.engine.spreading import Sums, gather, gather_as_rows, hand_out, sums_along
 from renbi.network import Network
 from renbi.runtime import memory
 from renbi.runtime.blocks import slices
-
-if TYPE_CHECKING:
-    from renbi.engine.diffusion import Diffusion
 
 _BAND = 3 * 2**14  # objects whose tile fits in the last cache
 _BYTES_PER_LINK = 24  # while the links are rearranged
@@ -38,14 +36,18 @@ class _Band(NamedTuple):
 
 
 class Flow(Lister):
-    def __init__(self, operator: "Diffusion", dtype: Any = np.float64, rearrange: bool = False):
-        network, self.operator, self.dtype = operator.network, operator, dtype
-        by_item, user_weights = network.by_item, operator.user_weights
+    def __init__(self, operator: Operator, dtype: Any = np.float64, rearrange: bool = False):
+        self.operator = operator
+        self.dtype = dtype
+        network = operator.network
+        by_item = network.by_item
+        user_weights = operator.user_weights
         if rearrange and _BYTES_PER_LINK * network.links.nnz < memory.budget() / 2:
             users, objects = _neighbours_together(network)
-            by_item, user_weights = network.links[users].astype(bool).T.tocsr(), user_weights[users]
+            by_item = network.links[users].astype(bool).T.tocsr()
+            user_weights = user_weights[users]
             parts = np.array_split(objects, -(-len(objects) // _BAND))
-            bands = [(part, own := by_item[part], own.T.tocsr()) for part in parts]
+            bands = [(part, by_item[part], by_item[part].T.tocsr()) for part in parts]
         else:
             bands = [(np.arange(len(network.items)), by_item, network.links)]
         self.by_item = sums_along(by_item, operator.left, dtype)
@@ -69,7 +71,8 @@ class Flow(Lister):
 
     def _held(self, histories: csr_array) -> Iterator[tuple[slice, Array]]:
         """For each tile of histories, what every user holds before the last half-step."""
-        users, width = len(self.user_weights), lanes.width(self.dtype)
+        users = len(self.user_weights)
+        width = lanes.width(self.dtype)
         # One allocation for all tiles: fresh memory is slow, and a large one gets large pages.
         tiles = lanes.empty((3 * users + len(self.bands[0].objects), width), self.dtype)
         start, one, other, passing = np.split(tiles, [users, 2 * users, 3 * users])

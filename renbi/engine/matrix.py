@@ -1,19 +1,17 @@
 """The route for many users and few objects: form the operator once, then add up its rows."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from renbi.engine import lanes, spreading
+from renbi.engine.operators import Operator
 from renbi.engine.scoring import Array
 from renbi.engine.spreading import gather, sums_along
 from renbi.runtime.blocks import run_blocks, slices
 from renbi.runtime.cores import one_blas_thread
-
-if TYPE_CHECKING:
-    from renbi.engine.diffusion import Diffusion
 
 _BLAS_PANEL = 256
 
@@ -21,7 +19,7 @@ _BLAS_PANEL = 256
 class Matrix:
     """The transposed operator, cut into tiles of columns: (tiles, objects, width)."""
 
-    def __init__(self, operator: "Diffusion", dtype: Any, blas: bool) -> None:
+    def __init__(self, operator: Operator, dtype: Any, blas: bool) -> None:
         items, width = len(operator.left), lanes.width(dtype)
         self.tiles = lanes.empty((-(-items // width), items, width), dtype)
         left = np.pad(operator.left, (0, -items % width)).astype(dtype).reshape(-1, width)
@@ -54,7 +52,7 @@ class Matrix:
         return scores
 
 
-def _count_overlaps(operator: "Diffusion", tiles: Array) -> None:
+def _count_overlaps(operator: Operator, tiles: Array) -> None:
     """Fill the tiles with C."""
     links, by_item = operator.network.links, operator.network.by_item
     network = (links.indptr, links.indices, by_item.indptr, by_item.indices)
@@ -67,13 +65,13 @@ def _count_overlaps(operator: "Diffusion", tiles: Array) -> None:
 
 
 @one_blas_thread()
-def _dense_step(operator: "Diffusion", overlaps: Array, panel: Array) -> Array:
+def _dense_step(operator: Operator, overlaps: Array, panel: Array) -> Array:
     """W · panel as a dense product."""
     shares = operator.item_weights.astype(panel.dtype)[:, None] * panel
     return overlaps.reshape(len(panel), -1)[:, : len(panel)] @ shares
 
 
-def _sparse_step(operator: "Diffusion", tile: Array) -> Array:
+def _sparse_step(operator: Operator, tile: Array) -> Array:
     """W · tile along the links."""
     network, dtype = operator.network, tile.dtype
     held, moving = (lanes.empty((count, tile.shape[1]), dtype) for count in network.links.shape)

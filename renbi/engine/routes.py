@@ -3,7 +3,7 @@
 Costs count additions of one row of a tile, which take about 2 ns.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,11 +11,9 @@ from scipy.sparse import csr_array
 from renbi.engine import lanes
 from renbi.engine.flow import Flow
 from renbi.engine.matrix import Matrix
+from renbi.engine.operators import Operator
 from renbi.engine.scoring import Scorer
 from renbi.runtime import memory
-
-if TYPE_CHECKING:
-    from renbi.engine.diffusion import Diffusion
 
 _LARGE = 2**30  # links × objects, or links × users; less is quick in double precision
 _MANY_USERS = 1024  # fewer do not repay rearranging the network
@@ -26,7 +24,7 @@ _BLAS_COST = 0.35  # of a row's worth of multiply-adds
 _SMALL_MATRIX = 2**28  # bytes; a larger one has to halve the time
 
 
-def cheapest(operator: "Diffusion", users: int) -> Scorer:
+def cheapest(operator: Operator, users: int) -> Scorer:
     links = operator.network.links
     large = links.nnz * links.shape[1] >= _LARGE
     dtype = np.float32 if large and _fits_single_precision(operator) else np.float64
@@ -37,7 +35,7 @@ def cheapest(operator: "Diffusion", users: int) -> Scorer:
     return Flow(operator)
 
 
-def prefers_matrix(operator: "Diffusion", users: int, dtype: Any) -> bool:
+def prefers_matrix(operator: Operator, users: int, dtype: Any) -> bool:
     network, steps = operator.network, len(operator.coefficients) - 1
     links, items, width = network.links.nnz, len(network.items), lanes.width(dtype)
     share = users / len(network.users)
@@ -55,7 +53,7 @@ def prefers_matrix(operator: "Diffusion", users: int, dtype: Any) -> bool:
     return bool(matrix * (1 if size < _SMALL_MATRIX else 2) < flow and size < memory.budget() / 2)
 
 
-def _prefers_blas(operator: "Diffusion") -> bool:
+def _prefers_blas(operator: Operator) -> bool:
     links = operator.network.links
     return len(operator.coefficients) > 1 and _blas_cost(links) < 2 * links.nnz
 
@@ -65,7 +63,7 @@ def _blas_cost(links: csr_array) -> float:
     return _BLAS_COST * links.shape[1] ** 2
 
 
-def _fits_single_precision(operator: "Diffusion") -> bool:
+def _fits_single_precision(operator: Operator) -> bool:
     factors = (operator.left, operator.right, np.abs(operator.coefficients).max(keepdims=True))
     digits = sum(np.abs(np.log(part[part > 0])).max(initial=0) for part in factors)
     return bool(digits < np.log(_SINGLE_RANGE))

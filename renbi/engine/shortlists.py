@@ -11,8 +11,8 @@ from numpy.polynomial import Chebyshev
 from scipy.sparse import csr_array
 
 from renbi.engine import lanes
-from renbi.engine.diffusion import Diffusion
 from renbi.engine.flow import Flow
+from renbi.engine.operators import Operator
 from renbi.engine.ranking import top_lists
 from renbi.engine.scoring import Array
 from renbi.engine.spreading import combine, gather, hand_out
@@ -26,7 +26,7 @@ class Shortlists:
     terms: Array  # terms × users × places
 
     @one_blas_thread()
-    def reranked(self, operator: Diffusion, length: int) -> Array:
+    def reranked(self, operator: Operator, length: int) -> Array:
         """The lists of an operator that differs only in its polynomial and in `left`."""
         weights, left = _cheap_part(operator, len(self.terms))
         scores = np.tensordot(weights, self.terms, 1) * left[self.objects]
@@ -71,7 +71,7 @@ def _fill_terms(flow: Flow, histories: csr_array, held: Array, tiles: Array) -> 
             combine(after.ravel(), a, now.ravel(), b, before.ravel(), c)
 
 
-def _cheap_part(operator: Diffusion, count: int) -> tuple[Array, Array]:
+def _cheap_part(operator: Operator, count: int) -> tuple[Array, Array]:
     """The c_k, and `left` without the objects' weights, which the terms already carry."""
 
     def q(x: Array) -> Array:

@@ -33,7 +33,8 @@ def user_blocks(
     most = min(_SCORES_PER_BLOCK // (items * score_arrays), count // _FEWEST_BLOCKS + _TILE)
     size = max(most // _TILE, 1) * _TILE
     scores = 8 * items * min(size, count) * score_arrays
-    return slices(count, size), scores + _TILE_BYTES * (items + 3 * users * (count > 1))
+    tile_rows = items + 3 * users if count > 1 else items  # one user needs no tiles of users
+    return slices(count, size), scores + _TILE_BYTES * tile_rows
 
 
 def run_blocks(
@@ -67,7 +68,8 @@ def _in_order(
     label: str,
     unit: str,
 ) -> Iterator[Any]:
-    waiting, pending = deque(blocks), deque[Any]()
+    waiting = deque(blocks)
+    pending: deque[Any] = deque()
     try:
         with progress(blocks[-1].stop, label, unit) as bar:
             for block in blocks:

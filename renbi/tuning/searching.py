@@ -12,7 +12,8 @@ from renbi.models.variants import Spectral
 from renbi.network import Network
 from renbi.tuning.validating import Panel
 
-STEP, STEP_FOR_LISTS = 0.1, 0.15  # a list's metrics are jagged, so a small step shows only noise
+STEP = 0.1
+STEP_FOR_LISTS = 0.15  # a list's metrics are jagged, so a small step shows only noise
 _GUESSES_PER_TRIAL = 60
 
 AnyModel = TypeVar("AnyModel", bound=Model)
@@ -92,9 +93,13 @@ def optimise(
         return trial(tuple(map(Search.value, ranges.values(), positions)))
 
     first = np.array(list(map(Search.position, ranges.values(), _values_of(start, ranges))))
-    method, options = "COBYQA", dict[str, Any](initial_tr_radius=step, final_tr_radius=1e-3)
+    options: dict[str, Any] = {"maxfev": budget}
     if simplex:
+        method = "Nelder-Mead"
         corners = first + np.diag(np.where(first < 0.5, step, -step))
-        method, options = "Nelder-Mead", {"initial_simplex": [first, *corners]}
-    options["maxfev"], bounds = budget, [(0, 1)] * len(ranges)
+        options |= {"initial_simplex": [first, *corners]}
+    else:
+        method = "COBYQA"
+        options |= {"initial_tr_radius": step, "final_tr_radius": 1e-3}
+    bounds = [(0, 1)] * len(ranges)
     return float(minimize(objective, first, method=method, bounds=bounds, options=options).fun)

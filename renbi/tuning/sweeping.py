@@ -33,9 +33,14 @@ def sweep(
     *,
     client: Any = None,
 ) -> pd.DataFrame:
-    """A row for each a and b, with the ranking score. `client` is a Dask client.
+    """Measure RE-NBI, f' = (W + aW² + bW³) f, at every pair of values from `a` and `b`.
 
-    With `lengths`, a row for each a, b and length, with all five metrics.
+    It is fitted on `train` and judged on `probe`, in far less time than a fit for each pair would
+    take. The table has a row for each pair: `a`, `b` and `ranking_score`. With `lengths` it has a
+    row for each pair and `length` of list, and adds `precision`, `intra_similarity`,
+    `hamming_distance` and `popularity`. Give a Dask `client` to share the work among its workers.
+
+        renbi.sweep(train, probe, a=[-1, -0.75, -0.5, 0])
     """
     a_values, b_values = _values("a", a), _values("b", b)
     sizes = [] if lengths is None else [whole("a length", size) for size in _listed(lengths)]
@@ -57,7 +62,8 @@ def sweep(
     for some in slices(max(len(points), 1), points_per_pass):
         axes = (a_values, b_values) if some.start == 0 else None
         job = _Pass(train, probe, axes, points[some], longest, cubic=bool(b_values.any()))
-        plane, lists = 0, []
+        plane = 0
+        lists = []
         for ranks, tops in run_blocks(job.prepare, blocks, "sweeping", client, block_bytes=size):
             plane += ranks
             lists.append(tops)
@@ -99,7 +105,7 @@ class _Pass:
     cubic: bool
 
     def prepare(self) -> partial[tuple[Any, Array]]:
-        terms = [[1], [0, 1], [0, 0, 1]][: 2 + self.cubic]
+        terms = [[1], [0, 1], [0, 0, 1]] if self.cubic else [[1], [0, 1]]
         powers = [polynomial_in_w(self.train, term) for term in terms]
         scorers = [power.scorer(len(self.train.users)) for power in powers]
         return partial(self._of_block, powers[0], scorers)

@@ -1,7 +1,7 @@
 """Choose a method's parameters on a validation part of the training links."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
 
@@ -12,7 +12,7 @@ from renbi.evaluation import ranks_and_lists
 from renbi.models import model_class
 from renbi.models.base import Model
 from renbi.models.nbi import RENBI
-from renbi.models.parameters import searched
+from renbi.models.parameters import Search, searched
 from renbi.models.variants import Spectral
 from renbi.network import Network
 from renbi.runtime.progress import progress
@@ -36,6 +36,7 @@ TRIALS_PER_PARAMETER = 10
 _TRIALS_WITH_RERANKING = 12
 _FILTER_WORK = 65 * 10**10  # terms × users × links: about a minute to serve everybody
 _FILTER_DEGREES = (6, 16)
+_EDGE = 0.01  # of a range: a best value this near its end may lie beyond it
 
 
 @dataclass(frozen=True)
@@ -59,15 +60,24 @@ def tune(
     trials: int | None = None,
     fixed: Mapping[str, Any] | None = None,
 ) -> Tuned:
-    """Find the parameters with the best `metric` on a tenth of `train`, then fit on it all.
+    """Choose a method's parameters on a tenth of `train`, then fit it on all of `train`.
 
-    The probe is no argument, so it cannot influence the choice. Precision, recall and nDCG judge
-    lists of `length`. `by` picks that tenth as in `split`, `trials` is the optimiser's budget, and
-    `fixed` sets parameters that it leaves alone.
+    `method` is a name such as "re-nbi" or "spectral". The aim is the best `metric` on that tenth:
+    "ranking_score", or "precision", "recall" or "ndcg" for lists of `length`. The tenth is drawn
+    with `seed`, or with `by` holds the links that are last in "time" or each user's "latest".
+    `trials` is how many settings to try, and `fixed` sets parameters that are not searched, as in
+    {"tau": 0}. Give a Dask `client` to share the work among its workers.
+
+    The result has the fitted `model`, its `parameters`, the `validation_score`, the number of
+    `trials`, and in `at_edge` the parameters whose best value may lie outside the search. The
+    probe is no argument, so it cannot influence the choice.
+
+        renbi.evaluate(renbi.tune(train, "re-nbi", "ndcg", 20).model, probe, 20)
     """
     if not isinstance(metric, str) or metric not in AIMS:
         raise RenbiError(f"metric must be one of {', '.join(AIMS)}, not {metric!r}")
-    length, parts = whole("length", length), split(train, VALIDATION_FRACTION, seed, by)
+    length = whole("length", length)
+    fitting, validation = split(train, VALIDATION_FRACTION, seed, by)
     if by == "random" and model_class(method).uses_times:
         notices.warning(
             f"random validation links cannot show what time is worth to {method}; "
@@ -75,8 +85,8 @@ def tune(
         )
     panel = None
     if metric != "ranking_score":
-        panel = Panel(parts[1], train.links.nnz, metric, length, seed, client)
-    return tune_on(train, parts, method, client, trials, fixed, panel)
+        panel = Panel(validation, train.links.nnz, metric, length, seed, client)
+    return tune_on(train, (fitting, validation), method, client, trials, fixed, panel)
 
 
 def tune_on(
@@ -88,59 +98,94 @@ def tune_on(
     fixed: Mapping[str, Any] | None = None,
     panel: Panel | None = None,
 ) -> Tuned:
-    """The same, with `train` already divided. Without a `panel`, the aim is the ranking score."""
-    start, (fitting, validation) = _starting_model(method, fixed), parts
-    if panel and type(start) is Spectral and "degree" not in (fixed or {}):
+    """`tune` for a `train` that is already divided into `parts`: to fit on, and to validate on.
+
+    A `panel` judges lists. Without one, the aim is the ranking score.
+    """
+    fixed = _checked(method, fixed)
+    start = model_class(method)(**fixed)
+    if panel and type(start) is Spectral and "degree" not in fixed:
         affordable = _FILTER_WORK // (len(train.users) * train.links.nnz)
         start.degree = int(np.clip(affordable, *_FILTER_DEGREES))
     ranges = searched(start, panel.metric) if panel else searched(start)
-    ranges = {name: own for name, own in ranges.items() if name not in (fixed or {})}
-    reranking = panel is not None and any(own.reranks for own in ranges.values())
-    usual = _TRIALS_WITH_RERANKING if reranking else TRIALS_PER_PARAMETER * len(ranges)
-    budget = usual if trials is None else whole("trials", trials)
-    # Empty if any is a free range. Nearest zero first: where the data cannot tell, keep plain NBI.
-    grid = list(product(*(sorted(own.only, key=abs) for own in ranges.values())))
-    losses: Losses = {}
+    ranges = {name: own for name, own in ranges.items() if name not in fixed}
+    if trials is not None:
+        trials = whole("trials", trials)
 
-    with progress(len(grid) or budget, f"tuning {method}", "trials") as bar:
-
-        def trial(values: Values) -> float:
-            if values not in losses:
-                model = with_values(start, ranges, values).fit(fitting)
-                losses[values] = (
-                    -panel.score(panel.lists(model.scoring))
-                    if panel
-                    else float(ranks_and_lists(model, validation, client=client)[0].mean())
-                )
-                bar.update()
-            return losses[values]
-
-        if type(start) is RENBI and ranges and not panel:
-            curve = sweep(fitting, validation, [a for (a,) in grid], start.b, client=client)
-            losses.update({(row.a,): row.ranking_score for row in curve.itertuples()})
-        elif grid:
-            for values in grid:
-                trial(values)
-        elif panel and reranking and isinstance(start, Spectral):
-            trial(best_guess(panel, fitting, start, ranges, budget - 1, losses, bar.update))
-        else:
-            optimise(trial, ranges, start, budget, STEP_FOR_LISTS if panel else STEP)
+    if type(start) is RENBI and ranges and not panel:
+        curve = sweep(*parts, [a for (a,) in _grid(ranges)], start.b, client=client)
+        losses: Losses = {(row.a,): row.ranking_score for row in curve.itertuples()}
+    else:
+        losses = _run_trials(start, ranges, parts, trials, panel, client)
 
     best = lowest(losses)
     model = with_values(start, ranges, best).fit(train)
     at_edge = tuple(
         name
         for name, value in zip(ranges, best, strict=True)
-        if not 0.01 < ranges[name].position(value) < 0.99
+        if not _EDGE < ranges[name].position(value) < 1 - _EDGE
     )
     return Tuned(model, asdict(model), abs(losses[best]), len(losses), at_edge)
 
 
-def _starting_model(method: str, fixed: Mapping[str, Any] | None) -> Model:
-    model = model_class(method)()
-    if not isinstance(fixed, Mapping | None):
+def _grid(ranges: dict[str, Search]) -> list[Values]:
+    """Every combination of the listed values, or none if any parameter has a free range.
+
+    Nearest zero comes first: where the data cannot tell, that keeps plain NBI.
+    """
+    return list(product(*(sorted(own.only, key=abs) for own in ranges.values())))
+
+
+def _run_trials(
+    start: Model,
+    ranges: dict[str, Search],
+    parts: Split,
+    budget: int | None,
+    panel: Panel | None,
+    client: Any,
+) -> Losses:
+    """Try the whole grid if there is one, and otherwise let an optimiser spend the budget."""
+    fitting, validation = parts
+    reranking = panel is not None and any(own.reranks for own in ranges.values())
+    if grid := _grid(ranges):
+        budget = len(grid)
+    elif budget is None:
+        budget = _TRIALS_WITH_RERANKING if reranking else TRIALS_PER_PARAMETER * len(ranges)
+    losses: Losses = {}
+
+    def loss(model: Model) -> float:
+        if panel:
+            return -panel.score(panel.lists(model.scoring))
+        ranks, _ = ranks_and_lists(model, validation, client=client)
+        return float(ranks.mean())
+
+    with progress(budget, f"tuning {start.name}", "trials") as bar:
+
+        def trial(values: Values) -> float:
+            if values not in losses:
+                losses[values] = loss(with_values(start, ranges, values).fit(fitting))
+                bar.update()
+            return losses[values]
+
+        if grid:
+            for values in grid:
+                trial(values)
+        elif panel and reranking and isinstance(start, Spectral):
+            trial(best_guess(panel, fitting, start, ranges, budget - 1, losses, bar.update))
+        else:
+            optimise(trial, ranges, start, budget, STEP_FOR_LISTS if panel else STEP)
+    return losses
+
+
+def _checked(method: str, fixed: Mapping[str, Any] | None) -> Mapping[str, Any]:
+    """The parameters that the caller has set, if the method has them all."""
+    known = asdict(model_class(method)())
+    if fixed is None:
+        return {}
+    if not isinstance(fixed, Mapping):
         raise RenbiError(f'fixed must give parameters by name, such as {{"b": 0}}, not {fixed!r}')
-    for name in (fixed or {}).keys() - asdict(model).keys():
-        known = ", ".join(asdict(model)) or "none"
-        raise RenbiError(f"{name!r} is no parameter of {method}; there is {known}")
-    return replace(model, **fixed or {})
+    for name in fixed:
+        if name not in known:
+            names = ", ".join(known) or "none"
+            raise RenbiError(f"{name!r} is no parameter of {method}; there is {names}")
+    return fixed

@@ -31,10 +31,13 @@ class Panel:
     ) -> None:
         tested = np.flatnonzero(validation.user_degrees)
         drawn = np.random.default_rng(seed).permutation(tested)[: np.clip(_WORK // links, *_PANEL)]
-        self.rows, self.share = np.sort(drawn), len(tested) / len(validation.users)
+        self.rows = np.sort(drawn)
+        self.share = len(tested) / len(validation.users)
         users = Ids("user", validation.users[self.rows])
         self.probe = Network(validation.links[self.rows], users, validation.item_ids)
-        self.metric, self.length, self.client = metric, length, client
+        self.metric = metric
+        self.length = length
+        self.client = client
         self.places = min(length, len(validation.items))
         require_lists(len(self.rows), self.places)
 
