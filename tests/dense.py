@@ -50,7 +50,11 @@ def recent(model, A, times):
     )
     faded = A * 0.5 ** ((times[A > 0] > times[..., None]).mean(2) / model.half_life)
     trend = (faded.sum(0) + 2) / (faded[A > 0].mean() * A.sum(0) + 2)
-    matrix = trend[:, None] ** model.trend * (w(A) + model.a * w(A) @ w(A))
+    if isinstance(model, renbi.RecentSpectral):
+        timeless = spectral(renbi.Spectral(s=model.s, gamma=model.gamma, degree=model.degree), A)
+    else:
+        timeless = w(A) + model.a * w(A) @ w(A)
+    matrix = trend[:, None] ** model.trend * timeless
     return A * (1.0 + later) ** -model.decay @ matrix.T
 
 

@@ -1,4 +1,4 @@
-"""RE-NBI for data with times: what will a user collect next?"""
+"""RE-NBI and the filter for data with times: what will a user collect next?"""
 
 from dataclasses import dataclass, replace
 
@@ -9,6 +9,7 @@ from renbi.engine.scoring import Array
 from renbi.models.base import Model
 from renbi.models.nbi import polynomial_in_w
 from renbi.models.parameters import COEFFICIENTS, EXPONENTS, Search, parameter
+from renbi.models.variants import Spectral
 from renbi.network import Network, require_times
 
 _DOUBT = 2  # links added to both sides of a trend, so that one late link makes none
@@ -37,12 +38,40 @@ class Recent(Model, name="recent", label="Recent"):
     half_life: float = parameter(0.1, (1e-6, 100), Search(0.01, 1, log=True))
 
     def formula(self, network: Network) -> Diffusion:
-        require_times(network, "the method recent")
-        faded = faded_degrees(network, self.half_life)
-        predicted = faded.sum() / network.links.nnz * network.item_degrees
-        diffusion = polynomial_in_w(network, [1, self.a])
-        return replace(
-            diffusion,
-            left=((faded + _DOUBT) / (predicted + _DOUBT)) ** self.trend * diffusion.left,
-            amounts=(1.0 + network.later_links) ** -self.decay,
-        )
+        return _weighted_by_time(polynomial_in_w(network, [1, self.a]), self)
+
+
+@dataclass(eq=False)
+class RecentSpectral(Model, name="recent-spectral", label="Recent spectral"):
+    """f' = T^trend F f: `Recent`'s two weightings, where F is `Spectral`'s filter.
+
+    `s`, `gamma` and `degree` are the filter's, whose other parameters keep their defaults.
+    `decay` favours a user's later links, and `trend` the objects that rose within the last
+    `half_life`, a share of all links. Every link needs a time.
+    """
+
+    uses_times = True
+
+    s: float = parameter(100.0, (0, 1e6), Search(1, 1e4, log=True))
+    decay: float = parameter(1.0, (0, 3), Search(0, 2))
+    trend: float = parameter(1.0, EXPONENTS, Search(-1, 5))
+    half_life: float = parameter(0.1, (1e-6, 100), Search(0.01, 1, log=True))
+    gamma: float = parameter(-0.2, EXPONENTS)
+    degree: int = parameter(8, (2, 40))
+
+    def formula(self, network: Network) -> Diffusion:
+        timeless = Spectral(s=self.s, gamma=self.gamma, degree=self.degree)
+        return _weighted_by_time(timeless.formula(network), self)
+
+
+def _weighted_by_time(diffusion: Diffusion, model: Recent | RecentSpectral) -> Diffusion:
+    """Lift the candidates that are rising, and fade the earlier links of each history."""
+    network = diffusion.network
+    require_times(network, f"the method {model.name}")
+    faded = faded_degrees(network, model.half_life)
+    predicted = faded.sum() / network.links.nnz * network.item_degrees
+    return replace(
+        diffusion,
+        left=((faded + _DOUBT) / (predicted + _DOUBT)) ** model.trend * diffusion.left,
+        amounts=(1.0 + network.later_links) ** -model.decay,
+    )

@@ -14,9 +14,10 @@ from renbi_book import paper
 from renbi_book.diagrams import FIGURE_1, exact_w
 
 # iALS and LDA have no closed formula: their tests are against the libraries and the paper.
-# `recent` needs times, and has a file of its own.
+# The methods that need times have a file of their own.
+TIMELESS = [method for method in METHODS.values() if not method.uses_times]
 MODELS = [
-    *(method() for name, method in METHODS.items() if name not in ("ials", "lda", "recent")),
+    *(method() for method in TIMELESS if method not in (renbi.IALS, renbi.LDA)),
     renbi.OCF(normalize=True),
     renbi.RENBI(-1),
     renbi.RENBI(-1.6, 0.8),

@@ -12,8 +12,15 @@ from renbi.engine.flow import Flow
 from renbi.engine.matrix import Matrix
 from renbi_book.rivals import RecentPopularity
 
+MODELS = [
+    renbi.Recent(),
+    renbi.Recent(0.3, 0.4, 2.5, 0.5),
+    renbi.RecentSpectral(),
+    renbi.RecentSpectral(10, 0.4, 2.5, 0.5, gamma=0.1, degree=5),
+]
 
-@pytest.mark.parametrize("model", [renbi.Recent(), renbi.Recent(0.3, 0.4, 2.5, 0.5)], ids=repr)
+
+@pytest.mark.parametrize("model", MODELS, ids=repr)
 @given(dense.splits(), st.integers(0, 99), st.integers(1, 6))
 def test_lists_metrics_and_reasons_match_the_dense_formula(model, matrices, seed, length):
     A, P = matrices
@@ -53,9 +60,10 @@ def test_a_newcomers_items_weigh_the_same(medium):
     assert model.recommend_for([3, 1, 8]).equals(even.recommend_for([8, 3, 1]))
 
 
-def test_data_without_times_is_refused():
-    with pytest.raises(renbi.RenbiError, match="recent needs a usable time"):
-        renbi.Recent().fit(renbi.load(np.eye(3)))
+@pytest.mark.parametrize("method", [renbi.Recent, renbi.RecentSpectral])
+def test_data_without_times_is_refused(method):
+    with pytest.raises(renbi.RenbiError, match=f"{method.name} needs"):
+        method().fit(renbi.load(np.eye(3)))
 
 
 def test_recent_popularity_prefers_the_late_link_to_two_early_ones():
