@@ -53,6 +53,19 @@ GROUPS = {
         "0::/",
         {"memory.max": "3000", "memory.stat": "anon 1000\nfile 1900", "cpu.max": "250 100"},
     ),
+    "a container with files in a tmpfs": (
+        "0::/",
+        {"memory.max": "3000", "memory.stat": "anon 400\nfile 1900\nshmem 600", "cpu.max": "3 1"},
+    ),
+    "a tmpfs in cgroup v1": (
+        "4:memory:/\n3:cpu:/",
+        {
+            "memory/memory.limit_in_bytes": "3000",
+            "memory/memory.stat": "shmem 0\ntotal_cache 1900\ntotal_rss 400\ntotal_shmem 600",
+            "cpu/cpu.cfs_quota_us": "300",
+            "cpu/cpu.cfs_period_us": "100",
+        },
+    ),
     "a step of a batch job": (
         "0::/slurm/job/step",
         {

@@ -6,19 +6,28 @@ from pathlib import Path, PurePosixPath
 
 _MEMBERSHIP = Path("/proc/self/cgroup")
 _ROOT = Path("/sys/fs/cgroup")
+_NO_LIMIT = 2**60  # cgroup v1 writes a huge number where v2 writes "max"
 
 
 def free_memory(own_use: int) -> float:
-    """Bytes left under the tightest limit. Cached files count as free, since they give way."""
+    """Bytes left under the tightest limit."""
     free = math.inf
     for group in _groups("memory"):
         for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
-            if (limit := _read(group / name)).isdigit() and int(limit) < 2**60:
-                words = _read(group / "memory.stat").split()
-                counts = dict(zip(words[::2], words[1::2], strict=False))
-                used = counts.get("anon") or counts.get("total_rss") or own_use
-                free = min(free, int(limit) - int(used))
+            limit = _read(group / name)
+            if limit.isdigit() and int(limit) < _NO_LIMIT:
+                free = min(free, int(limit) - _held(group, own_use))
     return free
+
+
+def _held(group: Path, own_use: int) -> int:
+    """Bytes that will not give way. Cached files do, but not those of a tmpfs, which are shmem."""
+    words = _read(group / "memory.stat").split()
+    counts = dict(zip(words[::2], words[1::2], strict=False))
+    # cgroup v1 adds up the inner groups under "total_", as v2 does under the plain names.
+    programs = counts.get("total_rss") or counts.get("anon") or own_use
+    tmpfs = counts.get("total_shmem") or counts.get("shmem") or 0
+    return int(programs) + int(tmpfs)
 
 
 def cores() -> float:
