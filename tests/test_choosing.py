@@ -10,6 +10,7 @@ import renbi
 from renbi.engine import routes
 
 TITLES = {"1": "Star Wars (1977)", "2": "3", "3": "Amélie", "4": "Twin", "5": "Twin"}
+TITLES |= {"6": 'A "B", C', "8": "300"}
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +32,27 @@ def test_unknown_ids_in_filters_get_one_notice(model, caplog):
     model.recommend_all(1, only=range(80), exclude=["x", 75])
     (notice,) = [message for message in caplog.messages if "filter" in message]
     assert "'70', '71', '72' and 8 more" in notice
+
+
+@pytest.mark.parametrize(
+    ("labels", "ids"),
+    [
+        (["STAR WARS (1977)", "Ame\u0301lie"], [1, 3]),
+        (['"7"', '"Amélie"', '"A ""B"", C"'], [7, 3, 6]),
+        (["Twin"], [4, 5]),
+        (["3", '"3"'], [3]),
+        (["300"], [8]),
+        ([300, "Star Wars", "", '"', '""'], []),
+    ],
+)
+def test_a_filter_takes_titles_and_quotes(model, labels, ids):
+    assert sorted(model.recommend_for([0], 70, only=labels)["item"]) == sorted(ids)
+    assert {*model.recommend_for([0], 70, exclude=labels)["item"]} == {*range(1, 70)} - {*ids}
+
+
+def test_an_id_that_has_quotes_is_taken_as_it_is():
+    log = pd.DataFrame({"user": list("aaab"), "item": ['"x"', "x", "y", "y"]})
+    assert renbi.NBI().fit(renbi.load(log)).recommend("b", only=['"x"'])["item"].tolist() == ['"x"']
 
 
 def test_asking_for_nothing_gives_an_empty_table(model, caplog):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from renbi.network import Network
 
 Labels = Iterable[object]
 _NAMED = 3  # ids or titles in one message
+_SLACK = 4  # letters by which a title's start may be longer than a misspelling of it
+_TITLE_INDEXES: WeakKeyDictionary[Network, dict[str, list[int]]] = WeakKeyDictionary()
 
 
 def listed(name: str, labels: Labels) -> list[object]:
@@ -40,50 +43,95 @@ def item_columns(network: Network, items: Labels) -> np.ndarray:
     items = listed("items", items)
     columns = network.item_ids.find(items)
     for at in np.flatnonzero(columns < 0):
-        column = _by_title(network, str(items[at])) if network.titles else None
-        columns[at] = network.item_ids.locate([items[at]])[0] if column is None else column
+        title = str(items[at])
+        same = _titled(network, title)
+        if len(same) > 1:
+            raise RenbiError(f"{title!r} is the title of {_some(network.items[same])}; give an id")
+        if same:
+            columns[at] = same[0]
+        elif near := _near_titles(network, title):
+            offer = " or ".join(map(repr, near))
+            raise RenbiError(f"unknown item {title!r}; did you mean {offer}?")
+        else:
+            network.item_ids.locate([items[at]])  # refuses it, and offers the nearest ids
     return columns
 
 
-def _by_title(network: Network, title: str) -> int | None:
-    """None if no title is even near. A near one is offered, and never taken."""
-    wanted = composed(title).casefold().strip()
-    if not wanted:
-        return None
-    titles = network.item_titles.tolist()
-    folded = [composed(own).casefold().strip() for own in titles]
-    same = [column for column, own in enumerate(folded) if own == wanted]
-    if len(same) == 1:
-        return same[0]
-    if same:
-        raise RenbiError(f"{title!r} is the title of {_some(network.items[same])}; give an id")
-    if wanted.isdecimal():  # a mistyped id, and not the year in a title
-        return None
-    by_popularity = np.argsort(-network.item_degrees, kind="stable")
-    near = [titles[column] for column in by_popularity if wanted in folded[column]]
+def _folded(title: str) -> str:
+    return composed(title).casefold().strip()
+
+
+def _titled(network: Network, title: str) -> list[int]:
+    """The columns with this whole title, in any case."""
+    if not network.titles:
+        return []
+    if network not in _TITLE_INDEXES:
+        index: dict[str, list[int]] = {}
+        for column, own in enumerate(network.item_titles.tolist()):
+            index.setdefault(_folded(own), []).append(column)
+        index.pop("", None)
+        _TITLE_INDEXES[network] = index
+    return _TITLE_INDEXES[network].get(_folded(title), [])
+
+
+def _near_titles(network: Network, title: str) -> list[str]:
+    """Titles to offer, the most popular first. A near one is never taken."""
+    wanted = _folded(title)
+    mistyped_id = wanted.isdecimal()  # and not the year in a title
+    if not network.titles or not wanted or mistyped_id:
+        return []
+    titles = network.item_titles[np.argsort(-network.item_degrees, kind="stable")].tolist()
+    near = [own for own in titles if wanted in _folded(own)]
     if not near:  # compare the starts, since people leave out a subtitle or a year
-        starts = {folded[at][: len(wanted) + 4]: titles[at] for at in by_popularity[::-1]}
-        near = [starts[own] for own in get_close_matches(wanted[:200], starts)]
-    if near := list(dict.fromkeys(near))[:_NAMED]:
-        raise RenbiError(f"unknown item {title!r}; did you mean {' or '.join(map(repr, near))}?")
-    return None
+        starts = {_folded(own)[: len(wanted) + _SLACK]: own for own in reversed(titles)}
+        near = [starts[start] for start in get_close_matches(wanted[:200], starts)]
+    return list(dict.fromkeys(near))[:_NAMED]
 
 
 def barred_columns(network: Network, only: Labels | None, exclude: Labels | None) -> np.ndarray:
-    """The objects that are not in `only`, or are in `exclude`. Unknown ids get one notice."""
-    barred, unknown = np.full(len(network.items), only is not None), dict[str, None]()
-    for name, labels in (("only", only), ("exclude", exclude)):
-        if labels is not None:
-            labels = listed(name, labels)
-            columns = network.item_ids.find(labels)
-            barred[columns[columns >= 0]] = name == "exclude"
-            unknown |= dict.fromkeys(str(labels[at]) for at in np.flatnonzero(columns < 0))
-    words = [f"ignored unknown ids in the filter: {_some(unknown)}"] if unknown else []
-    if barred.all():
+    """The objects that are not in `only`, or are in `exclude`. Unknown ones get one notice."""
+    allowed = np.ones(len(network.items), bool)
+    unknown: list[str] = []
+    if only is not None:
+        allowed, unknown = _named(network, listed("only", only))
+    if exclude is not None:
+        excluded, also_unknown = _named(network, listed("exclude", exclude))
+        allowed &= ~excluded
+        unknown += also_unknown
+    words = []
+    if unknown:
+        words.append(f"ignored unknown ids in the filter: {_some(dict.fromkeys(unknown))}")
+    if not allowed.any():
         words.append("the filter leaves no item to recommend")
     if words:
         notices.warning("; ".join(words))
-    return np.flatnonzero(barred)
+    return np.flatnonzero(~allowed)
+
+
+def _named(network: Network, labels: list[object]) -> tuple[np.ndarray, list[str]]:
+    """A mask of the objects that a filter names, and the labels that name none."""
+    named = np.zeros(len(network.items), bool)
+    columns = network.item_ids.find(labels)
+    named[columns[columns >= 0]] = True
+    unknown = []
+    for at in np.flatnonzero(columns < 0):
+        label = labels[at]
+        # A number is an id that the data lacks, and not the film "300".
+        if isinstance(label, str) and (found := _quoted_or_titled(network, label)):
+            named[found] = True
+        else:
+            unknown.append(str(label))
+    return named, unknown
+
+
+def _quoted_or_titled(network: Network, label: str) -> list[int]:
+    """The columns that a text which is no id names: as a title, or once CSV's quotes are off."""
+    titled = _titled(network, label)
+    if titled or not (label.startswith('"') and label.endswith('"')):
+        return titled
+    bare = label[1:-1].replace('""', '"')
+    (column,) = network.item_ids.find([bare])
+    return [column] if column >= 0 else _titled(network, bare)
 
 
 def _some(labels: Labels) -> str:
