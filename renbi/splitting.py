@@ -1,7 +1,9 @@
 """Training links and probe links."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -11,14 +13,21 @@ from renbi.network import Network, adjacency, require_network, require_times
 
 Split = tuple[Network, Network]  # the training links and the probe
 MAX_SEED = 2**63 - 1
+_SHRUNK = 1 / 4  # a probe this much smaller has twice the noise, and the same weight in a mean
 
 
 def split(
     network: Network, probe_fraction: float = 0.1, seed: int = 0, by: str = "random"
 ) -> Split:
-    """Hide a share of the links: "random" ones, all after one "time", or each user's "latest".
+    """Divide a network's links, and return the training network and the probe.
 
-    Both parts keep every user and object.
+    `probe_fraction` is the share of the links to hide, and `by` says which:
+
+    - "random": any, drawn with `seed`.
+    - "time": all after one moment, less those of users who have no earlier link.
+    - "latest": each user's last ones, at least one and never all. `seed` orders equal times.
+
+    Both parts keep every user and object. The last two ways need a time on every link.
     """
     _check(network, probe_fraction, seed, by)
     known, hidden = _WAYS[by](network, probe_fraction, seed)
@@ -28,9 +37,48 @@ def split(
 def splits(
     network: Network, runs: int = 5, probe_fraction: float = 0.1, seed: int = 0, by: str = "random"
 ) -> Sequence[Split]:
-    """Several splits: with seeds that count up from `seed`, or each cut further back in time."""
+    """Return a sequence of `runs` (train, probe) pairs, each made when it is needed.
+
+    `probe_fraction` and `by` are as in `renbi.split`, and the seeds count up from `seed`. By "time"
+    or "latest", each split divides the training links of the one before. If the past runs out, the
+    sequence is shorter, with a warning. Another warning says if later probes are very small.
+    """
     _check(network, probe_fraction, seed, by)
-    return _Splits(network, range(whole("runs", runs)), probe_fraction, seed, by)
+    runs = whole("runs", runs)
+    if by != "random":
+        with suppress(RenbiError):  # if there is no first split, asking for it says why
+            parts = islice(nested_splits(network, probe_fraction, seed, by), runs)
+            probe_sizes = [probe.links.nnz for _, probe in parts]
+            warn_of_time_running_out(probe_sizes, runs)
+            runs = len(probe_sizes)
+    return _Splits(network, range(runs), probe_fraction, seed, by)
+
+
+def nested_splits(network: Network, probe_fraction: float, seed: int, by: str) -> Iterator[Split]:
+    """Each split divides the past of the one before, while it can. Only the first may fail."""
+    train, probe = split(network, probe_fraction, seed, by)
+    for next_seed in count(seed + 1):
+        yield train, probe
+        try:
+            train, probe = split(train, probe_fraction, next_seed, by)
+        except RenbiError:
+            return
+
+
+def warn_of_time_running_out(probe_sizes: list[int], wanted: int) -> None:
+    """Say if nested splits are fewer than wanted, or too uneven for a mean."""
+    if len(probe_sizes) < wanted:
+        notices.warning(
+            f"only {len(probe_sizes)} of {wanted} runs can be done: each splits the past of the "
+            "one before, and then too little is left"
+        )
+    for earlier_runs, size in enumerate(probe_sizes):
+        if size < _SHRUNK * probe_sizes[0]:
+            notices.warning(
+                f"the probes shrink from {probe_sizes[0]:,} links to {min(probe_sizes):,}, so a "
+                f"mean over the runs may mislead; consider --runs {earlier_runs}"
+            )
+            break
 
 
 @dataclass(frozen=True)
@@ -71,8 +119,9 @@ def _check(network: Network, probe_fraction: float, seed: int, by: str) -> None:
 
 def _at_random(network: Network, share: float, seed: int) -> tuple[np.ndarray, np.ndarray]:
     total = network.links.nnz
+    quota = np.clip(round(share * total), 1, total - 1)  # neither part is empty
     hidden = np.zeros(total, bool)
-    hidden[: min(max(round(share * total), 1), total - 1)] = True
+    hidden[:quota] = True
     np.random.default_rng(seed).shuffle(hidden)
     return ~hidden, hidden
 
@@ -95,15 +144,18 @@ def _at_one_moment(network: Network, share: float, _: int) -> tuple[np.ndarray, 
 
 def _latest(network: Network, share: float, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """A user with two links or more hides at least one, and keeps at least one."""
-    times, users = require_times(network, "a split by time"), network.links.tocoo().row
-    if not np.diff(times)[np.diff(users) == 0].any():
+    times = require_times(network, "a split by time")
+    users = network.links.tocoo().row
+    same_user = np.diff(users) == 0
+    if not np.diff(times)[same_user].any():
         raise RenbiError("cannot split by time: no user has links at two different times")
     # Lots are drawn among equal times, which would otherwise fall in the order of the ids.
     newest_first = np.lexsort((np.random.default_rng(seed).random(len(times)), -times, users))
     degrees = network.user_degrees
     quotas = np.minimum(np.maximum(np.round(share * degrees), 1), degrees - 1)
+    place_in_history = np.arange(len(times)) - network.links.indptr[users]
     hidden = np.empty(len(times), bool)
-    hidden[newest_first] = np.arange(len(times)) - network.links.indptr[users] < quotas[users]
+    hidden[newest_first] = place_in_history < quotas[users]
     return ~hidden, hidden
 
 
@@ -133,11 +185,13 @@ def align(train: Network, probe: Network) -> Split:
 
 
 def _with_ids_of_both(network: Network, other: Network) -> Network:
-    users, items = network.user_ids.union(other.user_ids), network.item_ids.union(other.item_ids)
+    users = network.user_ids.union(other.user_ids)
+    items = network.item_ids.union(other.item_ids)
     if (len(users), len(items)) == network.links.shape:
         return network
     pairs = network.links.tocoo()
-    rows, columns = users.locate(network.users)[pairs.row], items.locate(network.items)[pairs.col]
+    rows = users.locate(network.users)[pairs.row]
+    columns = items.locate(network.items)[pairs.col]
     links = adjacency(rows, columns, (len(users), len(items)))
     # Ids are sorted, so new ones leave the links in their order, and the times with them.
     return Network(links, users, items, {**other.titles, **network.titles}, network.times)

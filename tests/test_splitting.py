@@ -54,6 +54,29 @@ def test_each_split_divides_the_past_of_the_one_before(medium, by):
         past = parts[0]
 
 
+def log_of(lengths):
+    rows = [(user, item, item) for user, length in enumerate(lengths) for item in range(length)]
+    return renbi.load(pd.DataFrame(rows, columns=COLUMNS))
+
+
+def test_splits_end_with_the_past_and_say_so(caplog):
+    parts = renbi.splits(log_of([4, 4]), by="latest")
+    assert [train.links.nnz for train, _ in parts] == [6, 4, 2]
+    assert len(parts) == 3
+    (notice,) = caplog.messages
+    assert "only 3 of 5 runs" in notice
+
+
+def test_probes_that_shrink_far_get_a_warning(caplog):
+    network = log_of([3] * 9 + [9])
+    renbi.splits(network, 2, by="latest")
+    assert not caplog.messages
+    renbi.splits(network, by="latest")
+    (notice,) = caplog.messages
+    assert "from 10 links to 1," in notice
+    assert notice.endswith("--runs 2")
+
+
 @pytest.mark.parametrize(
     ("times", "by", "message"),
     [
@@ -70,6 +93,9 @@ def test_times_that_give_no_order_are_refused(times, by, message):
     network = renbi.load(log.dropna(axis=1))
     with pytest.raises(renbi.RenbiError, match=message):
         renbi.split(network, by=by)
+    parts = renbi.splits(network, by=by)
+    with pytest.raises(renbi.RenbiError, match=message):
+        list(parts)
 
 
 def test_a_probe_file_keeps_the_training_links_times(medium):

@@ -12,12 +12,12 @@ from renbi.runtime.text import printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = parser().parse_args(argv)
     handler = logging.StreamHandler(sys.stderr)
     notices.addHandler(handler)
     notices.setLevel(logging.INFO)
     try:
         with interrupts.watched():
+            arguments = parser().parse_args(argv)
             if arguments.command == "book":
                 from renbi.cli.book import run
             else:

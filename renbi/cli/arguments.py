@@ -2,17 +2,10 @@
 
 import argparse
 import re
-from pathlib import Path
+import textwrap
 from typing import Any
 
 from renbi import __version__
-
-# Read from the models' text, since importing them would make --help wait for Numba.
-_METHODS = " ".join(
-    name
-    for file in sorted((Path(__file__).parents[1] / "models").glob("*.py"))
-    for name in re.findall(r'(?m)^class \w+\([^)]*name="([^"]+)"', file.read_text("utf-8"))
-)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,6 +13,15 @@ class _Parser(argparse.ArgumentParser):
         # No abbreviations: a later flag could make one ambiguous.
         super().__init__(allow_abbrev=False, **options)
         self._negative_number_matcher = re.compile(r"-\.?\d")  # also -1e-3 and -1:0:0.1
+
+    def format_help(self) -> str:
+        text = super().format_help()
+        if "--method" not in self._option_string_actions:
+            return text
+        from renbi.models import METHODS  # loads Numba, for which no other help should wait
+
+        names = textwrap.fill(", ".join(METHODS), 76, break_on_hyphens=False)
+        return f"{text}\nmethods:\n{textwrap.indent(names, '  ')}\n"
 
 
 def parser() -> argparse.ArgumentParser:
@@ -44,10 +46,12 @@ def parser() -> argparse.ArgumentParser:
     add = recommend.add_argument
     add("--user", action="append", metavar="ID", help="repeatable (default: every user)")
     add("--liked", action="append", metavar="ITEM", help="repeatable: a newcomer's ids or titles")
-    add("--only", metavar="FILE", help="recommend only these items: one id a line")
-    add("--exclude", metavar="FILE", help="never recommend these items: one id a line")
+    add("--only", metavar="FILE", help="recommend only these items: one id or title a line")
+    add("--exclude", metavar="FILE", help="never recommend these items: one id or title a line")
     add("-n", type=int, default=10, help="items per user (default: 10)")
-    add("--method", default="re-nbi", metavar="M", help=f"one of {_METHODS} (default: re-nbi)")
+    add(
+        "--method", default="re-nbi", metavar="M", help="one of the methods below (default: re-nbi)"
+    )
     add("--explain", action="store_true", help="give the reasons for each item")
     _parameters(recommend)
     _data(recommend)
@@ -77,9 +81,11 @@ def _protocol(command: argparse.ArgumentParser, methods: str) -> None:
         choices=["random", "time", "latest"],
         help="hide random links (default), all after one time, or each user's latest",
     )
-    add("--method", action="append", metavar="M", help=f"any of {_METHODS} (default: {methods})")
+    add(
+        "--method", action="append", metavar="M", help=f"repeatable; see below (default: {methods})"
+    )
     add("--length", type=int, default=50, metavar="L", help="list length (default: 50)")
-    add("--runs", type=int, metavar="N", help="splits (default: 5, or 1 with --probe)")
+    add("--runs", type=int, metavar="N", help="splits (default: up to 5, or 1 with --probe)")
     add("--seed", type=int, default=0, metavar="S", help="the first split's seed (default: 0)")
 
 

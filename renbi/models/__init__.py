@@ -1,10 +1,14 @@
-"""The methods. Importing a file enters its classes in `METHODS`."""
+"""The methods. Every file here is imported, which enters its classes in `METHODS`."""
 
 from difflib import get_close_matches
+from importlib import import_module
+from pkgutil import iter_modules
 
 from renbi.errors import RenbiError
-from renbi.models import baselines, learned, nbi, recent, variants  # noqa: F401
 from renbi.models.base import METHODS, Model
+
+for _file in iter_modules(__path__):
+    import_module(f"{__name__}.{_file.name}")
 
 PAPER_METHODS = ["grm", "ucf", "ocf", "nbi", "heter-nbi", "re-nbi"]
 

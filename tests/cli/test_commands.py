@@ -1,17 +1,19 @@
 import csv
 import io
 import json
+import shutil
 import signal
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import renbi
-from renbi.cli import arguments, main
+from renbi.cli import main
 from renbi.evaluation import METRICS
 from renbi.models import METHODS
 from renbi_book import paper
@@ -67,7 +69,6 @@ def test_evaluate_with_a_probe_file(run, shop, tmp_path):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_runs_through_every_command(run, shop, dated, method):
-    assert method in arguments._METHODS.split()
     shop = dated if METHODS[method].uses_times else shop
     for command in ("evaluate", "tune"):
         out = run(command, shop, "--method", method, "--runs", 2, "--format", "json").out
@@ -93,6 +94,31 @@ def test_a_new_method_is_one_class(run, toy):
     lists = run("recommend", "movielens-100k", "--method", "toy", "--user", 1, "--explain").out
     flags = ["--method", "rp3beta", "--beta", 0.1, "--user", 1, "--explain"]
     assert lists == run("recommend", "movielens-100k", *flags).out
+
+
+def test_a_method_in_a_new_file_needs_no_other_edit(tmp_path):
+    package = Path(renbi.__file__).parent
+    shutil.copytree(package, tmp_path / "renbi", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "renbi" / "models" / "added.py").write_text(
+        "from renbi.models.nbi import NBI\n"
+        "class Added(NBI, label='Added', name='added-nbi'): pass\n"
+    )
+    program = (
+        "import renbi.cli; print(renbi.Added().name); "
+        "renbi.cli.main(['tune', 'missing.csv', '--method', 'added-nbi']); "
+        "renbi.cli.main(['tune', '--help'])"
+    )
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+    assert done.stdout.count(b"added-nbi") == 2
+    assert b"missing.csv" in done.stderr  # it got past the method
+
+
+@pytest.mark.parametrize("command", ["recommend", "evaluate", "tune"])
+def test_help_lists_every_method(capsys, toy, command):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    listed = capsys.readouterr().out.partition("methods:")[2]
+    assert listed.replace(",", " ").split() == list(METHODS)
 
 
 def test_a_probe_file_shares_the_threshold_if_it_has_ratings(run, tmp_path):
@@ -130,10 +156,49 @@ def test_a_split_by_time_is_the_librarys_and_new_measures_come_last(run, dated, 
     assert "usable time" in run("evaluate", shop, "--split", by, status=2).err
 
 
+@pytest.fixture
+def few_links(tmp_path):
+    """Ann's three links allow two splits by "latest", and the others' allow one."""
+    rows = [
+        "ann,tea,1",
+        "ann,jam,4",
+        "ann,rice,7",
+        "bob,tea,2",
+        "bob,oats,5",
+        "cy,jam,3",
+        "cy,oats,6",
+    ]
+    (tmp_path / "few.csv").write_text("\n".join(["user,item,timestamp", *rows]))
+    return tmp_path / "few.csv"
+
+
+@pytest.mark.parametrize(("command", "possible"), [("evaluate", 2), ("tune", 1)])
+def test_only_the_possible_runs_are_done(run, few_links, command, possible):
+    words = [command, few_links, "--split", "latest", "--method", "re-nbi", "--format", "json"]
+    usual = run(*words)
+    exact = run(*words, "--runs", possible)
+    assert usual.out == exact.out
+    assert f"only {possible} of 5 runs" in usual.err
+    assert "runs can be done" not in exact.err
+    refusal = run(*words, "--runs", possible + 1, status=2).err
+    assert f"give --runs {possible}," in refusal
+    assert "on validation" not in refusal
+
+
+def test_runs_end_where_the_past_has_no_order_for_a_method_that_needs_one(run, tmp_path):
+    path = tmp_path / "days.csv"
+    rows = [f"{user},{user + day},{day}" for user in range(3) for day in (1, 2, 3)]
+    path.write_text("\n".join(["user,item,timestamp", *rows]))
+    words = [path, "--split", "latest", "--method"]
+    assert "only 2 of 5" in run("evaluate", *words, "nbi").err
+    assert "only 1 of 5" in run("evaluate", *words, "recent").err
+    assert "too little past to split off validation" in run("tune", *words, "recent", status=2).err
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_filters_come_from_files(run, dated, tmp_path, encoding):
     only, exclude = tmp_path / "only", tmp_path / "exclude"
-    only.write_text("茶\r\n 7 \n\nnull\ngone\n", encoding)
+    only.write_text('"茶"\r\n 7 \n\nnull\ngone\n', encoding)
     exclude.write_text("null\nsold out", encoding)
     words = ["recommend", dated, "--only", only, "--exclude", exclude, "--method", "recent"]
     output = run(*words, "--explain", "--format", "json")

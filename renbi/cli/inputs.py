@@ -1,0 +1,75 @@
+"""From the flags to what a command works on: models, networks and filters."""
+
+import re
+from argparse import Namespace
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from renbi.errors import RenbiError, number
+from renbi.models import model_class
+from renbi.models.base import Model
+from renbi.network import Network
+from renbi.reading import Hints, read
+from renbi.reading.loading import lowest_rating, to_network
+
+
+def models(arguments: Namespace, methods: list[str]) -> dict[str, Model]:
+    """Each method, with those of the given parameters that it has."""
+    flags = {name: getattr(arguments, name) for name in ("a", "b", "beta")}
+    given = dict(arguments.p) | {name: text for name, text in flags.items() if text is not None}
+    defaults = {method: asdict(model_class(method)()) for method in methods}
+    known = sorted({name for parameters in defaults.values() for name in parameters})
+    if unknown := sorted(given.keys() - known):
+        raise RenbiError(
+            f"{unknown[0]!r} is no parameter of {' or '.join(methods)}; "
+            f"there is {', '.join(known) or 'none'}"
+        )
+    chosen = {}
+    for method, own in defaults.items():
+        values = {name: _parse(name, given[name], own[name]) for name in given if name in own}
+        chosen[method] = model_class(method)(**values)
+    return chosen
+
+
+def _parse(name: str, text: str, default: object) -> object:
+    if isinstance(default, bool):
+        return {"true": True, "false": False}.get(text.lower(), text)
+    try:
+        return int(text) if isinstance(default, int) else float(text)
+    except ValueError:
+        raise RenbiError(f"{name} must be a number such as {default}, not {text!r}") from None
+
+
+def networks(arguments: Namespace, with_times: bool) -> tuple[Network, Network | None]:
+    """The source, and the probe file if there is one. One threshold serves both.
+
+    Times are read only on demand, since dates are slow to parse.
+    """
+    if arguments.min_rating is not None:
+        number("--min-rating", arguments.min_rating)
+    hints = Hints(**{name: getattr(arguments, name) for name in vars(Hints())})
+    rows = read(arguments.source, hints, with_times=with_times)
+    least = lowest_rating(rows, arguments.min_rating)
+    network = to_network(rows, least)
+    if not getattr(arguments, "probe", None):
+        return network, None
+    rows = read(arguments.probe, hints)
+    return network, to_network(rows, None if rows.ratings is None else least)
+
+
+def filter_lines(path: str | None, encoding: str | None) -> list[str] | None:
+    """The lines of a filter's file. It is Unicode, or else in the source's encoding."""
+    if path is None:
+        return None
+    try:
+        content = Path(path).expanduser().read_bytes()
+    except OSError as error:
+        raise RenbiError(f"cannot read {path}: {error.strerror}") from None
+    unicode = "utf-16" if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig"
+    for name in (unicode, encoding or unicode):
+        with suppress(UnicodeError, LookupError):
+            lines = re.split("[\r\n]", content.decode(name))
+            return [line.strip() for line in lines if line.strip()]
+    raise RenbiError(f"cannot read {path} as text: save it as UTF-8, with one id or title a line")
