@@ -28,7 +28,15 @@ def _at_most(values: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Users, objects and links. Made by `renbi.load` and `renbi.split`."""
+    """Who collected what: users, objects (the items), and a link for each such pair.
+
+    `renbi.load` makes one, `renbi.split` divides its links, and a method's `fit` takes it.
+
+    `links` is a SciPy sparse matrix of ones, with a row for each of `users` and a column for each
+    of `items`, which hold the data's own ids in sorted order. `user_degrees` and `item_degrees`
+    count the links of each row and column. `times` has a number for each link, which is larger for
+    a later one, or is None if the data has no usable times.
+    """
 
     links: csr_array  # users × objects: the transpose of the paper's a
     user_ids: Ids

@@ -14,14 +14,29 @@ from renbi.reading.sources import read
 
 
 def load(source: Any, *, min_rating: float | None = None, **hints: Any) -> Network:
-    """Read a named data set, a path, a pandas, Polars or Arrow table, or a users-by-items matrix.
+    """Read who collected what, and return it as a `Network` for a method to fit.
 
-    A row is a link if its rating is at least `min_rating`. By default that is 3 for a named data
-    set; elsewhere any positive rating counts, and so does a row with no rating.
+    `source` is "movielens-100k", the path of a file, folder or archive, "-" for standard input, a
+    pandas, Polars or Arrow table, or a NumPy or SciPy matrix of users by items. A table needs a
+    user and an item in each row, and may have a rating, a time and a title.
 
-    `hints` settle what a source leaves unclear: `layout` ("rows", "lists", "baskets" or "matrix"),
-    `item_separator`, `user_column`, `item_column`, `rating_column`, `delimiter`, `encoding`,
-    `header`, `skip_lines`, `decimal` and `sheet`.
+        network = renbi.load("orders.csv", item_column="sku")
+
+    A row is a link if its rating is at least `min_rating`. By default that is 3 for MovieLens-100K
+    and the Netflix Prize; elsewhere any positive rating counts, and so does a row with no rating.
+
+    What was read is logged to the logger "renbi". An unclear or broken source raises `RenbiError`,
+    which names the line and the hint that settles it. The hints are:
+
+        layout          "rows", "lists", "baskets" or "matrix"
+        user_column, item_column, rating_column
+                        a name, or a number from 1; "none" ignores ratings
+        item_separator  what separates several items in one cell
+        delimiter, encoding, decimal
+                        of a text file, such as ";", "cp1252" and ","
+        header          whether the first row holds names
+        skip_lines      how many lines lie above the table
+        sheet           of a workbook: a name, or a number from 1
     """
     if min_rating is not None:
         number("min_rating", min_rating)

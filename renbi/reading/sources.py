@@ -34,7 +34,7 @@ from renbi.reading.formats.arrays import holds_rows, read_matrix
 from renbi.reading.formats.arrow import frame_of
 from renbi.reading.formats.dataframes import HeldFrame, is_pivot
 from renbi.reading.formats.workbooks import is_workbook
-from renbi.reading.pipeline import assemble, read_files
+from renbi.reading.pipeline import read_files, read_parts
 
 _NO_HINTS = Hints()
 _MOST_ARCHIVES = 3  # one inside another
@@ -53,12 +53,7 @@ def read(source: Any, hints: Hints = _NO_HINTS, *, with_times: bool = False, see
     if isinstance(source, pd.DataFrame | pd.Series) or hasattr(source, "__arrow_c_stream__"):
         return _read_held(type(source).__name__, source, hints, with_times)
     if _is(source, movielens.NAME):
-        ratings, catalogue = movielens.movielens_files()
-        with blaming(source):
-            rows = with_catalogue(read_files({source: ratings}, hints, with_times), catalogue)
-        threshold = None if rows.ratings is None else 3
-        report = "user, item, rating" if hints == _NO_HINTS else rows.columns
-        return replace(rows, name=source, min_rating=threshold, columns=report)
+        return _read_movielens(hints, with_times)
     path = None if _is(source, "-") else _path(source)
     name = "standard input" if path is None else shown(Path(os.path.abspath(path)).name)  # noqa: PTH100
     with blaming(name), on_disk(path) as stored, _files(stored) as (files, catalogue):
@@ -69,12 +64,21 @@ def read(source: Any, hints: Hints = _NO_HINTS, *, with_times: bool = False, see
         return replace(with_catalogue(rows, catalogue, hints.encoding), name=name)
 
 
+def _read_movielens(hints: Hints, with_times: bool) -> Rows:
+    ratings, catalogue = movielens.movielens_files()
+    with blaming(movielens.NAME):
+        rows = with_catalogue(read_files({movielens.NAME: ratings}, hints, with_times), catalogue)
+    threshold = None if rows.ratings is None else 3
+    report = "user, item, rating" if hints == _NO_HINTS else rows.columns
+    return replace(rows, name=movielens.NAME, min_rating=threshold, columns=report)
+
+
 def _read_held(name: str, table: Any, hints: Hints, with_times: bool) -> Rows:
     with blaming(name, "row"):
         frame = frame_of(table, hints.layout)
         if is_pivot(frame) and not hints.layout and not hints.named_columns:
             hints = replace(hints, layout="matrix")
-        rows = assemble([(name, partial(HeldFrame, frame))], hints, with_times, "row")
+        rows = read_parts([(name, partial(HeldFrame, frame))], hints, with_times, "row")
     return replace(rows, name=name)
 
 

@@ -1,6 +1,5 @@
-"""Numbers and times, as people spell them."""
+"""What a cell's text may be: missing, a number, a time, or an entry of a matrix."""
 
-import math
 import re
 import warnings
 from collections.abc import Iterable, Sequence
@@ -11,14 +10,19 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.common.faults import Fault, quoted
-
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-", "?"}
+TOP_RATING = 10  # of the usual scales; a larger number is more likely an id or a count
 
 _TRUTHS = dict.fromkeys(("true", "t", "yes", "y", "x"), "1")
 _TRUTHS |= dict.fromkeys(("false", "f", "no", "n"), "0")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b|\d{4}-\d\d-\d\dT")
+
+
+def share(truths: Iterable[object]) -> float:
+    """The share that is true, or 0 if there are none."""
+    found = list(map(bool, truths))
+    return sum(found) / len(found) if found else 0
 
 
 def is_missing(cell: str) -> bool:
@@ -38,6 +42,10 @@ def is_time(cell: str) -> bool:
     return bool(_DATE.match(cell)) or (is_number(cell) and as_number(cell) > 1e7)
 
 
+def is_date(cell: str) -> bool:
+    return is_time(cell) and not is_number(cell)
+
+
 def largest(cells: Iterable[str]) -> float:
     return max((abs(as_number(cell)) for cell in cells if is_number(cell)), default=0)
 
@@ -55,52 +63,6 @@ def is_entry(cell: str) -> bool:
 def count_up(cells: Sequence[str]) -> bool:
     """Whether the cells number their rows, from 0 or from 1."""
     return any(list(cells) == [str(start + at) for at in range(len(cells))] for start in (0, 1))
-
-
-def _rating(cell: str, decimal: str | None) -> float:
-    if is_missing(cell):
-        return math.nan
-    text = cell.strip()
-    thousands = "." if decimal == "," else ","
-    if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{thousands}]\d{{3}})+([{decimal or '.'}]\d+)?", text):
-        if decimal is None:
-            raise Fault(
-                f"the comma in the rating {quoted(cell)} may mark decimals or thousands: "
-                "give the decimal mark with --decimal"
-            )
-        text = text.replace(thousands, "")
-    if decimal and thousands in text:
-        raise Fault(f"the rating {quoted(cell)} does not fit --decimal {decimal!r}")
-    if not is_number(text) or not math.isfinite(as_number(text)):
-        raise Fault(
-            f"the rating {quoted(cell)} is not a number: correct it, or choose another column "
-            "with --rating-column (none ignores ratings)"
-        )
-    return as_number(text)
-
-
-def ratings_of(cells: pa.Array, lines: np.ndarray, decimal: str | None) -> np.ndarray:
-    """Ratings from a column of text or of numbers, with NaN where there is none."""
-    if pa.types.is_floating(cells.type):
-        ratings = cells.to_numpy(zero_copy_only=False)
-        if np.isinf(ratings).any():
-            raise Fault("the rating is infinite: correct it", lines[np.isinf(ratings)][0])
-        return ratings
-    encoded = cells.dictionary_encode()
-    codes = encoded.indices.to_numpy()
-    spellings = encoded.dictionary
-    # Scores that are all different would be slow to take one by one.
-    ordinary = pc.match_substring_regex(
-        spellings, r"^-?[0-9]{1,20}$" if decimal == "," else r"^-?[0-9]{1,20}(\.[0-9]+)?$"
-    )
-    values = pc.if_else(ordinary, spellings, "0").cast(pa.float64()).to_numpy().copy()
-    for code in np.flatnonzero(~ordinary.to_numpy(zero_copy_only=False)):
-        try:
-            values[code] = _rating(spellings[code].as_py(), decimal)
-        except Fault as fault:
-            fault.line = lines[codes == code][0]
-            raise
-    return values[codes]
 
 
 def compact_times(cells: pa.Array) -> pa.Array:

@@ -1,4 +1,8 @@
-"""The column names that people use."""
+"""The column names that people use.
+
+To add a name, put it in the list of its role below, in lower case and without punctuation. A word
+for a user or an item brings its other forms with it: `patient` also finds `Patient ID`.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -11,6 +15,10 @@ _ITEMS = (
     "item product movie film book artist song track album game article object video anime "
     "recipe business sku prod stock"
 )
+_RATINGS = "stars score overall reviewscore rate"
+_COUNTS = "weight plays playcount listencount count"  # ratings, where there are no others
+_TIMES = "date createdat ratedat"
+_TITLES = "title"
 _ID = ("id", "ids", "no", "number", "code", "key", "idx")
 
 
@@ -22,7 +30,7 @@ def _ids(stems: str) -> set[str]:
     return _joined(stems, _ID) | {"id" + stem for stem in stems.split()}
 
 
-_TITLES = _joined(_ITEMS, ("name", "title")) | {"title"}
+_ITEM_TITLES = _joined(_ITEMS, ("name", "title")) | set(_TITLES.split())
 
 # For each role, sets of names from the surest to the least sure.
 _NAMES = {
@@ -34,21 +42,21 @@ _NAMES = {
     "item": [
         _ids(_ITEMS) | {"iid", "asin", "isbn", "sku"},
         _joined(_ITEMS, ("", "s")) - {"stock"},
-        _TITLES,
+        _ITEM_TITLES,
     ],
     "rating": [
         {"rating", "ratings"},
         _joined("user star review book movie", ("rating",)),
-        {"stars", "score", "overall", "reviewscore", "rate"},
-        {"weight", "plays", "playcount", "listencount", "count"},
+        set(_RATINGS.split()),
+        set(_COUNTS.split()),
     ],
     "time": [
         {"timestamp", "unixreviewtime", "datetime", "ts"},
         _joined("order invoice purchase review rating event transaction", ("date", "time"))
-        | {"date", "createdat", "ratedat"},
+        | set(_TIMES.split()),
         {"time"},
     ],
-    "title": [_TITLES, {"name"}],
+    "title": [_ITEM_TITLES, {"name"}],
 }
 _SURE = _joined("user customer item product rating timestamp email username quantity price", [""])
 

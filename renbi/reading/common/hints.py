@@ -32,17 +32,6 @@ class Hints:
             raise RenbiError(f"--decimal must be '.' or ',', not {self.decimal!r}")
         if not isinstance(self.header, bool | None):
             raise RenbiError(f"header must be True or False, not {self.header!r}")
-        if self.layout is not None and self.layout not in _LAYOUTS:
-            raise RenbiError(f"--layout must be one of {', '.join(_LAYOUTS)}, not {self.layout!r}")
-        if self.layout not in (None, "rows") and (self.item_column or self.rating_column):
-            raise RenbiError(f"--layout {self.layout} takes no --item-column or --rating-column")
-        for name in ("delimiter", "item_separator"):
-            if (mark := getattr(self, name)) is None:
-                continue
-            if not isinstance(mark, str) or not mark or set(mark) & set('"\r\n\0'):
-                flag = name.replace("_", "-")
-                raise RenbiError(f"--{flag} cannot be {mark!r}; try ',', ';', tab or space")
-            object.__setattr__(self, name, _MARK_NAMES.get(mark, mark))
         if self.encoding is not None:
             try:
                 io.TextIOWrapper(io.BytesIO(), self.encoding)  # also refuses codecs such as hex
@@ -50,6 +39,23 @@ class Hints:
                 raise RenbiError(
                     f"--encoding {self.encoding!r} is unknown; try utf-8, utf-16 or cp1252"
                 ) from None
+        self._check_layout()
+        self._check_marks()
+
+    def _check_layout(self) -> None:
+        if self.layout is not None and self.layout not in _LAYOUTS:
+            raise RenbiError(f"--layout must be one of {', '.join(_LAYOUTS)}, not {self.layout!r}")
+        if self.layout not in (None, "rows") and (self.item_column or self.rating_column):
+            raise RenbiError(f"--layout {self.layout} takes no --item-column or --rating-column")
+
+    def _check_marks(self) -> None:
+        for name in ("delimiter", "item_separator"):
+            if (mark := getattr(self, name)) is None:
+                continue
+            if not isinstance(mark, str) or not mark or set(mark) & set('"\r\n\0'):
+                flag = name.replace("_", "-")
+                raise RenbiError(f"--{flag} cannot be {mark!r}; try ',', ';', tab or space")
+            object.__setattr__(self, name, _MARK_NAMES.get(mark, mark))
 
     @property
     def named_columns(self) -> dict[str, str]:

@@ -8,7 +8,7 @@ from renbi.errors import RenbiError, notices
 from renbi.reading.common.column_names import candidates
 from renbi.reading.common.faults import Fault, blaming
 from renbi.reading.common.rows import Rows
-from renbi.reading.files.decoding import Text
+from renbi.reading.files.decoding import Block, Text
 from renbi.reading.files.unpacking import File, parent
 from renbi.reading.formats.delimiters import records
 
@@ -69,17 +69,23 @@ def _dated(title: str, year: str) -> str:
 def _entries(file: File, encoding: str | None) -> Iterator[Entry]:
     blocks = Text(file, encoding).blocks()
     if file.name == "u.item" or file.name.startswith(("movies.dat", "movie_titles")):
-        # These quote nothing, and Netflix's titles hold bare commas.
-        for line in (line for _, text in blocks for line in text.split("\n")):
-            if file.name == "u.item" and len(cells := line.split("|")) > 1:
-                flags = zip(_GENRES, cells[5:], strict=False)
-                yield cells[0], cells[1].strip(), [genre for genre, flag in flags if flag == "1"]
-            elif file.name == "movies.dat" and len(cells := line.split("::")) == 3:
-                yield cells[0], cells[1].strip(), cells[2].split("|")
-            elif file.name.startswith("movie_titles") and len(cells := line.split(",", 2)) == 3:
-                yield cells[0], _dated(cells[2].strip(), cells[1]), []
-        return
-    delimiter, between_genres = ("\t", " ") if file.name.endswith(".item") else (",", "|")
+        return _unquoted(file.name, (line for _, text in blocks for line in text.split("\n")))
+    return _tabled(blocks, "\t", " ") if file.name.endswith(".item") else _tabled(blocks, ",", "|")
+
+
+def _unquoted(name: str, lines: Iterator[str]) -> Iterator[Entry]:
+    """These files have no header and quote nothing, and Netflix's titles hold bare commas."""
+    for line in lines:
+        if name == "u.item" and len(cells := line.split("|")) > 1:
+            flags = zip(_GENRES, cells[5:], strict=False)
+            yield cells[0], cells[1].strip(), [genre for genre, flag in flags if flag == "1"]
+        elif name == "movies.dat" and len(cells := line.split("::")) == 3:
+            yield cells[0], cells[1].strip(), cells[2].split("|")
+        elif name.startswith("movie_titles") and len(cells := line.split(",", 2)) == 3:
+            yield cells[0], _dated(cells[2].strip(), cells[1]), []
+
+
+def _tabled(blocks: Iterator[Block], delimiter: str, between_genres: str) -> Iterator[Entry]:
     table = (cells for block in blocks for _, cells in records(block, blocks, delimiter))
     names = next(table, [])
     item, title = candidates("item", names), candidates("title", names)

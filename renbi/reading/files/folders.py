@@ -33,13 +33,32 @@ def _entries(folder: File) -> list[File]:
     return sorted(entries, key=lambda entry: re.sub(r"\d+", lambda n: n[0].zfill(20), entry.name))
 
 
-def _partitioned(folder: File, depth: int) -> list[File]:
+def _with_known_name(files: list[File]) -> list[File]:
+    for pattern in (*NETFLIX, *_RATINGS):
+        packed_or_not = re.compile(rf"({pattern})(\.gz|\.bz2|\.xz)?")
+        found = [file for file in files if packed_or_not.fullmatch(file.name)]
+        if len(found) == 1 or (found and pattern in NETFLIX):
+            return found
+    return []
+
+
+def _parts_among(files: list[File]) -> list[File]:
+    """The only file, or several whose names differ only in the number of the part."""
+    if len(files) == 1:
+        return files
+    parts = [file for file in files if _PART.search(file.name)]
+    stems = {_PART.sub("", file.name) for file in parts}
+    return parts if len(parts) > 1 and len(stems) == 1 else []
+
+
+def _partitioned(entries: list[File], depth: int = 9) -> list[File]:
+    """The files among the entries, and within those that are named like `year=2024`."""
     files: list[File] = []
-    for entry in _entries(folder):
+    for entry in entries:
         if entry.is_file():
             files.append(entry)
         elif depth and _PARTITION.fullmatch(entry.name):
-            files += _partitioned(entry, depth - 1)
+            files += _partitioned(_entries(entry), depth - 1)
     return files
 
 
@@ -54,31 +73,20 @@ def partition_keys(file: File) -> dict[str, str]:
 def ratings_in(folder: File, depth: int = 4) -> list[File]:
     """One file of ratings, or all the parts of a table."""
     entries = _entries(folder)
+    if not entries:
+        raise Fault("it holds no files")
     files = [entry for entry in entries if entry.is_file()]
-    for pattern in (*NETFLIX, *_RATINGS):
-        found = [
-            file for file in files if re.fullmatch(rf"({pattern})(\.gz|\.bz2|\.xz)?", file.name)
-        ]
-        if len(found) == 1 or (found and pattern in NETFLIX):
-            return found
+    if known := _with_known_name(files):
+        return known
     folders = [entry for entry in entries if entry.is_dir()]
     inner = [entry for entry in folders if entry.name == "training_set" or len(entries) == 1]
     if inner and depth:
         return ratings_in(inner[0], depth - 1)
-    if prize := [file for file in files if file.name == "training_set.tar"]:
-        return prize
-    if len(files) == 1 and not folders:
-        return files
-    parts = [file for file in files if _PART.search(file.name)]
-    if len({_PART.sub("", file.name) for file in parts}) == 1 and len(parts) > 1 and not folders:
+    if (prize := folder / "training_set.tar").is_file():
+        return [prize]
+    if parts := _partitioned(folders) if folders else _parts_among(files):
         return parts
-    partitions = [entry for entry in folders if _PARTITION.fullmatch(entry.name)]
-    if parts := [file for entry in partitions for file in _partitioned(entry, 8)]:
-        return parts
-    if not entries:
-        raise Fault("it holds no files")
-    names = listed(entry.name for entry in entries)
     raise Fault(
-        f"cannot tell which of {names} holds the ratings: give that file itself. If they are "
-        "parts of one table, name them part-1, part-2 and so on"
+        f"cannot tell which of {listed(entry.name for entry in entries)} holds the ratings: "
+        "give that file itself. If they are parts of one table, name them part-1, part-2 and so on"
     )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 
+from renbi.reading.common.cells import TOP_RATING
 from renbi.reading.common.faults import Fault, doubt, quoted
 from renbi.reading.common.hints import Hints
 from renbi.reading.common.rows import Rows
@@ -24,29 +25,31 @@ def holds_rows(array: Any, hints: Hints) -> bool:
         return True
     if array.ndim != 2 or hints.layout or hints.user_column or hints.item_column:
         return array.ndim == 2
+    if array.dtype.kind in "OSUT" and array.shape[1] > 1:
+        raise Fault('a matrix is in numbers: if each row is a user and an item, pass layout="rows"')
+    if array.dtype.kind in "iuf" and 2 <= array.shape[1] <= 5 and len(array) > 1:
+        _check_for_ids(np.asarray(array[:, :2]), np.asarray(array[:, 2:]))
+    return False
+
+
+def _check_for_ids(ids: np.ndarray, rest: np.ndarray) -> None:
+    """Ask, or warn, if the first two columns of a narrow array look like users and items."""
+    if not (np.isfinite(ids) & (ids >= 0) & (ids == ids.round())).all() or ids.max() < 2:
+        return
     question = (
         'its rows look like "user, item": pass layout="rows" if they are, or layout="matrix" '
         "if it holds users by items"
     )
-    if array.dtype.kind in "OSUT" and array.shape[1] > 1:
-        raise Fault('a matrix is in numbers: if each row is a user and an item, pass layout="rows"')
-    if array.dtype.kind not in "iuf" or not 2 <= array.shape[1] <= 5 or len(array) < 2:
-        return False
-    ids, rest = np.asarray(array[:, :2]), np.asarray(array[:, 2:])
-    if not (np.isfinite(ids) & (ids >= 0) & (ids == ids.round())).all() or ids.max() < 2:
-        return False
     # Unlike ratings, ids go past 10. Unlike counts, they are seldom 0. Unlike scores, they differ
     # in scale from the next column.
-    seldom_zero = 4 * (ids == 0).sum() < ids.size
-    if ids.max() > 10 and seldom_zero:
+    if ids.max() > TOP_RATING and (ids == 0).mean() < 0.25:
         third = np.nan_to_num(rest[:, :1]).max(initial=0)
-        is_tall = len(array) >= 3 * array.shape[1]  # a small table of counts stays a matrix
-        if is_tall and (third <= 10 or ids.max() > 100 or third > 100):
+        is_tall = len(ids) >= 3 * (2 + rest.shape[1])  # a small table of counts stays a matrix
+        if is_tall and (third <= TOP_RATING or ids.max() > 100 or third > 100):
             raise Fault(question)
         doubt(question)
-    elif len(array) > 3 and (np.diff(ids[:, 0].astype(float)) >= 0).all() and rest.all():
-        doubt(question)
-    return False
+    elif len(ids) > 3 and (np.diff(ids[:, 0].astype(float)) >= 0).all() and rest.all():
+        doubt(question)  # sorted by its first column, and with no gaps
 
 
 def read_matrix(matrix: Any) -> Rows:

@@ -72,7 +72,8 @@ class FrameTable(Table):
         start = start.head(min(SAMPLE_ROWS, 30 + 50_000 // len(names))).astype(object)
         grid = start.where(start.notna(), "").to_numpy()
         self._sample = [list(map(cell_text, row)) for row in grid]
-        self.opening = [(0, self._names)] * self.has_header + list(enumerate(self._sample, 1))
+        self._header = [(0, self._names)] if self.has_header else []
+        self.opening = [*self._header, *enumerate(self._sample, 1)]
 
     def head(self, hints: Hints) -> Head:
         if self.has_header and not are_numbered(self._names):
@@ -80,7 +81,7 @@ class FrameTable(Table):
         return Head(None, self._sample, indexed=bool(self.has_header))
 
     def records(self) -> Iterator[Record]:
-        yield from self.opening[: bool(self.has_header)]
+        yield from self._header
         first = 1
         for part in self._parts(list(range(len(self._names)))):
             columns = [_cells("item", column) for _, column in part.items()]
@@ -105,7 +106,8 @@ class HeldFrame(FrameTable):
     def __init__(self, frame: pd.DataFrame, hints: Hints) -> None:
         if frame.columns.nlevels > 1 and hints.layout == "matrix":
             frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
-        self._labels, names = frame.columns, [cell_text(name) for name in frame.columns]
+        self._labels = frame.columns
+        names = [cell_text(name) for name in frame.columns]
         if _index_holds_ids(frame, names, hints.layout):
             names = ["" if name is None else name for name in frame.index.names] + names
             frame = frame.set_axis(range(frame.shape[1]), axis=1).reset_index(allow_duplicates=True)

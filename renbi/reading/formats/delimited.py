@@ -60,14 +60,7 @@ def _regular(block: Block, delimiter: str, width: int, at: dict[str, int]) -> Ba
             return None
         text = text.replace(delimiter, mark)
     data = text.encode()
-    code = rf"\x{ord(mark):02x}"
-    doubtful = rf'(?m)^[ "]*(#+|%+|//)[\s"{code}]'
-    if delimiter == " ":
-        doubtful += r"|^ | $|  |[^\n -~]"
-    if (delimiter == " " or any(sign in text for sign in "#%/")) and _matches(data, doubtful):
-        return None
-    cell = rf'("([^"\n]|"")*"|[^"\n{code}]*)'
-    if '"' in text and not _matches(data, rf"^({cell}[{code}\n])*$"):
+    if not _is_plain(data, mark):
         return None
     names = [str(column) for column in range(width)]
     wanted = [names[column] for column in at.values()]
@@ -90,11 +83,23 @@ def _regular(block: Block, delimiter: str, width: int, at: dict[str, int]) -> Ba
     if (nameless := pc.equal(cells["user"], "")).true_count:
         # Blank lines are not rows, so they are not counted among those dropped.
         every_line = pc.split_pattern(pa.array([text[:-1]]), "\n").values
-        blank = pc.match_substring_regex(every_line, rf'^[\s"{code}]*$')
+        blank = pc.match_substring_regex(every_line, rf'^[\s"\x{ord(mark):02x}]*$')
         keep = pc.invert(pc.and_(nameless, blank))
         cells = {role: column.filter(keep) for role, column in cells.items()}
         lines = lines[keep.to_numpy(zero_copy_only=False)]
     return lines, cells
+
+
+def _is_plain(data: bytes, mark: str) -> bool:
+    """Whether the lines are free of comments, uneven spaces, and quotes that span or stray."""
+    code = rf"\x{ord(mark):02x}"
+    comment = rf'(?m)^[ "]*(#+|%+|//)[\s"{code}]'
+    if mark == " " and _matches(data, comment + r"|^ | $|  |[^\n -~]"):
+        return False
+    if any(sign in data for sign in (b"#", b"%", b"/")) and _matches(data, comment):
+        return False
+    cell = rf'("([^"\n]|"")*"|[^"\n{code}]*)'
+    return b'"' not in data or _matches(data, rf"^({cell}[{code}\n])*$")
 
 
 def _matches(data: bytes, pattern: str) -> bool:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from renbi.reading.common.cells import share
 from renbi.reading.common.column_names import is_surely_a_name, names_both_ids
 from renbi.reading.common.faults import Fault
 from renbi.reading.files.decoding import LONGEST_LINE, Block
@@ -13,8 +14,8 @@ from renbi.reading.formats.header import COMMENT, Record
 _DELIMITERS = ("\t", "::", ";", ",", "|")
 _STAND_IN = "\x1f"  # parsers split at one ASCII character only
 _QUOTED_CELL = re.compile(r'(?<![^\n,;\t|])"(?:[^"]|"")*+"(?![^\n,;\t|])')
-_SPACED_LIST = re.compile(r"\w*\d \w*\d([,;|]\w*\d)*")
-_SPACED_NUMBERS = re.compile(r"[^\s,;|]+ +[^\s,;|]+( +-?\d+(,\d+)?)+")
+_SPACED_LIST = re.compile(r"\w*\d \w*\d([,;|]\w*\d)*")  # u1 7,8,9
+_SPACED_NUMBERS = re.compile(r"[^\s,;|]+ +[^\s,;|]+( +-?\d+(,\d+)?)+")  # ann tea 3,5
 
 
 def parser_mark(delimiter: str) -> str:
@@ -26,32 +27,36 @@ def find_delimiter(text: str, ragged: bool) -> str:
 
     `ragged` lines have any number of cells, so many of them may hold no delimiter.
     """
-    lines = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), text).split("\n")
-    lines = [re.sub(r'"[^"]*"', lambda cell: re.sub(r"\W", "", cell[0]), line) for line in lines]
-    lines = [line for line in lines if line.strip() and not COMMENT.match(line)] or [""]
+    lines = _bare_lines(text)
     for delimiter in _DELIMITERS:
         if any(names_both_ids(line.split(delimiter)) for line in lines[:100]):
             return delimiter
     if names_both_ids(words := lines[0].split()) and all(map(is_surely_a_name, words)):
         return " "
+    if not ragged:
+        return _most_even(lines)
+    best = max(_DELIMITERS, key=lambda mark: sum(mark in line for line in lines))
+    is_quoted_whole = re.search(r'(?m)^"[^"]*[,;|][^"]*"$', text)
+    return best if is_quoted_whole or share(best in line for line in lines) >= 0.05 else " "
 
+
+def _bare_lines(text: str) -> list[str]:
+    """The lines that are no comments, with no marks left inside quotes."""
+    lines = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), text).split("\n")
+    lines = [re.sub(r'"[^"]*"', lambda cell: re.sub(r"\W", "", cell[0]), line) for line in lines]
+    return [line for line in lines if line.strip() and not COMMENT.match(line)] or [""]
+
+
+def _most_even(lines: list[str]) -> str:
     def merit(delimiter: str) -> tuple[int, bool, int]:
         counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
         marks, agreeing = counts.most_common(1)[0] if counts else (0, 0)
         return agreeing, delimiter in ("\t", "::"), marks
 
-    if ragged:
-        best = max(_DELIMITERS, key=lambda mark: sum(mark in line for line in lines))
-        is_quoted_whole = re.search(r'(?m)^"[^"]*[,;|][^"]*"$', text)
-        return (
-            best
-            if is_quoted_whole or 20 * sum(best in line for line in lines) >= len(lines)
-            else " "
-        )
     best = max(_DELIMITERS, key=merit)
-    if 2 * sum(best in line for line in lines) < len(lines):
-        return " " if 2 * sum(" " in line.strip() for line in lines) >= len(lines) else best
-    if merit(best)[0] < len(lines) and all(_SPACED_LIST.fullmatch(line) for line in lines):
+    if share(best in line for line in lines) < 0.5:
+        return " " if share(" " in line.strip() for line in lines) >= 0.5 else best
+    if merit(best)[0] < len(lines) and all(map(_SPACED_LIST.fullmatch, lines)):
         return " "
     spaced = all(_SPACED_NUMBERS.fullmatch(line.strip()) for line in lines[1:] or lines)
     return " " if spaced and best == "," else best  # its commas are decimal commas

@@ -12,7 +12,6 @@ from renbi.reading.common.hints import Hints
 from renbi.reading.formats.header import COMMENT, Head, Record, find_head
 
 Batch = tuple[np.ndarray, dict[str, pa.Array]]  # each row's line, and the cells of each role
-Origin = dict[str, int | None]  # the column that each role comes from; None is the header
 
 _CHUNK_CELLS = 2**18
 

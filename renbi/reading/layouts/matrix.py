@@ -3,33 +3,27 @@
 import numpy as np
 import pyarrow as pa
 
-from renbi.reading.common.cells import count_up, entry_of, is_entry, largest
+from renbi.reading.common.cells import TOP_RATING, count_up, entry_of, is_entry, largest
 from renbi.reading.common.column_names import candidates, plain
 from renbi.reading.common.faults import Fault, NoRows, quoted
 from renbi.reading.common.hints import Hints
 from renbi.reading.formats.header import Record, filled_width, squared
-from renbi.reading.formats.table import Batch, Origin, Table
+from renbi.reading.formats.table import Batch, Table
 from renbi.reading.layouts.columns import locate
 from renbi.reading.layouts.recognition import title_rows
-from renbi.reading.values.gatherer import Gatherer
+from renbi.reading.layouts.selection import Selection
 
 
-def add_grid(table: Table, hints: Hints, gatherer: Gatherer, prefix: str) -> tuple[Origin, str]:
+def select_matrix(table: Table, hints: Hints, prefix: str) -> Selection:
     """Rows and columns that have no labels are numbered from 0, as in an array."""
-    above = 0 if table.has_header is not None else title_rows(table.sample())
-    first, *below = table.sample()[above:]
-    if below and all(len(cells) == len(first) + 1 for cells in below):
-        first = ["", *first]  # R leaves out the corner
-    headed = hints.header if table.has_header is None else table.has_header
-    headed = _holds_labels(first, below) if headed is None else headed
-    names, width = (first, filled_width(first)) if headed else (None, len(first))
-    label = _label_column(names, below if headed else [first, *below], hints)
+    names, body, skip = _top(table, hints)
+    width = filled_width(names) if names else len(body[0])
+    label = _label_column(names, body, hints)
     if not (columns := [column for column in range(width) if column != label]):
         raise Fault("it has one column: name what separates the cells with --delimiter")
     tops = [names[column] if names else str(at) for at, column in enumerate(columns)]
     turned = names and label == 0 and candidates("item", names[:1]) and not hints.user_column
     down, across = ("item", "user") if turned else ("user", "item")
-    gatherer.spare[across] += filter(None, tops)
     sides: list[str] = []
 
     def batch(chunk: list[Record]) -> Batch:
@@ -46,10 +40,26 @@ def add_grid(table: Table, hints: Hints, gatherer: Gatherer, prefix: str) -> tup
             "rating": ratings,
         }
 
-    gatherer.add(map(batch, table.chunks(above + headed)))
-    gatherer.spare[down] += filter(None, sides)
-    origin: Origin = {across: None} if label is None else {across: None, down: label}
-    return origin, f"matrix, {down} = row, {across} = column, rating = value"
+    return Selection(
+        map(batch, table.chunks(skip)),
+        {across: None} if label is None else {across: None, down: label},
+        f"matrix, {down} = row, {across} = column, rating = value",
+        spare={across: tops, down: sides},
+    )
+
+
+def _top(table: Table, hints: Hints) -> tuple[list[str] | None, list[list[str]], int]:
+    """The header if there is one, the first rows below it, and how many records lie above them."""
+    titles = title_rows(table.sample()) if table.has_header is None else 0
+    first, *below = table.sample()[titles:]
+    if below and all(len(cells) == len(first) + 1 for cells in below):
+        first = ["", *first]  # R leaves out the corner
+    headed = hints.header if table.has_header is None else table.has_header
+    if headed is None:
+        headed = _holds_labels(first, below)
+    if headed and not below:
+        raise NoRows("it holds a header and no rows")
+    return (first, below, titles + 1) if headed else (None, [first, *below], titles)
 
 
 def _entries(
@@ -75,14 +85,12 @@ def _holds_labels(cells: list[str], others: list[list[str]]) -> bool:
     """Whether a row or a column holds labels, where the others hold ratings."""
     if not all(map(is_entry, cells)):
         return True
-    most = max(10, largest({cell for other in others for cell in other[1:]}))
+    most = max(TOP_RATING, largest({cell for other in others for cell in other[1:]}))
     are_ids = count_up(cells) or count_up(cells[1:]) or largest(cells) > most
     return len(set(cells)) == len(cells) > 2 and are_ids
 
 
 def _label_column(names: list[str] | None, body: list[list[str]], hints: Hints) -> int | None:
-    if not body:
-        raise NoRows("it holds a header and no rows")
     if hints.user_column:
         return locate("user", str(hints.user_column), names, len(names or body[0]))
     if names and (plain(names[0]) in ("", "id") or candidates("item", names[:1])):

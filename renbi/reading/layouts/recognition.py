@@ -2,9 +2,18 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import chain, pairwise
 
-from renbi.reading.common.cells import count_up, entry_of, is_entry, is_number, is_time, largest
+from renbi.reading.common.cells import (
+    TOP_RATING,
+    count_up,
+    entry_of,
+    is_entry,
+    is_number,
+    is_time,
+    largest,
+    share,
+)
 from renbi.reading.common.column_names import (
     are_a_series,
     are_numbered,
@@ -31,10 +40,12 @@ def recognise(table: Table, hints: Hints) -> str:
     if hints.item_column or hints.rating_column or len(rows) < 2:
         return "rows"
     named = next(filter(names_both_ids, rows[:100]), None)
-    if named and 2 * sum(filled_width(cells) > len(named) for cells in rows) < len(rows):
+    if named and share(filled_width(cells) > len(named) for cells in rows) < 0.5:
         return "rows"
-    body = rows[has_header(table, hints) :]
-    layout = _kind_of_lists(body) or ("matrix" if _is_matrix(rows[title_rows(rows) :]) else None)
+    body = rows[1:] if has_header(table, hints) else rows
+    layout = _kind_of_lists(body)
+    if layout is None and _is_matrix(rows[title_rows(rows) :]):
+        layout = "matrix"
     if layout == "lists" and _are_benchmark_lists(body):
         doubt("each line is taken as a user and then their items: confirm with --layout lists")
         return layout
@@ -79,36 +90,61 @@ def begin_with_counts(rows: list[list[str]]) -> bool:
 def _kind_of_lists(padded: list[list[str]]) -> str | None:
     """The signs are lines of many lengths, and later cells that are like the second."""
     rows = [cells[: filled_width(cells)] for cells in padded]
-    later = [cell for cells in rows for cell in cells[2:]]
-    if len(rows) < 2 or not later or 10 * sum("" in cells for cells in rows) > len(rows):
+    if len(rows) < 2 or max(map(len, rows)) < 3:
+        return None
+    if share("" in cells for cells in rows) > 0.1:  # a table has gaps, and a list has none
         return None
     if begin_with_counts(rows):
         return "baskets"
-    firsts, widths = [cells[0] for cells in rows], Counter(map(len, rows))
-    items = {cell for cells in rows for cell in cells[1:]}
-    distinct = len(set(firsts)) == len(firsts)
-    no_repeats = 5 * sum(len(set(cells[1:])) < len(cells[1:]) for cells in rows) <= len(rows)
-    unpadded = Counter(map(len, padded))
-    ragged = (len(unpadded) > 3 or len(widths) > 4) and 2 * max(widths.values()) < len(rows)
-    front = {cell for cells in rows for cell in cells[:2]}
-    if not all(map(str.isdecimal, items)):
-        recurring = sum(cell in front and not is_number(cell) for cell in later)
-        if not ragged and not (3 * recurring >= len(later) and no_repeats):
-            return None
-        return "baskets" if 4 * len(items & set(firsts)) >= len(set(firsts)) else "lists"
-    # Small numbers after an item may be ratings, and large ones times.
-    seconds = [cells[1] for cells in rows if len(cells) > 1]
+    written_widths = len(set(map(len, padded)))
+    if all(cell.isdecimal() for cell in _from_column(rows, 1)):
+        return _kind_of_number_lists(rows, written_widths)
+    return _kind_of_word_lists(rows, written_widths)
+
+
+def _from_column(rows: list[list[str]], start: int, stop: int | None = None) -> list[str]:
+    return [cell for cells in rows for cell in cells[start:stop]]
+
+
+def _seldom_repeat(rows: list[list[str]]) -> bool:
+    """A list names an item once, where a row of ratings or counts repeats its values."""
+    return share(len(set(cells[1:])) < len(cells[1:]) for cells in rows) <= 0.2
+
+
+def _kind_of_word_lists(rows: list[list[str]], written_widths: int) -> str | None:
+    widths = Counter(map(len, rows))
+    no_usual_width = max(widths.values()) < len(rows) / 2
+    are_ragged = no_usual_width and (written_widths > 3 or len(widths) > 4)
+    # An item of a list may stand anywhere in it. A table keeps each word to its column.
+    front = set(_from_column(rows, 0, 2))
+    wandering = share(cell in front and not is_number(cell) for cell in _from_column(rows, 2))
+    if not are_ragged and not (wandering >= 1 / 3 and _seldom_repeat(rows)):
+        return None
+    items, firsts = set(_from_column(rows, 1)), {cells[0] for cells in rows}
+    begin_with_items = share(first in items for first in firsts) >= 0.25
+    return "baskets" if begin_with_items else "lists"
+
+
+def _kind_of_number_lists(rows: list[list[str]], written_widths: int) -> str | None:
+    """Small numbers after an item may be ratings, and large ones times."""
+    seconds, later = _from_column(rows, 1, 2), _from_column(rows, 2)
     if any(map(is_time, later)) and not any(map(is_time, seconds)):
         return None
-    if len(widths) > 2 and (no_repeats or len(unpadded) > 2):
-        return "lists" if distinct or not all(map(str.isdecimal, firsts)) else "baskets"
-    beyond_ratings = largest(later) > 10 and no_repeats
-    thirds = [cells[2] for cells in rows if len(cells) > 2]
-    alike = largest(seconds) < 3 * largest(thirds)
-    if beyond_ratings and alike and distinct and (max(widths) > 3 or len(unpadded) > 1):
+    firsts = _from_column(rows, 0, 1)
+    one_line_each = len(set(firsts)) == len(firsts)
+    widths = set(map(len, rows))
+    if len(widths) > 2 and (_seldom_repeat(rows) or written_widths > 2):
+        return "lists" if one_line_each or not all(map(str.isdecimal, firsts)) else "baskets"
+    if largest(later) <= TOP_RATING or not _seldom_repeat(rows):
+        return None
+    of_one_scale = largest(seconds) < 3 * largest(_from_column(rows, 2, 3))
+    if of_one_scale and one_line_each and (max(widths) > 3 or written_widths > 1):
         return "lists"
-    in_order = all(cells == sorted(cells, key=lambda cell: cell.zfill(20)) for cells in rows)
-    return "baskets" if beyond_ratings and in_order and min(widths) > 4 else None
+    return "baskets" if min(widths) > 4 and all(map(_is_sorted, rows)) else None
+
+
+def _is_sorted(numbers: list[str]) -> bool:
+    return numbers == sorted(numbers, key=lambda cell: cell.zfill(20))
 
 
 def _are_benchmark_lists(rows: list[list[str]]) -> bool:
@@ -123,25 +159,40 @@ def _are_benchmark_lists(rows: list[list[str]]) -> bool:
 
 
 def _is_matrix(rows: list[list[str]]) -> bool:
+    """The signs are a column of distinct labels, and three or more columns of entries."""
     first = rows[0]
-    are_labels = not all(map(is_entry, first[1:])) or largest(first[1:]) > 10
-    is_corner = not first[0] or any(candidates(role, first[:1]) for role in ("user", "item"))
-    headed = is_corner or (are_labels and not is_number(first[0]))
+    headed = _heads_a_matrix(first)
     if headed and (names_both_ids(first) or candidates("rating", first)):
         return False
-    body = squared(rows[headed:], len(first))
-    label = (candidates("user", first) or [0])[0]
+    body = squared(rows[1:] if headed else rows, len(first))
+    label = next(iter(candidates("user", first)), 0)
     columns = [column for column in zip(*body, strict=True) if any(column)]
     if len(body) < 2 or len(columns) < max(3, label + 1):
         return False
-    labels = columns.pop(label)
-    counts = Counter(cell for column in columns for cell in column)
-    are_entries = set(labels) <= counts.keys()  # so the rows have no labels
-    if not all(map(is_entry, counts)) or not (are_entries or len(set(labels)) >= 0.9 * len(body)):
+    labels = set(columns.pop(label))
+    cells = Counter(chain(*columns))
+    unlabelled = labels <= cells.keys()  # the first column is like the others
+    if not unlabelled and len(labels) < 0.9 * len(body):
         return False
-    are_flags = [entry_of(cell) for cell in counts if entry_of(cell)] in (["1"], ["1.0"])
-    if are_flags and (headed or (are_entries and len(body) > 4)):
+    return _are_entries(cells, len(columns), first if headed else None, unlabelled)
+
+
+def _heads_a_matrix(cells: list[str]) -> bool:
+    corner, *tops = cells
+    if not corner or candidates("user", [corner]) or candidates("item", [corner]):
         return True
-    sparse = 2 * sum(counts[cell] for cell in counts if not entry_of(cell)) >= counts.total()
-    enough = len(columns) >= (3 if headed and not are_numbered(first) else 4)
-    return enough and (sparse or largest(counts) <= 10)
+    are_labels = not all(map(is_entry, tops)) or largest(tops) > TOP_RATING
+    return are_labels and not is_number(corner)
+
+
+def _are_entries(cells: Counter, width: int, names: list[str] | None, unlabelled: bool) -> bool:
+    """Ticks are proof enough. Other numbers must fill several columns, and be sparse or small."""
+    if not all(map(is_entry, cells)):
+        return False
+    are_ticks = list(filter(None, map(entry_of, cells))) in (["1"], ["1.0"])
+    height = cells.total() // width
+    if are_ticks and (names or (unlabelled and height > 4)):
+        return True
+    fewest_columns = 3 if names and not are_numbered(names) else 4
+    are_sparse = sum(cells[cell] for cell in cells if not entry_of(cell)) >= cells.total() / 2
+    return width >= fewest_columns and (are_sparse or largest(cells) <= TOP_RATING)

@@ -8,12 +8,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.common.cells import compact_times, ratings_of, times_of
+from renbi.reading.common.cells import compact_times, times_of
 from renbi.reading.common.faults import Fault
 from renbi.reading.common.hints import Hints
 from renbi.reading.common.rows import Rows
 from renbi.reading.formats.table import Batch
+from renbi.reading.layouts.selection import Selection
 from renbi.reading.values.ids import settled
+from renbi.reading.values.ratings import ratings_of
 from renbi.runtime.progress import progress
 
 _NAMELESS = "with no user or no item"
@@ -64,21 +66,25 @@ class Gatherer:
     """Joins the batches of one table, or of all its parts."""
 
     def __init__(self, hints: Hints) -> None:
-        self.dropped: Counter = Counter()
-        self.spare: dict[str, list[str]] = {"user": [], "item": []}
+        self._dropped: Counter = Counter()
+        self._spare: dict[str, list[str]] = {"user": [], "item": []}
         self._hints = hints
-        self._users, self._items, self._ratings = _Coder(), _Coder(), bytearray()
+        self._users, self._items = _Coder(), _Coder()
+        self._ratings = bytearray()
         self._times: list[pa.Array] = []
         self._titles: dict[str, str] = {}
 
-    def add(self, batches: Iterable[Batch], header: tuple[str, str] = ("", "")) -> None:
-        """`header` names the user's and the item's columns, for rows that repeat it."""
+    def add(self, selection: Selection) -> None:
         with progress(None, "reading", "rows") as bar:
-            for batch in batches:
-                lines, cells = self._usable(_one_item_a_row(batch, self._hints), header)
+            for batch in selection.batches:
+                batch = _one_item_a_row(batch, self._hints)
+                lines, cells = self._usable(batch, selection.header)
                 bar.update(len(lines))
                 if len(lines):
                     self._take(lines, cells)
+        self._dropped = selection.dropped + self._dropped
+        for role, ids in selection.spare.items():
+            self._spare[role] += filter(None, ids)
 
     def _usable(self, batch: Batch, header: tuple[str, str]) -> Batch:
         lines, cells = batch
@@ -89,7 +95,7 @@ class Gatherer:
             reasons["repeating the header"] = repeats
         keep = np.ones(len(lines), bool)
         for reason, mask in reasons.items():
-            self.dropped[reason] += mask.true_count
+            self._dropped[reason] += mask.true_count
             keep &= ~mask.to_numpy(zero_copy_only=False)
         if keep.all():
             return batch
@@ -108,17 +114,17 @@ class Gatherer:
 
     def rows(self, report: str) -> Rows:
         """The caller names the result."""
-        users = self._users.finish("user", self.spare["user"])
-        items = self._items.finish("item", self.spare["item"])
+        users = self._users.finish("user", self._spare["user"])
+        items = self._items.finish("item", self._spare["item"])
         ratings = np.frombuffer(self._ratings) if self._ratings else None
         times = times_of(self._times)
         if not (keep := (users.codes >= 0) & (items.codes >= 0)).all():
-            self.dropped[_NAMELESS] += int((~keep).sum())
+            self._dropped[_NAMELESS] += int((~keep).sum())
             users, items = (ids[keep].remove_unused_categories() for ids in (users, items))
             ratings, times = (None if part is None else part[keep] for part in (ratings, times))
         if not len(users):
             raise Fault("it holds no row with both a user and an item")
-        dropped = dict(+self.dropped)
+        dropped = dict(+self._dropped)
         return Rows("", users, items, ratings, times, self._titles, columns=report, dropped=dropped)
 
 

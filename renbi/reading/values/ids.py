@@ -76,31 +76,42 @@ def check_for_lists(items: pd.Index) -> None:
     for mark, flag in (("|", "'|'"), (";", "';'"), (",", "','"), (" ", "space")):
         several = [cell for cell in cells if mark in cell]
         if all(re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+", cell) for cell in several):
-            continue
-        lists = [[piece.strip(" []{}'\"") for piece in cell.split(mark)] for cell in cells]
-        first = {pieces[0] for pieces in lists}
-        later = {piece for pieces in lists for piece in pieces[1:]} - {""}
-        are_codes = all(re.fullmatch(r"\S*\d\S*", piece) for piece in later)
-        recur = 2 * len(first & later) >= min(len(first), len(later)) > 1
-        are_lists = (recur or len(set(map(len, lists))) > 3) if are_codes else recur and mark != " "
-        # Words recur in titles too, but there most words are never the first.
-        if are_lists or (recur and len(first & later) >= 0.7 * len(first | later)):
+            continue  # thousands, as in 1,200
+        surely, perhaps = _resemble_lists(cells, mark)
+        if surely or perhaps:
             question = (
                 f"items such as {quoted(several[0])} look like lists: pass --item-separator "
                 f"{flag} to split them, or --item-separator none"
             )
-            if are_lists and len(several) >= max(3, len(cells) / 4):
+            if surely and len(several) >= max(3, len(cells) / 4):
                 raise Fault(question)
             return doubt(question)
 
 
+def _resemble_lists(cells: list[str], mark: str) -> tuple[bool, bool]:
+    """Whether the cells are surely lists with this mark, and whether they may be."""
+    lists = [[piece.strip(" []{}'\"") for piece in cell.split(mark)] for cell in cells]
+    first = {pieces[0] for pieces in lists}
+    later = {piece for pieces in lists for piece in pieces[1:]} - {""}
+    recur = 2 * len(first & later) >= min(len(first), len(later)) > 1
+    if all(re.fullmatch(r"\S*\d\S*", piece) for piece in later):  # codes, not words
+        surely = recur or len(set(map(len, lists))) > 3
+    else:
+        surely = recur and mark != " "
+    # Words recur in titles too, but there most words are never the first.
+    return surely, recur and len(first & later) >= 0.7 * len(first | later)
+
+
 def doubt_order(rows: Rows, user: int, item: int, first: list[str]) -> None:
     """Warn if the counts speak against columns that were taken by their position alone."""
-    users, items, count = len(rows.users.categories), len(rows.items.categories), len(rows.users)
-    are_products = all(re.fullmatch(r"B0\w{8}", str(i)) for i in rows.users.categories[-20:])
+    users, items = len(rows.users.categories), len(rows.items.categories)
+    count = len(rows.users)
+    are_amazons = all(re.fullmatch(r"B0\w{8}", str(i)) for i in rows.users.categories[-20:])
+    # Real catalogues outnumber their users too, but then their items mostly have several rows.
+    most_items_per_user = 3 if count < 3 * items else 20
     if count > 6 and first[2:] == [str(count - 1)]:
         doubt(f"{listed(first)} may give the table's size: if so, pass --skip-lines")
-    elif are_products or (items >= 10 and items >= users * (3 if count < 3 * items else 20)):
+    elif are_amazons or items >= max(10, users * most_items_per_user):
         doubt(
             f"with {users:,} users and {items:,} items, the columns may be swapped: if so, pass "
             f"--user-column {item + 1} --item-column {user + 1}"

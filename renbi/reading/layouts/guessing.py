@@ -1,0 +1,183 @@
+"""Give roles to the columns that no flag names: by a header's names, or else by their order.
+
+Both ways add to `at`, which holds the position of each role that is known so far.
+"""
+
+import re
+from itertools import groupby
+
+from renbi.reading.common.cells import TOP_RATING, as_number, is_date, is_number, is_time, share
+from renbi.reading.common.column_names import candidates, names_a_trait, plain
+from renbi.reading.common.faults import Fault, doubt, listed
+from renbi.reading.formats.header import Head
+
+_OR_LAYOUT = ". If a line holds many items, pass --layout lists, baskets or matrix"
+_A = {"user": "a user", "item": "an item"}
+_EVENT = re.compile(
+    r"(page|product|add|addto|removefrom)?(view|look|click|buy|purchase|order|transaction|cart|"
+    r"basket|checkout|play|like|dislike|fav|favou?rite|wishlist|watch|rate|share|pv)(e?d|s)?"
+)
+
+
+def choose_by_name(at: dict[str, int], head: Head, names: list[str], with_ratings: bool) -> None:
+    must_be_clear = ("user", "item", "rating") if with_ratings else ("user", "item")
+    for role in ("user", "item", "rating", "time", "title"):
+        if role in at or not (found := candidates(role, names, list(at.values()))):
+            continue
+        if len(found) > 1 and role in must_be_clear:
+            raise Fault(
+                f"the {role} may be any of {listed(names[column] for column in found)}: "
+                f"choose with --{role}-column"
+            )
+        at[role] = found[0]
+    if missing := [role for role in ("user", "item") if role not in at]:
+        _take_leftovers(at, head, names, missing)
+    if not with_ratings:
+        at.pop("rating", None)
+    if "title" in at and plain(names[at["title"]]) == "name" and _varies_within_item(at, head):
+        del at["title"]  # it is the customer's name
+
+
+def _varies_within_item(at: dict[str, int], head: Head) -> bool:
+    pairs = {(row[at["item"]], row[at["title"]]) for row in head.sample if row[at["title"]]}
+    return len(pairs) > len(dict(pairs))
+
+
+def _take_leftovers(at: dict[str, int], head: Head, names: list[str], roles: list[str]) -> None:
+    """Columns with other names are taken only if there is no choice, and the user comes first."""
+    free = [column for column, name in enumerate(names) if name and column not in at.values()]
+    at.update(zip(roles, free, strict=False))
+    unnamed = f"no column names {' or '.join(map(_A.__getitem__, roles))}"
+    flags = " and ".join(f"--{role}-column" for role in roles)
+    measures = (names_a_trait(names[c]) or _are_measures(head.filled(c)) for c in free)
+    if len(free) != len(roles) or at["user"] > at["item"] or any(measures):
+        advice = f"if the table has such ids, pass {flags}"
+        if len(free) > 4 and "item" in roles:
+            advice += _OR_LAYOUT
+        raise Fault(f"{unnamed} among {listed(names)}: {advice}")
+    if len(list(filter(None, names))) > 2 or _is_a_register(head, at["user"]):
+        doubt(f"{unnamed}, which leaves {listed(names[c] for c in free)}: confirm with {flags}")
+
+
+def _is_a_register(head: Head, user: int) -> bool:
+    """A list of customers has one row for each, and so records no choices."""
+    return len({row[user] for row in head.sample}) == len(head.sample) > 5
+
+
+def _are_measures(cells: list[str]) -> bool:
+    """Dates, sums of money or fractions. pandas writes the id 41 as 41.0, which is none."""
+    if share(map(is_date, cells)) > 0.5:
+        return True
+    may_be_sums = all(re.fullmatch(r"[$€£]?-?[\d.,]+( ?€)?", cell) for cell in cells)
+    with_sign_or_cents = (re.search(r"[$€£]|^-?\d+[.,](?!0+$)\d\d?$", cell) for cell in cells)
+    return may_be_sums and share(with_sign_or_cents) > 0.25
+
+
+def choose_by_position(at: dict[str, int], head: Head, with_ratings: bool) -> None:
+    """Take the order user, item, rating, time, as far as the values bear it out."""
+    guessed = [role for role in ("user", "item") if role not in at]
+    filled = list(filter(head.filled, _take_ids(at, head, guessed)))
+    _take_time(at, head, filled)
+    # A number in front of the ids counts rows or orders.
+    later = [column for column in filled if column > min(at["user"], at["item"])]
+    others = [column for column in later if column not in at.values()]
+    if others:
+        _refuse_dates([at[role] for role in guessed], head)
+    if "item" in guessed:
+        _check_item(at["item"], head, others or later)
+    if with_ratings and "rating" not in at:
+        _take_rating(at, head, others)
+
+
+def _take_ids(at: dict[str, int], head: Head, roles: list[str]) -> list[int]:
+    """Give these roles the first free columns, and return those that are left."""
+    free = [column for column in range(int(head.indexed), head.width) if column not in at.values()]
+    for role in roles:
+        if not free:
+            raise Fault(f"no column is left for the {role}: check --rating-column")
+        at[role] = free.pop(0)
+    return free
+
+
+def _take_time(at: dict[str, int], head: Head, free: list[int]) -> None:
+    for column in free:
+        if all(map(is_time, head.filled(column))):
+            at.setdefault("time", column)
+
+
+def _refuse_dates(ids: list[int], head: Head) -> None:
+    for column in reversed(ids):
+        if all(is_date(row[column]) for row in head.sample):
+            raise Fault(f"column {column + 1} holds dates: pass --user-column and --item-column")
+
+
+def _check_item(column: int, head: Head, others: list[int]) -> None:
+    """A few values that take turns are events or ratings, if another column has many more."""
+    cells = head.filled(column)
+    few = set(cells)
+    rivals = [other for other in others if not _are_measures(head.filled(other))]
+    if not rivals or not 0 < len(few) <= 10:
+        return
+    rival = max(rivals, key=lambda other: len(set(head.filled(other))))
+    question = (
+        f"there is no header, and column {column + 1} holds only {listed(sorted(few))}: pass "
+        f"--item-column {rival + 1} if the items are there, or else --item-column {column + 1}"
+    )
+    if share(_EVENT.fullmatch(plain(cell)) for cell in few) > 0.5:
+        raise Fault(question)
+    theirs = head.filled(rival)
+    many = len(set(theirs))
+    take_turns = len(list(groupby(cells))) > len(few)
+    if not take_turns or not 2 * len(few) <= many < len(theirs):
+        return
+    are_words = not any(is_number(cell) or " " in cell for cell in theirs)
+    if are_words and 20 < many <= len(cells) / 2:  # a catalogue whose names recur
+        raise Fault(question)
+    if many > 10 and not is_time(theirs[0]):
+        doubt(question)
+
+
+def _take_rating(at: dict[str, int], head: Head, others: list[int]) -> None:
+    if len(others) == 2 and "time" not in at and _are_small_times(head.filled(others[1])):
+        at["time"] = others.pop()
+    if len(others) > 1:
+        advice = "pass --user-column, --item-column and --rating-column (or none)"
+        if len(others) > 2:
+            advice += _OR_LAYOUT
+        elif all(head.filled(column)[0].isdecimal() for column in others):
+            advice += ". Between commas, a decimal comma needs quotes"
+        raise Fault(
+            f"there is no header, and the columns of {listed(head.sample[0])} are not user, item, "
+            f"rating and time: {advice}"
+        )
+    if others and _are_ratings(head.filled(others[0]), others[0]):
+        at["rating"] = others[0]
+
+
+def _are_small_times(cells: list[str]) -> bool:
+    """Counters or days, but not the halves of ratings that were split at a decimal comma."""
+    halves = all(re.fullmatch("[05]|00|25|50|75", cell) for cell in cells) and set(cells) != {"0"}
+    return all(cell.isdecimal() for cell in cells) and not halves
+
+
+def _is_on_a_scale(value: float) -> bool:
+    """Scales up to 10 have any fractions, and scales up to 100 have halves at most."""
+    return abs(value) <= TOP_RATING or (abs(value) <= 100 and (2 * value).is_integer())
+
+
+def _are_ratings(cells: list[str], column: int) -> bool:
+    numbers = [as_number(cell) for cell in cells if is_number(cell)]
+    if len(numbers) < len(cells) / 2:
+        return False
+    if all(map(_is_on_a_scale, numbers)):
+        return True
+    # Prices, counts or order numbers. While all are positive, every row is a link either way.
+    question = (
+        f"there is no header, and column {column + 1} runs from {min(numbers):g} to "
+        f"{max(numbers):g}, unlike ratings: pass --rating-column {column + 1} or "
+        "--rating-column none"
+    )
+    if min(numbers) <= 0:
+        raise Fault(question)
+    doubt(question)
+    return False
