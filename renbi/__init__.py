@@ -1,4 +1,10 @@
-"""Network-based inference (NBI) and its redundancy-eliminated form, f' = (W + aW²) f."""
+"""Network-based inference (NBI) and its redundancy-eliminated form, f' = (W + aW²) f.
+
+>>> train, probe = renbi.split(renbi.load("movielens-100k"))
+>>> model = renbi.RENBI().fit(train)
+>>> lists = model.recommend_all(10)
+>>> measures = renbi.evaluate(model, probe)
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -8,7 +8,10 @@ notices = logging.getLogger("renbi")
 
 
 class RenbiError(ValueError):
-    """Bad input. The message names the cause."""
+    """What renbi raises for bad input, or for a job that would not fit in memory.
+
+    It is a `ValueError`, and its message names the cause.
+    """
 
 
 def whole(name: str, value: object, least: int = 1, most: int = 2**31 - 1) -> int:

@@ -106,7 +106,8 @@ def write_results(
 
 def write_frames(frames: Iterable[pd.DataFrame], style: str, stream: TextIO) -> None:
     """Write each frame as it arrives."""
-    {"table": _write_table, "csv": _write_csv, "json": _write_json}[style](frames, stream)
+    writers = {"table": _write_table, "csv": _write_csv, "json": _write_json}
+    writers[style](frames, stream)
 
 
 def _write_csv(frames: Iterable[pd.DataFrame], stream: TextIO) -> None:
@@ -144,12 +145,13 @@ def _write_table(frames: Iterable[pd.DataFrame], stream: TextIO) -> None:
         columns = []
         for name in frame:
             show = "{:.4g}".format if pd.api.types.is_float_dtype(frame[name]) else printable
-            cells = [name][position:] + [show(value) for value in frame[name].tolist()]
+            cells = [show(value) for value in frame[name].tolist()]
+            if position == 0:
+                cells.insert(0, name)
             sizes = [_screen_width(cell) for cell in cells]
             widths[name] = min(max([widths.get(name, 0), *sizes]), _WIDEST_COLUMN)
-            columns.append(
-                [c + " " * (widths[name] - n) for c, n in zip(cells, sizes, strict=True)]
-            )
+            gaps = [" " * (widths[name] - size) for size in sizes]
+            columns.append([cell + gap for cell, gap in zip(cells, gaps, strict=True)])
         stream.writelines("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
         stream.flush()
 
@@ -158,4 +160,5 @@ def _screen_width(text: str) -> int:
     if text.isascii():
         return len(text)
     wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
-    return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
+    accents = sum(unicodedata.combining(letter) > 0 for letter in text)
+    return len(text) + wide - accents

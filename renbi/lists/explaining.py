@@ -34,20 +34,22 @@ def with_reasons(
     if table.empty:
         yield table.assign(because="")
         return
-    network, places = scoring.network, table["rank"].to_numpy() - 1
+    network = scoring.network
+    places = table["rank"].to_numpy() - 1
     firsts = np.append(np.flatnonzero(places == 0), len(table))  # the row where each list starts
     lists = np.zeros((len(firsts) - 1, places.max() + 1), np.int32)
     lists[np.cumsum(places == 0) - 1, places] = network.item_ids.locate(table["item"].tolist())
     describe = _in_records if full else _in_words
     votes_per_user = histories.nnz * lists.shape[1] // len(lists) + 1
     for some in slices(len(lists), _VOTES_AT_ONCE // votes_per_user + 1):
-        own, because = histories[some], []
+        own = histories[some]
         direct, total = _votes(scoring, own, lists[some], newcomers)
-        names = _names(network, own.indices)
+        voters = own.indices if full else _names(network, own.indices)
+        because = []
         for user, length in enumerate(np.diff(firsts[some.start : some.stop + 1])):
-            links = slice(*own.indptr[user : user + 2])
-            voters = (own.indices if full else names)[links]
-            because += describe(network, voters, direct[links, :length], total[links, :length])
+            links = slice(own.indptr[user], own.indptr[user + 1])
+            votes = direct[links, :length], total[links, :length]
+            because += describe(network, voters[links], *votes)
         yield table[firsts[some.start] : firsts[some.stop]].assign(because=because)
 
 
@@ -82,7 +84,8 @@ def _table(network: Network, voters: Array, direct: Array, total: Array) -> pd.D
 
 
 def _in_records(network: Network, voters: Array, direct: Array, total: Array) -> list[Any]:
-    table, count = _table(network, voters, direct, total), len(voters)
+    table = _table(network, voters, direct, total)
+    count = len(voters)
     columns = table.columns.tolist()
     rows = zip(*(table[name].tolist() for name in columns), strict=True)
     records = [dict(zip(columns, row, strict=True)) for row in rows]
@@ -90,9 +93,8 @@ def _in_records(network: Network, voters: Array, direct: Array, total: Array) ->
 
 
 def _names(network: Network, voters: Array) -> Array:
-    ids, titles = (
-        labels[voters].to_numpy(object) for labels in (network.items, network.item_titles)
-    )
+    ids = network.items[voters].to_numpy(object)
+    titles = network.item_titles[voters].to_numpy(object)
     return np.where(titles == "", ids, titles)
 
 
@@ -101,13 +103,12 @@ def _in_words(network: Network, names: Array, direct: Array, total: Array) -> li
     if not len(names):
         return ["popular (no history)"] * total.shape[1]
     order, _, total, removed = _largest_first(direct, total)
-    shown = (
-        part[:, :_REASONS_SHOWN].tolist()
-        for part in (names[order[:, :_REASONS_SHOWN]], total, removed)
-    )
+    chief_names = names[order[:, :_REASONS_SHOWN]].tolist()
+    chief_votes = total[:, :_REASONS_SHOWN].tolist()
+    chief_removed = removed[:, :_REASONS_SHOWN].tolist()
     sentences = []
-    for votes, *chief in zip(total, *shown, strict=True):
-        words = [_reason(*reason) for reason in zip(*chief, strict=True)]
+    for place, votes in enumerate(total):
+        words = list(map(_reason, chief_names[place], chief_votes[place], chief_removed[place]))
         if len(rest := votes[_REASONS_SHOWN:]):
             words.append(f"{len(rest)} more {rest.sum():+.3g}")
         sentences.append("; ".join(words) if votes.any() else "no path from this history")

@@ -18,7 +18,11 @@ METHODS: dict[str, type["Model"]] = {}  # by name; a class enters when it is def
 
 @dataclass(eq=False)
 class Model(ABC):
-    """A recommender. Its dataclass fields are its parameters."""
+    """A recommender: make it with its parameters, `fit` it, and then ask it for lists.
+
+    Its dataclass fields are its parameters. A subclass that gives `name=` and `label=` is a method
+    that every command and `renbi.tune` know.
+    """
 
     name: ClassVar[str]  # on the command line and in `tune`
     label: ClassVar[str]  # in tables
@@ -26,7 +30,9 @@ class Model(ABC):
 
     def __init_subclass__(cls, name: str = "", label: str = "") -> None:
         if name:
-            cls.name, cls.label, METHODS[name] = name, label, cls
+            cls.name = name
+            cls.label = label
+            METHODS[name] = cls
 
     def __post_init__(self) -> None:
         parameters.check(self)
@@ -41,7 +47,10 @@ class Model(ABC):
         """How the method scores on this network: all that a method has to define."""
 
     def fit(self, network: Network) -> Self:
-        """Learn from the network's links, and return the model."""
+        """Learn from the links of `network`, which `renbi.load` or `renbi.split` made.
+
+        Returns the model itself. Fit it again after changing a parameter.
+        """
         require_network("network", network)
         parameters.check(self)  # one may have been set since the model was made
         self._scoring = self.formula(network)
@@ -49,6 +58,7 @@ class Model(ABC):
 
     @property
     def scoring(self) -> Scoring:
+        """What `fit` made of the formula."""
         if not hasattr(self, "_scoring"):
             raise RenbiError(f"{self!r} is not fitted: call .fit(network) first")
         return self._scoring
@@ -61,12 +71,16 @@ class Model(ABC):
         only: Labels | None = None,
         exclude: Labels | None = None,
     ) -> pd.DataFrame:
-        """The user's `n` best uncollected objects: rank, item, score, and title when known.
+        """The `n` best objects that the user with the id `user` has not collected.
 
-        The candidates are the ids in `only`, if it is given, less those in `exclude`.
+        `only` lists the ids or titles that may be recommended (by default all), and `exclude` those
+        that may not. A user with no links gets the most popular objects.
+
+        Returns a DataFrame of rank, item and score, with title when titles are known.
         """
         network = self.scoring.network
-        row, barred = user_row(network, user), barred_columns(network, only, exclude)
+        row = user_row(network, user)
+        barred = barred_columns(network, only, exclude)
         (table,) = recommending.stream_lists(self.scoring, row, n, barred)
         del table["user"]
         return table
@@ -80,9 +94,16 @@ class Model(ABC):
         exclude: Labels | None = None,
         client: Any = None,
     ) -> pd.DataFrame:
-        """The same for these `users` or for all, with a user column. `client` is a Dask client."""
+        """The `n` best uncollected objects for each id in `users`, or for every user.
+
+        `only` lists the ids or titles that may be recommended (by default all), and `exclude` those
+        that may not. `client` is a Dask client, to spread the work over a cluster.
+
+        Returns a DataFrame of user, rank, item and score, with title when titles are known.
+        """
         network = self.scoring.network
-        rows, barred = user_rows(network, users), barred_columns(network, only, exclude)
+        rows = user_rows(network, users)
+        barred = barred_columns(network, only, exclude)
         return recommending.all_lists(self.scoring, rows, n, barred, client)
 
     def recommend_for(
@@ -93,7 +114,13 @@ class Model(ABC):
         only: Labels | None = None,
         exclude: Labels | None = None,
     ) -> pd.DataFrame:
-        """The `n` best objects for someone who is not in the data and likes these ids or titles."""
+        """The `n` best objects for a newcomer who likes `items`, a list of ids or titles.
+
+        `only` lists the ids or titles that may be recommended (by default all), and `exclude` those
+        that may not. With no items, the list holds the most popular objects.
+
+        Returns a DataFrame of rank, item and score, with title when titles are known.
+        """
         network = self.scoring.network
         history = recommending.history_of(network, items)
         barred = barred_columns(network, only, exclude)
@@ -107,14 +134,22 @@ class Model(ABC):
         only: Labels | None = None,
         exclude: Labels | None = None,
     ) -> pd.DataFrame:
-        """The `n` objects that `item` recommends most strongly."""
+        """The `n` best objects for someone who has only `item`, an id or a title.
+
+        `only` lists the ids or titles that may be recommended (by default all), and `exclude` those
+        that may not.
+
+        Returns a DataFrame of rank, item and score, with title when titles are known.
+        """
         return self.recommend_for([item], n, only=only, exclude=exclude)
 
     def explain(self, user: object, item: object) -> pd.DataFrame:
-        """Split the user's score for `item` among the objects that they collected.
+        """Split the score of `item` (an id or a title) for `user` among the user's own objects.
 
-        `direct` is an object's vote through W, `higher_order` is what the further terms add, and
-        `contribution` is their sum. `removed` is the share of the direct vote taken as redundant.
+        Returns a DataFrame with a row for each collected `item`, the largest contribution first.
+        `direct` is its vote through W, `higher_order` is what the further terms add, and
+        `contribution` is their sum; that column adds up to the score. `removed` is the share of the
+        direct vote taken as redundant. GRM and LDA cannot explain.
         """
         history = self.scoring.histories[self.scoring.network.user_ids.locate([user])]
         if not history.nnz:

@@ -13,7 +13,7 @@ from renbi.network import Network
 
 @dataclass(eq=False)
 class GRM(Model, name="grm", label="GRM"):
-    """The global ranking method: an object's score is its degree."""
+    """The global ranking method: an object's score is its number of users, whoever asks."""
 
     def formula(self, network: Network) -> Scoring:
         return SameForAll(network, network.item_degrees.astype(float))
@@ -29,7 +29,10 @@ class SameForAll(Scoring):
 
 @dataclass(eq=False)
 class UCF(Model, name="ucf", label="UCF"):
-    """Eq. (7): other users vote for their objects, weighted by cosine similarity."""
+    """User-based collaborative filtering: Eq. (7).
+
+    Other users vote for their objects, each weighted by their cosine similarity to the user.
+    """
 
     def formula(self, network: Network) -> Diffusion:
         ones = np.ones(len(network.items))
@@ -47,8 +50,9 @@ class _MeanVote(Diffusion):
 
 @dataclass(eq=False)
 class OCF(Model, name="ocf", label="OCF"):
-    """An object's summed cosine similarity to the user's objects, as in the paper's tables.
+    """Object-based collaborative filtering.
 
+    An object's score is its summed cosine similarity to the user's, as in the paper's tables.
     `normalize=True` is Eq. (9) as printed: divided by its total similarity to all other objects.
     """
 

@@ -19,6 +19,8 @@ from renbi.runtime.cores import one_blas_thread, own_blas_threads, threads
 
 LDA_TOPICS = (10, 30, 60)  # three fits of LDA outlast any other method's whole search
 _MAX_EASE_ITEMS = 50_000  # the inverse takes time in the cube of this
+_EASE_BYTES_PER_PAIR = 3 * 8  # the Gram matrix, its inverse and the weights
+_BYTES_PER_FACTOR = 4 * 8  # a library keeps working copies while it fits
 _FIRST_PROCESS = os.getpid()
 
 
@@ -30,12 +32,16 @@ def _optional(module: str, package: str) -> Any:
 
 
 def _require_factors(network: Network, count: int) -> None:
-    memory.require(32 * count * sum(network.links.shape), f"a model of size {count:,}", "use less")
+    needed = _BYTES_PER_FACTOR * count * sum(network.links.shape)
+    memory.require(needed, f"a model of size {count:,}", "use less")
 
 
 @dataclass(eq=False)
 class EASE(Model, name="ease", label="EASE"):
-    """A ridge regression of each object on all the others. It needs a dense matrix."""
+    """EASE: a ridge regression of each object on all the others, with penalty `regularization`.
+
+    It needs a dense objects × objects matrix, and refuses a catalogue that is too large for one.
+    """
 
     regularization: float = parameter(300.0, (1e-3, 1e9), Search(1, 1e5, log=True))
 
@@ -43,7 +49,7 @@ class EASE(Model, name="ease", label="EASE"):
         items = len(network.items)
         job = f"EASE's dense {items:,} × {items:,} matrix"
         advice = "the catalogue is too large for it, but not for re-nbi or spectral"
-        memory.require(3 * 8 * items**2, job, advice)
+        memory.require(_EASE_BYTES_PER_PAIR * items**2, job, advice)
         if items > _MAX_EASE_ITEMS:
             raise RenbiError(f"{job} is past the limit of {_MAX_EASE_ITEMS:,} objects; {advice}")
         links = network.links.astype(float)
@@ -71,7 +77,11 @@ class _Weights(Scoring):
 
 @dataclass(eq=False)
 class IALS(Model, name="ials", label="iALS"):
-    """Matrix factorisation for implicit feedback. `implicit` learns the objects' factors."""
+    """Matrix factorisation by alternating least squares. It needs the package `implicit`.
+
+    Each user and object gets `factors` numbers, with the penalty `regularization`. A link weighs
+    `alpha` times as much as a missing one. The fit makes `iterations` passes from a random `seed`.
+    """
 
     factors: int = parameter(128, (1, 4096))
     regularization: float = parameter(30.0, (1e-3, 1e9), Search(0.1, 1000, log=True))
@@ -127,7 +137,11 @@ class _Factors(Scoring):
 
 @dataclass(eq=False)
 class LDA(Model, name="lda", label="LDA"):
-    """Latent Dirichlet allocation from scikit-learn: users are documents, objects are words."""
+    """Latent Dirichlet allocation, with users as documents and objects as words.
+
+    It finds `topics` tastes, and a smaller `prior` makes each user and taste narrower. The fit
+    makes `iterations` passes from a random `seed`. It needs the package `scikit-learn`.
+    """
 
     topics: int = parameter(30, (1, 4096), Search(LDA_TOPICS[0], LDA_TOPICS[-1], only=LDA_TOPICS))
     prior: float = parameter(0.5, (1e-6, 1))
@@ -157,5 +171,6 @@ class _Topics(Scoring):
 
     @one_blas_thread()
     def scores(self, histories: csr_array) -> Array:
-        active = np.diff(histories.indptr)[:, None] > 0
-        return (active * self.lda.transform(histories.astype(float))) @ self.words
+        tastes = self.lda.transform(histories.astype(float))
+        tastes[np.diff(histories.indptr) == 0] = 0  # an empty history would get the prior
+        return tastes @ self.words

@@ -48,7 +48,11 @@ def polynomial_in_w(
 
 @dataclass(eq=False)
 class NBI(Model, name="nbi", label="NBI"):
-    """f' = Wf: Eq. (5)."""
+    """Network-based inference, f' = Wf: Eq. (5).
+
+    Each of a user's objects has one unit of resource, f. W shares it evenly among the object's
+    users, and then among their objects. What an object ends with is its score.
+    """
 
     def formula(self, network: Network) -> Diffusion:
         return polynomial_in_w(network)
@@ -56,7 +60,10 @@ class NBI(Model, name="nbi", label="NBI"):
 
 @dataclass(eq=False)
 class HeterNBI(Model, name="heter-nbi", label="Heter-NBI"):
-    """NBI in which a collected object starts with k^β units of resource."""
+    """Network-based inference in which a collected object starts with k^β units of resource.
+
+    k is the object's number of users, so a negative `beta` lets rare objects say more.
+    """
 
     beta: float = parameter(-0.8, EXPONENTS, Search(-2, 1))
 
@@ -66,7 +73,11 @@ class HeterNBI(Model, name="heter-nbi", label="Heter-NBI"):
 
 @dataclass(eq=False)
 class RENBI(Model, name="re-nbi", label="RE-NBI"):
-    """f' = (W + aW² + bW³) f: Eq. (13), and Eq. (14) when b is not zero."""
+    """Redundancy-eliminated NBI, f' = (W + aW² + bW³) f: Eq. (13), or Eq. (14) if b is not zero.
+
+    f marks a user's objects, and W spreads it to their users and on to those users' objects. A
+    negative `a` takes back the votes that several similar objects repeat; a = b = 0 is plain NBI.
+    """
 
     a: float = parameter(
         -0.75, COEFFICIENTS, Search(A_GRID[0], A_GRID[-1], only=(*A_GRID.tolist(),))

@@ -50,11 +50,14 @@ def parameter(
 def check(model: Any) -> None:
     for own in fields(model):
         value = getattr(model, own.name)
-        if not isinstance(own.default, bool):
-            within: Any = whole if isinstance(own.default, int) else number
-            within(own.name, value, *own.metadata.get("limits", ()))
-        elif value not in (True, False):
-            raise RenbiError(f"{own.name} must be true or false, not {value!r}")
+        limits = own.metadata.get("limits", ())
+        if isinstance(own.default, bool):
+            if value not in (True, False):
+                raise RenbiError(f"{own.name} must be true or false, not {value!r}")
+        elif isinstance(own.default, int):
+            whole(own.name, value, *limits)
+        else:
+            number(own.name, value, *limits)
 
 
 def searched(model: Any, metric: str = "ranking_score") -> dict[str, Search]:

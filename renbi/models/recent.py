@@ -24,10 +24,12 @@ def faded_degrees(network: Network, half_life: float) -> Array:
 
 @dataclass(eq=False)
 class Recent(Model, name="recent", label="Recent"):
-    """f' = T^trend (W + aW²) f, where a link puts (1 + its user's later links)^-decay into f.
+    """RE-NBI with a sense of time: f' = T^trend (W + aW²) f. Every link needs a time.
 
-    T is an object's faded degree, over what its plain degree would predict. A link's age is the
-    share of all links that came later, and `half_life` is such a share.
+    A link puts (1 + its user's later links)^-`decay` into the history f. T is an object's faded
+    degree, over what its plain degree would predict, so `trend` lifts the objects that are rising.
+    A link fades by half in `half_life`, counted in the share of all links that came later. `a` is
+    RE-NBI's weight of W².
     """
 
     uses_times = True
@@ -43,11 +45,11 @@ class Recent(Model, name="recent", label="Recent"):
 
 @dataclass(eq=False)
 class RecentSpectral(Model, name="recent-spectral", label="Recent spectral"):
-    """f' = T^trend F f: `Recent`'s two weightings, where F is `Spectral`'s filter.
+    """The spectral filter F with a sense of time: f' = T^trend F f. Every link needs a time.
 
-    `s`, `gamma` and `degree` are the filter's, whose other parameters keep their defaults.
-    `decay` favours a user's later links, and `trend` the objects that rose within the last
-    `half_life`, a share of all links. Every link needs a time.
+    `decay` favours a user's later links. `trend` lifts the objects that are rising, judged by links
+    that fade by half in `half_life`, a share of all links. These three are as in `Recent`. `s`,
+    `gamma` and `degree` are as in `Spectral`, whose other parameters keep their defaults.
     """
 
     uses_times = True

@@ -14,7 +14,10 @@ from renbi.network import Network
 
 @dataclass(eq=False)
 class Hybrid(Model, name="hybrid", label="Hybrid"):
-    """The ProbS/HeatS hybrid. `mix` is its λ: 1 is NBI, 0 is heat conduction."""
+    """The ProbS/HeatS hybrid of network-based inference and heat conduction.
+
+    `mix` is its λ: 1 is NBI, and 0 is heat conduction, which favours rare objects.
+    """
 
     mix: float = parameter(0.2, (0, 1), Search(0, 1))
 
@@ -24,7 +27,10 @@ class Hybrid(Model, name="hybrid", label="Hybrid"):
 
 @dataclass(eq=False)
 class Balanced(Model, name="balanced", label="Balanced diffusion"):
-    """Balanced diffusion: w_ij ∝ (k_i k_j)^-λ in place of Eq. (2)'s 1/k_j. `exponent` is λ."""
+    """Balanced diffusion: network-based inference with (k_i k_j)^-λ in place of Eq. (2)'s 1/k_j.
+
+    k is an object's number of users. `exponent` is λ, and a larger one favours rare objects.
+    """
 
     exponent: float = parameter(0.79, EXPONENTS, Search(0, 1.5))
 
@@ -34,7 +40,10 @@ class Balanced(Model, name="balanced", label="Balanced diffusion"):
 
 @dataclass(eq=False)
 class RP3beta(Model, name="rp3beta", label="RP3beta"):
-    """NBI's score over k^β of the recommended object: RP3beta with α = 1, untruncated."""
+    """RP3beta with α = 1, untruncated: the score of network-based inference, over k^β.
+
+    k is the recommended object's number of users, so a larger `beta` favours rare objects.
+    """
 
     beta: float = parameter(0.6, EXPONENTS, Search(-0.5, 1.5))
 
@@ -44,10 +53,12 @@ class RP3beta(Model, name="rp3beta", label="RP3beta"):
 
 @dataclass(eq=False)
 class Spectral(Model, name="spectral", label="Spectral"):
-    """f' = D^γ h(W) D^β f, with h(x) = (1 + ax) x^p / (1 + s x^p) as a polynomial of `degree`.
+    """A filter on the eigenvalues of NBI's matrix W: f' = D^γ h(W) D^β f.
 
-    τ times the mean degree is added to every degree, and in W a user of degree k has the weight
-    k^activity. p = 1 and s = β = γ = τ = activity = 0 is RE-NBI.
+    h(x) = (1 + ax) x^p / (1 + s x^p), as a polynomial of `degree`: `p` damps the weak modes, and
+    `s` levels the strong ones. D holds the objects' degrees, so `beta` weights a user's objects
+    and `gamma` the candidates. `tau` times the mean degree is added to every degree, and in W a
+    user of degree k has the weight k^`activity`. p = 1 and s = β = γ = τ = activity = 0 is RE-NBI.
     """
 
     a: float = parameter(0.0, COEFFICIENTS, for_lists=Search(-1.5, 1.5, reranks=True))

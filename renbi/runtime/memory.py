@@ -11,6 +11,7 @@ import psutil
 from renbi.errors import RenbiError
 from renbi.runtime import cgroups
 
+_SHARE_FOR_BLOCKS = 0.5  # of the free memory; the rest is for their results
 _process_limit: ContextVar[float] = ContextVar("process_limit", default=math.inf)
 
 
@@ -57,4 +58,5 @@ def blocks_at_once(block_bytes: int, label: str, most: int) -> int:
     if not block_bytes:
         return most
     free = require(block_bytes, label, "free some, or use a smaller network")
-    return max(min(int(free / 2 / block_bytes), most), 1)
+    fitting = int(_SHARE_FOR_BLOCKS * free / block_bytes)
+    return max(min(fitting, most), 1)
