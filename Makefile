@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 LAB_READY := .venv/.lab-installed
+LOWEST ?= _build/lowest
+ON_EVERY_CORE := -n auto --maxprocesses 8 --dist worksteal
 
-.PHONY: book lab test test-slow check-site benchmark
+.PHONY: book lab test test-lowest test-slow check-site benchmark
 
 book: $(READY)
 	$(BIN)/renbi book
@@ -15,7 +17,17 @@ test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q $(ON_EVERY_CORE)
+
+# The module's tests, with every lower bound of pyproject.toml as an exact version.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -nE 's/.*"([^"]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml > $(LOWEST)/pins.txt
+	grep -E '^(hypothesis|openpyxl|polars|pytest|pytest-xdist)==' requirements.txt >> $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install -q -r $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install -q --no-build-isolation .
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q $(ON_EVERY_CORE) \
+		--ignore tests/book --ignore tests/released
 
 test-slow: $(READY)
 	$(BIN)/pytest -q -m slow
