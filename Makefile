@@ -5,6 +5,10 @@ LAB_READY := .venv/.lab-installed
 LOWEST ?= _build/lowest
 ON_EVERY_CORE := -n auto --maxprocesses 8 --dist worksteal
 
+# Idle OpenMP and BLAS threads would spin, and take the cores from the tests beside them.
+test test-lowest: export OMP_WAIT_POLICY := passive
+test test-lowest: export OPENBLAS_THREAD_TIMEOUT := 4
+
 .PHONY: book lab test test-lowest test-slow check-site benchmark
 
 book: $(READY)
