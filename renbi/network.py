@@ -43,6 +43,7 @@ class Network:
     item_ids: Ids
     titles: Mapping[str, str] = field(default_factory=dict)  # by the object's id as text
     times: np.ndarray | None = None  # when each link was first made, in the order of `links`
+    why_no_times: str = ""  # for the message of a job that needs them
 
     def __repr__(self) -> str:
         users, items = self.links.shape
@@ -103,10 +104,8 @@ def require_network(name: str, value: object) -> None:
 def require_times(network: Network, job: str) -> np.ndarray:
     """The links' times, if they put the links in some order."""
     if network.times is None:
-        raise RenbiError(
-            f"{job} needs a usable time on every row, and this data has none: add a column named "
-            "timestamp or date, with numbers or dates such as 2024-01-31"
-        )
+        reason = network.why_no_times or "this data has none"
+        raise RenbiError(f"{job} needs a usable time on every row, but {reason}")
     if not len(network.times) or network.times.min() == network.times.max():
         raise RenbiError(f"{job} needs usable times, but all the links have the same one")
     return network.times

@@ -194,4 +194,5 @@ def _with_ids_of_both(network: Network, other: Network) -> Network:
     columns = items.locate(network.items)[pairs.col]
     links = adjacency(rows, columns, (len(users), len(items)))
     # Ids are sorted, so new ones leave the links in their order, and the times with them.
-    return Network(links, users, items, {**other.titles, **network.titles}, network.times)
+    titles = {**other.titles, **network.titles}
+    return replace(network, links=links, user_ids=users, item_ids=items, titles=titles)

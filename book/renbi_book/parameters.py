@@ -100,9 +100,9 @@ def _hints(name: str, value: Any) -> dict[str, Any]:
 
 
 def _typed_hints(text: str) -> dict[str, Any] | None:
-    """YAML's braces and quotes, without its guesses: No, 007 and a lone comma stay as typed."""
+    """YAML's braces and quotes, without its guesses: No, 007, %d and a comma stay as typed."""
     quoted = re.sub(
-        r"""("[^"]*"|'[^']*')|(?<=\w:) *(,|[^\w\s'"{},~]+) *(?=[,}]|$)""",
+        r"""("[^"]*"|'[^']*')|(?<=\w:) *(,|%[^,}]*[^,} ]|[^\w\s'"{},~]+) *(?=[,}]|$)""",
         lambda match: match[1] or f" '{match[2]}'",
         text,
     )

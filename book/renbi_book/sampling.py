@@ -30,6 +30,7 @@ def compact(network: Network, seed: int = 0) -> Network:
         Ids("item", network.items[columns]),
         network.titles,
         None if network.times is None else network.times[places[rows].data],
+        network.why_no_times,
     )
 
 

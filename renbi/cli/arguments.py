@@ -109,8 +109,10 @@ def _data(command: argparse.ArgumentParser) -> None:
     add("--min-rating", type=float, metavar="X", help="the lowest rating that makes a link")
     add("--layout", choices=["rows", "lists", "baskets", "matrix"], help="what a line holds")
     add("--item-separator", metavar="TEXT", help="what separates several items in one cell")
-    for role in ("user", "item", "rating"):
+    for role in ("user", "item", "rating", "time"):
         add(f"--{role}-column", metavar="NAME", help="a name, or a number from 1")
+    add("--time-format", metavar="PATTERN", help="as for strptime, such as %%d/%%m/%%Y")
+    add("--missing", metavar="TEXT", help="a cell that means no entry, such as 99")
     add("--delimiter", metavar="TEXT", help="what separates the fields")
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")

@@ -26,11 +26,14 @@ def load(source: Any, *, min_rating: float | None = None, **hints: Any) -> Netwo
     and the Netflix Prize; elsewhere any positive rating counts, and so does a row with no rating.
 
     What was read is logged to the logger "renbi". An unclear or broken source raises `RenbiError`,
-    which names the line and the hint that settles it. The hints are:
+    which names the line and the hint that settles it. Unreadable times raise it only later, in a
+    job that needs them. The hints are:
 
         layout          "rows", "lists", "baskets" or "matrix"
-        user_column, item_column, rating_column
-                        a name, or a number from 1; "none" ignores ratings
+        user_column, item_column, rating_column, time_column
+                        a name, or a number from 1; "none" ignores ratings or times
+        time_format     a strptime pattern, such as "%d/%m/%Y"
+        missing         a cell's text that means no entry, such as "99"
         item_separator  what separates several items in one cell
         delimiter, encoding, decimal
                         of a text file, such as ";", "cp1252" and ","
@@ -74,7 +77,7 @@ def network_of(rows: Rows, keep: np.ndarray) -> Network:
     )
     links = adjacency(*pairs, (len(users), len(items)))
     times = None if rows.times is None else _first_times(links, pairs, rows.times[keep])
-    return Network(links, users, items, rows.titles, times)
+    return Network(links, users, items, rows.titles, times, rows.why_no_times)
 
 
 def _first_times(links: csr_array, pairs: tuple[np.ndarray, ...], times: np.ndarray) -> np.ndarray:

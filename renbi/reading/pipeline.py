@@ -33,7 +33,7 @@ def read_files(files: dict[str, File], hints: Hints, with_times: bool) -> Rows:
     with blaming(name):
         banner = next(byte_blocks(first, 64), b"").replace(b"\0", b"").lower()
         if b"%%matrixmarket" in banner and not hints.skip_lines and len(files) == 1:
-            return read_matrix_market(Text(first, hints.encoding))
+            return read_matrix_market(Text(first, hints.encoding), hints.missing)
     texts = [Text(file, hints.encoding) for file in files.values()]
     parts = [
         (name, partial(open_table, text, partition_keys(text.file) if "/" in name else {}))

@@ -35,6 +35,7 @@ from renbi.reading.formats.arrow import frame_of
 from renbi.reading.formats.dataframes import HeldFrame, is_pivot
 from renbi.reading.formats.workbooks import is_workbook
 from renbi.reading.pipeline import read_files, read_parts
+from renbi.reading.values.ratings import doubt_marker
 
 _NO_HINTS = Hints()
 _MOST_ARCHIVES = 3  # one inside another
@@ -45,10 +46,18 @@ def read(source: Any, hints: Hints = _NO_HINTS, *, with_times: bool = False, see
 
     `seed` draws the sample of the Netflix Prize files.
     """
+    rows = _read(source, hints, with_times, seed)
+    if rows.ratings is not None and hints.missing is None:
+        with blaming(rows.name):
+            doubt_marker(rows.ratings)
+    return rows
+
+
+def _read(source: Any, hints: Hints, with_times: bool, seed: int) -> Rows:
     if isinstance(source, np.ndarray) or issparse(source):
         with blaming("matrix"):
             if not holds_rows(source, hints):
-                return read_matrix(source)
+                return read_matrix(source, hints.missing)
             return _read_held("array", pd.DataFrame(source), hints, with_times)
     if isinstance(source, pd.DataFrame | pd.Series) or hasattr(source, "__arrow_c_stream__"):
         return _read_held(type(source).__name__, source, hints, with_times)

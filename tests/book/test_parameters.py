@@ -54,6 +54,10 @@ def test_bad_parameters_are_refused(name, value, message):
         ("{decimal: ,}", {"decimal": ","}),
         ("{decimal: ,, delimiter: ;}", {"decimal": ",", "delimiter": ";"}),
         ("{delimiter: ::, decimal: .}", {"delimiter": "::", "decimal": "."}),
+        (
+            "{time_format: %d/%m %H:%M, missing: 99}",
+            {"time_format": "%d/%m %H:%M", "missing": "99"},
+        ),
         ("{delimiter: |}", {"delimiter": "|"}),
         ("{user_column: No, item_column: on}", {"user_column": "No", "item_column": "on"}),
         ("{sheet: 007, user_column: 2024-01-31}", {"sheet": "007", "user_column": "2024-01-31"}),

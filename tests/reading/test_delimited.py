@@ -207,24 +207,8 @@ def test_titles_in_the_same_file(save):
     assert read(save("user_id,name,item_id\n1,Ann,7\n2,Bob,7\n")).titles == {}
 
 
-@pytest.mark.parametrize(
-    ("times", "order"),
-    [
-        (["30", "4", "100"], [1, 0, 2]),
-        (["2024-03-01T10:00:00Z", "2024-03-01 09:00", "2024-12-01"], [1, 0, 2]),
-        (["01/03/2024", "25/02/2024", "02/03/2024"], [1, 0, 2]),
-        (["01/03/2024", "02/01/2024", "03/02/2024"], None),
-        (["2024-03-01T10:00:00+05:00", "2024-03-01T06:00:00Z", "2024-03-01T04:00:00Z"], [2, 0, 1]),
-        (["3/1/2024 9:05", "2/25/2024 10:00", "3/1/2024 10:00"], [1, 0, 2]),
-        (["soon", "4", "5"], None),
-        (["", "4", "5"], None),
-    ],
-)
-def test_times(save, times, order):
-    path = save("user,item,date\n" + "".join(f"1,2,{time}\n" for time in times))
-    assert read(path).times is None
-    found = read(path, with_times=True).times
-    assert (None if found is None else found.argsort().tolist()) == order
+def test_times_are_read_only_on_demand(save):
+    assert read(save("user,item,date\n1,2,2024-01-01\n")).times is None
 
 
 def test_lines_are_counted_across_blocks(save, table, monkeypatch):

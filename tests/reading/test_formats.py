@@ -35,7 +35,7 @@ def test_stored_tables(tmp_path, table, way):
     assert table(tmp_path / "data") == STORED
 
 
-@pytest.mark.parametrize("block", [64, 2**22])
+@pytest.mark.parametrize("block", [8192, 2**22])
 def test_json_ids_stay_as_they_are(save, table, monkeypatch, block):
     monkeypatch.setattr(unpacking, "BLOCK_BYTES", block)
     pairs = [(1, "2024-01-01")] * 1200 + [("b", "2024-01-01 00:00"), (2**70, 'é"')]

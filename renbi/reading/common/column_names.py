@@ -67,6 +67,21 @@ _TRAIT = re.compile(
     r"sex|status|rank|rating|score)s?( (usd|eur|gbp))?"
 )
 
+# The words of names such as `played_at` or `sale_date`, which say when something was done.
+_EVENTS = re.compile(
+    r"(order|invoic|purchas|review|rat|event|transaction|sale|sold|bought|view|watch|play|listen|"
+    r"click|visit|read|borrow|loan|checkout|checkin|interaction)(e|ed|ing|s)?"
+)
+_CLOCKS = _joined("time hour clock timestamp ts zeit uhrzeit heure hora ora tijd", [""])
+_MOMENTS = _CLOCKS | _joined("date datetime day dt at on when epoch unix datum fecha data", [""])
+_QUALIFIERS = _joined("of utc local s sec ms us ns millis", [""])
+
+# Such a date tells of the user or the item, and not of what one did with the other.
+_BIOGRAPHY = re.compile(
+    r"birth|geburt|naissance|nacimiento|releas|premier|publi|launch|sign(ed)? ?up|regist|member|"
+    r"expir|manufactur|version|\b(dob|bday|born|pub ?date|join\w*|since|founded|hired?|air(ed)?)\b"
+)
+
 
 def plain(name: str) -> str:
     """A name without letter case, punctuation or RecBole's `:token`."""
@@ -91,9 +106,43 @@ def is_surely_a_name(cell: str) -> bool:
     return plain(cell) in _SURE | _NAMES["user"][0] | _NAMES["item"][0]
 
 
+def _words(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+|[^\W_]+", name)]
+
+
 def names_a_trait(name: str) -> bool:
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+|[^\W_]+", name)
-    return bool(_TRAIT.fullmatch(" ".join(words).lower()))
+    return bool(_TRAIT.fullmatch(" ".join(_words(name))))
+
+
+def names_a_quantity(name: str) -> bool:
+    return bool({"quantity", "qty", "units", "pcs", "amount"} & set(_words(name)))
+
+
+def names_a_moment(name: str) -> bool:
+    return bool(_MOMENTS & set(_words(name)) or re.search("(date|time|stamp)$", plain(name)))
+
+
+def names_an_event(name: str) -> bool:
+    """True for `played_at` or `sale_date`, but not for `last_order`, which is the user's."""
+    words = _words(name)
+    known = (word in _MOMENTS | _QUALIFIERS or _EVENTS.fullmatch(word) for word in words)
+    return bool(words) and all(known)
+
+
+def describes_an_id(name: str) -> bool:
+    """True for a column of dates named `birthday`, `release_date` or `user_created`."""
+    words = _words(name)
+    has_owner = candidates("user", words) or candidates("item", words) or set(words) & set(_ID)
+    is_owned = has_owner and not any(map(_EVENTS.fullmatch, words))
+    return bool(is_owned or _BIOGRAPHY.search(" ".join(words)))
+
+
+def may_name_clock_of(name: str, date: str) -> bool:
+    """Beside `sale_date`, true for `time` or `sale_time`, but not for `cooking_time`."""
+    words = set(_words(name))
+    is_alike = words & _CLOCKS and words <= _MOMENTS | _QUALIFIERS | set(_words(date))
+    is_twin = plain(name) == plain(date).replace("date", "time")
+    return bool(is_alike or is_twin or candidates("time", [name]))
 
 
 def are_a_series(names: Sequence[str], below: Iterable[str]) -> bool:

@@ -13,7 +13,7 @@ import pyarrow as pa
 from renbi.errors import RenbiError, notices
 
 _UNPACKING = (zlib.error, lzma.LZMAError, BadZipFile, TarError, pa.ArrowException)
-_source: ContextVar[str] = ContextVar("source")
+_source: ContextVar[tuple[str, str]] = ContextVar("source")
 
 
 def shown(name: object) -> str:
@@ -43,15 +43,20 @@ class NoRows(Fault):
     """An empty table, which among a folder's parts is no fault."""
 
 
+def current_source() -> tuple[str, str]:
+    """The name that `blaming` was given, and whether that source has lines or rows."""
+    return _source.get()
+
+
 def doubt(text: str) -> None:
     """Warn about the source that `blaming` names."""
-    notices.warning(f"{_source.get()}: {text}")
+    notices.warning(f"{current_source()[0]}: {text}")
 
 
 @contextmanager
 def blaming(name: object, unit: str = "line") -> Iterator[None]:
     """Turn faults, and the errors of files and unpackers, into a RenbiError about `name`."""
-    outer = _source.set(shown(name))
+    outer = _source.set((shown(name), unit))
     try:
         yield
     except Fault as fault:

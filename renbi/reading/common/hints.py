@@ -1,9 +1,13 @@
 """What the user may say about a file that does not speak for itself."""
 
 import io
+import re
 from dataclasses import dataclass
+from datetime import UTC, datetime
+from numbers import Real
 
 from renbi.errors import RenbiError, whole
+from renbi.reading.common.cells import as_number, is_number
 
 _LAYOUTS = ("rows", "lists", "baskets", "matrix")
 _MARK_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -24,6 +28,9 @@ class Hints:
     sheet: str | int | None = None
     layout: str | None = None
     item_separator: str | None = None  # "none" keeps each cell whole
+    time_column: str | int | None = None  # "none" ignores times
+    time_format: str | None = None  # a strptime pattern
+    missing: str | None = None  # a cell's text that means no entry
 
     def __post_init__(self) -> None:
         if self.skip_lines is not None:
@@ -41,12 +48,20 @@ class Hints:
                 ) from None
         self._check_layout()
         self._check_marks()
+        if self.time_format is not None:
+            object.__setattr__(self, "time_format", _pattern(self.time_format))
+        if self.missing is not None:
+            if isinstance(self.missing, bool) or not isinstance(self.missing, str | Real):
+                raise RenbiError(f"--missing must be one text or number, not {self.missing!r}")
+            object.__setattr__(self, "missing", str(self.missing).strip())
 
     def _check_layout(self) -> None:
         if self.layout is not None and self.layout not in _LAYOUTS:
             raise RenbiError(f"--layout must be one of {', '.join(_LAYOUTS)}, not {self.layout!r}")
         if self.layout not in (None, "rows") and (self.item_column or self.rating_column):
             raise RenbiError(f"--layout {self.layout} takes no --item-column or --rating-column")
+        if self.layout not in (None, "rows") and self.time_column not in (None, "none"):
+            raise RenbiError(f"--layout {self.layout} has no times, so it takes no --time-column")
 
     def _check_marks(self) -> None:
         for name in ("delimiter", "item_separator"):
@@ -62,3 +77,28 @@ class Hints:
         """The column asked for in each role, as text."""
         asked = {"user": self.user_column, "item": self.item_column, "rating": self.rating_column}
         return {role: str(column) for role, column in asked.items() if column is not None}
+
+    @property
+    def markers(self) -> set[str]:
+        """The spellings of `missing`: 99 is also 99.0 and 99,00."""
+        if not self.missing or not is_number(self.missing):
+            return {self.missing} if self.missing else set()
+        value = as_number(self.missing)
+        exact = [text for places in range(7) if float(text := f"{value:.{places}f}") == value]
+        return {self.missing, *exact, *(text.replace(".", ",") for text in exact)}
+
+
+def _pattern(given: object) -> str:
+    """The time format as Python spells it. Other languages' %F, %T and %-d are welcome too."""
+    refusal = RenbiError(
+        f"--time-format must be a strptime pattern such as %d/%m/%Y, not {given!r}"
+    )
+    if not isinstance(given, str) or "%" not in given:
+        raise refusal
+    pattern = given.replace("%F", "%Y-%m-%d").replace("%T", "%H:%M:%S").replace("%-", "%")
+    if pattern != "%s":  # the numbers as they stand
+        try:
+            datetime.strptime(datetime(2000, 1, 1, tzinfo=UTC).strftime(pattern), pattern)
+        except (ValueError, re.error):
+            raise refusal from None
+    return pattern

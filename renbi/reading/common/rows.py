@@ -25,3 +25,4 @@ class Rows:
     min_rating: float | None = None  # the source's own threshold, if it has one
     columns: str = ""  # which columns were read, for the one-line report
     dropped: Mapping[str, int] = field(default_factory=dict)  # reason: rows left out
+    why_no_times: str = ""  # the rest of "a job needs times, but ..."

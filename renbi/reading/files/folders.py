@@ -14,7 +14,7 @@ _RATINGS = (
     r"user_artists\.dat",
 )
 _CLUTTER = re.compile(
-    r"\.|__MACOSX|~\$|readme|licen[cs]e|thumbs\.db|desktop\.ini|"
+    r"\.|__MACOSX|~\$|(readme|licen[cs]e)(?!\w*=)|thumbs\.db|desktop\.ini|"
     r"_(success|(common_)?metadata|temporary)$|_(started|committed)_",
     re.I,
 )

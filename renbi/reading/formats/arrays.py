@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 
-from renbi.reading.common.cells import TOP_RATING
+from renbi.reading.common.cells import TOP_RATING, as_number, is_number
 from renbi.reading.common.faults import Fault, doubt, quoted
 from renbi.reading.common.hints import Hints
 from renbi.reading.common.rows import Rows
@@ -52,7 +52,7 @@ def _check_for_ids(ids: np.ndarray, rest: np.ndarray) -> None:
         doubt(question)  # sorted by its first column, and with no gaps
 
 
-def read_matrix(matrix: Any) -> Rows:
+def read_matrix(matrix: Any, missing: str | None) -> Rows:
     if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
         raise Fault(
             f"expected users by items, in numbers, not {matrix.ndim} dimensions of {matrix.dtype}"
@@ -61,6 +61,11 @@ def read_matrix(matrix: Any) -> Rows:
         matrix = np.ma.filled(matrix.astype(float), 0)
     stored = coo_array(matrix)
     rated = ~np.isnan(stored.data)  # NaN is how a pivoted table says "not rated"
+    dropped = {"holding NaN": int((~rated).sum())}
+    if missing and is_number(missing):
+        marked = stored.data == as_number(missing)
+        dropped["marked as missing"] = int(marked.sum())
+        rated &= ~marked
     if np.isinf(stored.data).any():
         raise Fault("it holds an infinite rating")
     return Rows(
@@ -69,11 +74,11 @@ def read_matrix(matrix: Any) -> Rows:
         items=pd.Categorical.from_codes(stored.col[rated], pd.RangeIndex(stored.shape[1])),
         ratings=stored.data[rated].astype(float),
         columns="user = row, item = column, rating = value",
-        dropped={} if rated.all() else {"holding NaN": int((~rated).sum())},
+        dropped={reason: count for reason, count in dropped.items() if count},
     )
 
 
-def read_matrix_market(text: Text) -> Rows:
+def read_matrix_market(text: Text, missing: str | None) -> Rows:
     from scipy.io import mminfo, mmread
 
     data = b"".join(lines.encode() for _, lines in text.blocks()).lstrip()
@@ -82,7 +87,7 @@ def read_matrix_market(text: Text) -> Rows:
         # The size line alone decides how much memory SciPy takes.
         if entries > 2 * len(data) or users + items > max(_ANY_SIZE, len(data)):
             raise ValueError(f"too short for {users:,} by {items:,} with {entries:,} entries")
-        rows = read_matrix(mmread(io.BytesIO(data)))
+        rows = read_matrix(mmread(io.BytesIO(data)), missing)
     except (ValueError, OverflowError) as error:
         raise Fault(f"not a sound Matrix Market file ({quoted(error, 120)})") from None
     return replace(

@@ -6,8 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from renbi.reading.common.column_names import are_numbered, candidates, names_both_ids
+from renbi.reading.common.column_names import (
+    are_numbered,
+    candidates,
+    names_a_moment,
+    names_both_ids,
+)
 from renbi.reading.common.faults import Fault, NoRows
 from renbi.reading.common.hints import Hints
 from renbi.reading.formats.header import SAMPLE_ROWS, Head, Record
@@ -49,12 +55,19 @@ def _cells(role: str, column: pd.Series) -> pa.Array:
         if column.dtype.kind == "f" and column.dtype.itemsize == 4:
             return pa.array(column.to_numpy("f4", na_value=np.nan)).cast(pa.string()).cast("f8")
         return pa.array(column.to_numpy(float, na_value=np.nan))
-    if role == "time" and column.dtype.kind in "iuf":
+    return _times(column) if role in ("time", "clock") else _texts(column)
+
+
+def _times(column: pd.Series) -> pa.Array:
+    if column.dtype.kind == "m":
+        column = column.dt.total_seconds()
+    if column.dtype.kind in "iuf":
         return pa.array(column.to_numpy(float, na_value=np.nan))
-    if role == "time" and column.dtype.kind == "M":
-        since = pd.to_datetime(column, utc=True) - pd.Timestamp(0, tz="UTC")
-        return _cells(role, since.dt.total_seconds())
-    return _texts(column.astype(str) if role == "time" and column.dtype == object else column)
+    if column.dtype.kind == "M" or pd.api.types.infer_dtype(column) in ("date", "datetime"):
+        moments = pd.to_datetime(column, utc=True, errors="coerce", cache=False)
+        return pa.array(moments.dt.tz_localize(None).to_numpy("M8[us]"))
+    texts = _texts(column.astype(str) if column.dtype == object else column)
+    return pc.utf8_trim_whitespace(texts)
 
 
 class FrameTable(Table):
@@ -107,11 +120,9 @@ class HeldFrame(FrameTable):
         if frame.columns.nlevels > 1 and hints.layout == "matrix":
             frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
         self._labels = frame.columns
-        names = [cell_text(name) for name in frame.columns]
-        if _index_holds_ids(frame, names, hints.layout):
-            names = ["" if name is None else name for name in frame.index.names] + names
-            frame = frame.set_axis(range(frame.shape[1]), axis=1).reset_index(allow_duplicates=True)
-        self._frame = frame = frame.set_axis(names, axis=1)
+        place = place_of_index(frame, hints.layout)
+        self.index_column = 0 if place == "first" else None
+        self._frame = frame = with_index(frame, place)
         starts = range(0, len(frame), BATCH_ROWS)
         super().__init__(frame, lambda at: (frame.iloc[s : s + BATCH_ROWS, at] for s in starts))
 
@@ -128,6 +139,28 @@ def is_pivot(frame: pd.DataFrame) -> bool:
     """pandas's pivots and crosstabs name both of their axes."""
     names = [str(name) for name in (frame.index.name, *frame.columns)]
     return bool(frame.index.name and frame.columns.names[-1]) and not names_both_ids(names)
+
+
+def place_of_index(frame: pd.DataFrame, layout: str | None) -> str | None:
+    """An index of ids is the "first" column, and one of times the "last". Others do not count."""
+    names = [cell_text(name) for name in frame.columns]
+    if _index_holds_ids(frame, names, layout):
+        return "first"
+    is_timed = frame.index.dtype.kind == "M" or names_a_moment(str(frame.index.name))
+    return "last" if is_timed and names_both_ids(names) and frame.index.name not in names else None
+
+
+def with_index(frame: pd.DataFrame, place: str | None) -> pd.DataFrame:
+    """The frame with text for names, and with its index among the columns at that place."""
+    names = [cell_text(name) for name in frame.columns]
+    frame = frame.set_axis(range(len(names)), axis=1)
+    if place == "first":
+        names = ["" if name is None else cell_text(name) for name in frame.index.names] + names
+        frame = frame.reset_index(allow_duplicates=True)
+    elif place == "last":
+        names.append(str(frame.index.name or "index"))
+        frame = frame.assign(index=frame.index)
+    return frame.set_axis(names, axis=1)
 
 
 def _index_holds_ids(frame: pd.DataFrame, names: list[str], layout: str | None) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
@@ -21,8 +22,9 @@ from renbi.reading.formats.table import Batch, Table, batch_of
 class TextTable(Table):
     delimiter: str
 
-    def __init__(self, text: Text, hints: Hints) -> None:
-        self._text = text
+    def __init__(self, text: Text, hints: Hints, keys: dict[str, str]) -> None:
+        """`keys` are further columns, with one value for the whole file."""
+        self._text, self._keys = text, keys
         blocks = text.from_line((hints.skip_lines or 0) + 1)
         self._first_line, start = next(blocks, (1, ""))
         declared = re.match(r'"?sep=(.)"?[,;\t]*\n', start, re.I)  # Excel's own first line
@@ -42,13 +44,28 @@ class TextTable(Table):
         blocks = self._text.from_line(self._first_line)
         return chain.from_iterable(records(block, blocks, self.delimiter) for block in blocks)
 
+    def head(self, hints: Hints) -> Head:
+        head = super().head(hints)
+        keys = {name: value for name, value in self._keys.items() if name not in (head.names or [])}
+        sample = [[*cells, *keys.values()] for cells in head.sample]
+        return replace(
+            head, names=head.names and [*head.names, *keys], sample=sample, added=len(keys)
+        )
+
     def batches(self, head: Head, at: dict[str, int], dropped: Counter) -> Iterator[Batch]:
+        width = head.own_width
+        own = {role: column for role, column in at.items() if column < width}
+        if not own.keys() >= {"user", "item"}:
+            raise Fault("its folders hold the users or the items: write the parts as Parquet")
         blocks = self._text.from_line(head.first_line)
         for block in blocks:
-            regular = _regular(block, self.delimiter, head.width, at)
-            yield regular or batch_of(
-                _irregular(records(block, blocks, self.delimiter), head.width, at, dropped), at
+            lines, cells = _regular(block, self.delimiter, width, own) or batch_of(
+                _irregular(records(block, blocks, self.delimiter), width, own, dropped), own
             )
+            if len(lines):
+                for role in at.keys() - own.keys():
+                    cells[role] = pa.repeat(head.sample[0][at[role]], len(lines))
+                yield lines, cells
 
 
 def _regular(block: Block, delimiter: str, width: int, at: dict[str, int]) -> Batch | None:

@@ -41,9 +41,9 @@ _COMMENTS = r"\s*+(?:(?:[%#]|//).*\s*)*+"
 def open_table(text: Text, keys: dict[str, str], hints: Hints) -> Table:
     file, start = text.file, first_bytes(text.file)
     if start.startswith(b"PAR1\x15"):
-        return stored_table(partial(parquet_frames, file), keys, hints.layout)
+        return stored_table(partial(parquet_frames, file, hints.layout), keys, hints.layout)
     if start.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
-        return stored_table(partial(feather_frames, file), keys, hints.layout)
+        return stored_table(partial(feather_frames, file, hints.layout), keys, hints.layout)
     if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         return Sheet(file, hints)
     start = next(byte_blocks(file, 32), b"")
@@ -64,4 +64,4 @@ def open_table(text: Text, keys: dict[str, str], hints: Hints) -> Table:
         return stored_table(partial(json_frames, text, first_line), keys, hints.layout)
     if any(candidates(role, list(keys)) for role in ("user", "item", "rating")):
         raise Fault(f"its folders hold the columns {listed(keys)}: write the parts as Parquet")
-    return TextTable(text, hints)
+    return TextTable(text, hints, keys)

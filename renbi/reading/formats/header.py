@@ -29,10 +29,15 @@ class Head:
     first_line: int = 1  # of data
     above: int = 0  # lines of titles and comments
     indexed: bool = False  # the first column is pandas's index
+    added: int = 0  # how many columns, at the end, come from the names of folders
 
     @property
     def width(self) -> int:
         return len(self.names or self.sample[0])
+
+    @property
+    def own_width(self) -> int:
+        return self.width - self.added
 
     def filled(self, column: int) -> list[str]:
         """The column's cells in the sample, less those that are missing."""

@@ -24,6 +24,7 @@ def batch_of(records: list[Record], at: dict[str, int]) -> Batch:
 class Table:
     opening: list[Record]  # the first records
     has_header: bool | None = None  # where the format itself says so
+    index_column: int | None = None  # where pandas's index stands, if it labels the rows
     delimiter: str | None = None
     place = ""  # in its file, for the report
 

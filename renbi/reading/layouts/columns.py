@@ -8,36 +8,59 @@ from renbi.reading.common.faults import Fault, listed, quoted
 from renbi.reading.common.hints import Hints
 from renbi.reading.formats.header import Head
 from renbi.reading.layouts.guessing import choose_by_name, choose_by_position
+from renbi.reading.layouts.time_columns import TimeChoice, choose_time
 
-_ROLES = ("user", "item", "rating", "time", "title")
+_ROLES = ("user", "item", "rating", "time", "clock", "title")
 
 
 @dataclass(frozen=True)
 class Columns:
     at: dict[str, int]  # role: position, from 0
     report: str
-    by_position: bool = False  # nothing but their order tells the user from the item
+    time: TimeChoice
+    by_position: bool  # nothing but their order tells the user from the item
 
 
 def choose_columns(head: Head, hints: Hints, with_times: bool) -> Columns:
     if head.width < 2:
         raise Fault("it has one column, but a user and an item need two")
-    asked = hints.named_columns
-    with_ratings = asked.get("rating", "").casefold() != "none"
-    if not with_ratings:
-        del asked["rating"]
-    at = {role: locate(role, column, head.names, head.width) for role, column in asked.items()}
-    if len(set(at.values())) < len(at):
-        raise Fault("--user-column, --item-column and --rating-column must differ")
+    at, ignored = _asked_for(head, hints, with_times)
+    given = set(at)
+    with_ratings = "rating" not in ignored
     if head.names:
         choose_by_name(at, head, head.names, with_ratings)
     else:
         choose_by_position(at, head, with_ratings)
+    time = TimeChoice("--time-column is none")
+    if "time" not in ignored:
+        time = choose_time(at, head, asked="time" in given)
     unread = [column for column in range(head.width) if column not in at.values()]
-    if not with_times:
+    if "time" in ignored:
         at.pop("time", None)
-    named = any(role in asked or candidates(role, head.names or []) for role in ("user", "item"))
-    return Columns(at, _report(head, at, unread if with_ratings else []), by_position=not named)
+        at.pop("clock", None)
+    report = _report(head, at, unread if with_ratings else [])
+    named = any(role in given or candidates(role, head.names or []) for role in ("user", "item"))
+    return Columns(at, report, time, by_position=not named)
+
+
+def _asked_for(head: Head, hints: Hints, with_times: bool) -> tuple[dict[str, int], set[str]]:
+    """The positions that flags give, and the roles that are not wanted."""
+    at = {}
+    ignored = set() if with_times else {"time"}
+    for role, column in {**hints.named_columns, "time": hints.time_column}.items():
+        if column is None:
+            continue
+        if role in ("rating", "time") and str(column).casefold() == "none":
+            ignored.add(role)
+            continue
+        try:
+            at[role] = locate(role, str(column), head.names, head.width)
+        except Fault:
+            if role not in ignored:  # a probe need not have its source's column of times
+                raise
+    if len(set(at.values())) < len(at):
+        raise Fault("--user-column, --item-column, --rating-column and --time-column must differ")
+    return at, ignored
 
 
 def _report(head: Head, at: dict[str, int], unread: list[int]) -> str:

@@ -7,9 +7,10 @@ import re
 from itertools import groupby
 
 from renbi.reading.common.cells import TOP_RATING, as_number, is_date, is_number, is_time, share
-from renbi.reading.common.column_names import candidates, names_a_trait, plain
+from renbi.reading.common.column_names import candidates, names_a_quantity, names_a_trait, plain
 from renbi.reading.common.faults import Fault, doubt, listed
 from renbi.reading.formats.header import Head
+from renbi.reading.layouts.time_columns import holds_dates, take_time_of_day
 
 _OR_LAYOUT = ". If a line holds many items, pass --layout lists, baskets or matrix"
 _A = {"user": "a user", "item": "an item"}
@@ -20,22 +21,32 @@ _EVENT = re.compile(
 
 
 def choose_by_name(at: dict[str, int], head: Head, names: list[str], with_ratings: bool) -> None:
-    must_be_clear = ("user", "item", "rating") if with_ratings else ("user", "item")
+    prices = [column for column in range(len(names)) if _is_a_price(head, names, column)]
     for role in ("user", "item", "rating", "time", "title"):
-        if role in at or not (found := candidates(role, names, list(at.values()))):
-            continue
-        if len(found) > 1 and role in must_be_clear:
-            raise Fault(
-                f"the {role} may be any of {listed(names[column] for column in found)}: "
-                f"choose with --{role}-column"
-            )
-        at[role] = found[0]
-    if missing := [role for role in ("user", "item") if role not in at]:
-        _take_leftovers(at, head, names, missing)
+        if role not in at and (found := candidates(role, names, [*at.values(), *prices])):
+            if role in ("user", "item") or (role == "rating" and with_ratings):
+                _refuse_several(role, [names[column] for column in found])
+            at[role] = found[0]
+    if not at.keys() >= {"user", "item"}:
+        _take_leftovers(at, head, names, {*at.values(), *prices})
     if not with_ratings:
         at.pop("rating", None)
     if "title" in at and plain(names[at["title"]]) == "name" and _varies_within_item(at, head):
         del at["title"]  # it is the customer's name
+
+
+def _refuse_several(role: str, names: list[str]) -> None:
+    if len(names) > 1:
+        raise Fault(f"the {role} may be any of {listed(names)}: choose with --{role}-column")
+
+
+def _is_a_price(head: Head, names: list[str], column: int) -> bool:
+    """An invoice calls its price `Rate`. It stands beside a quantity, or lies on no scale."""
+    if plain(names[column]) != "rate":
+        return False
+    cells = head.filled(column)
+    off_scale = (not is_number(cell) or not _is_on_a_scale(as_number(cell)) for cell in cells)
+    return any(map(names_a_quantity, names)) or share(off_scale) > 0.2
 
 
 def _varies_within_item(at: dict[str, int], head: Head) -> bool:
@@ -43,20 +54,25 @@ def _varies_within_item(at: dict[str, int], head: Head) -> bool:
     return len(pairs) > len(dict(pairs))
 
 
-def _take_leftovers(at: dict[str, int], head: Head, names: list[str], roles: list[str]) -> None:
+def _take_leftovers(at: dict[str, int], head: Head, names: list[str], used: set[int]) -> None:
     """Columns with other names are taken only if there is no choice, and the user comes first."""
-    free = [column for column, name in enumerate(names) if name and column not in at.values()]
+    roles = [role for role in ("user", "item") if role not in at]
+    free = [column for column in range(head.own_width) if names[column] and column not in used]
     at.update(zip(roles, free, strict=False))
     unnamed = f"no column names {' or '.join(map(_A.__getitem__, roles))}"
     flags = " and ".join(f"--{role}-column" for role in roles)
-    measures = (names_a_trait(names[c]) or _are_measures(head.filled(c)) for c in free)
+    measures = (_is_a_measure(head, column, names[column]) for column in free)
     if len(free) != len(roles) or at["user"] > at["item"] or any(measures):
         advice = f"if the table has such ids, pass {flags}"
         if len(free) > 4 and "item" in roles:
             advice += _OR_LAYOUT
         raise Fault(f"{unnamed} among {listed(names)}: {advice}")
-    if len(list(filter(None, names))) > 2 or _is_a_register(head, at["user"]):
+    if len(list(filter(None, names[: head.own_width]))) > 2 or _is_a_register(head, at["user"]):
         doubt(f"{unnamed}, which leaves {listed(names[c] for c in free)}: confirm with {flags}")
+
+
+def _is_a_measure(head: Head, column: int, name: str) -> bool:
+    return names_a_trait(name) or _are_measures(head.filled(column))
 
 
 def _is_a_register(head: Head, user: int) -> bool:
@@ -91,7 +107,9 @@ def choose_by_position(at: dict[str, int], head: Head, with_ratings: bool) -> No
 
 def _take_ids(at: dict[str, int], head: Head, roles: list[str]) -> list[int]:
     """Give these roles the first free columns, and return those that are left."""
-    free = [column for column in range(int(head.indexed), head.width) if column not in at.values()]
+    free = [
+        column for column in range(int(head.indexed), head.own_width) if column not in at.values()
+    ]
     for role in roles:
         if not free:
             raise Fault(f"no column is left for the {role}: check --rating-column")
@@ -101,8 +119,12 @@ def _take_ids(at: dict[str, int], head: Head, roles: list[str]) -> list[int]:
 
 def _take_time(at: dict[str, int], head: Head, free: list[int]) -> None:
     for column in free:
-        if all(map(is_time, head.filled(column))):
-            at.setdefault("time", column)
+        if "time" not in at and (
+            all(map(is_time, head.filled(column))) or holds_dates(head, column)
+        ):
+            at["time"] = column
+    if "time" in at:
+        take_time_of_day(at, head, asked=True)
 
 
 def _refuse_dates(ids: list[int], head: Head) -> None:

@@ -28,13 +28,14 @@ def select_lists(table: Table, hints: Hints, prefix: str) -> Selection:
         user = next(iter(candidates("user", names or [])), 0)
         start = user + 1
     without_items: list[str] = []
+    blanks = {"", *hints.markers}
 
     def batch(chunk: list[Record]) -> Batch:
         users = [
             f"{prefix}{line}" if user is None else "".join(cells[user:start]).removesuffix(":")
             for line, cells in chunk
         ]
-        items = [list(filter(None, cells[start:])) or [""] for _, cells in chunk]
+        items = [[c for c in cells[start:] if c not in blanks] or [""] for _, cells in chunk]
         without_items.extend(name for name, own in zip(users, items, strict=True) if not own[0])
         owners = np.repeat(np.arange(len(chunk)), list(map(len, items)))
         return np.array([line for line, _ in chunk])[owners], {

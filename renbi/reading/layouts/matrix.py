@@ -1,9 +1,21 @@
 """A table that is a matrix: users down the side and items along the top."""
 
+from operator import eq
+
 import numpy as np
 import pyarrow as pa
 
-from renbi.reading.common.cells import TOP_RATING, count_up, entry_of, is_entry, largest
+from renbi.reading.common.cells import (
+    TOP_RATING,
+    as_number,
+    count_up,
+    entry_of,
+    is_entry,
+    is_missing,
+    is_number,
+    largest,
+    share,
+)
 from renbi.reading.common.column_names import candidates, plain
 from renbi.reading.common.faults import Fault, NoRows, quoted
 from renbi.reading.common.hints import Hints
@@ -18,9 +30,8 @@ def select_matrix(table: Table, hints: Hints, prefix: str) -> Selection:
     """Rows and columns that have no labels are numbered from 0, as in an array."""
     names, body, skip = _top(table, hints)
     width = filled_width(names) if names else len(body[0])
-    label = _label_column(names, body, hints)
-    if not (columns := [column for column in range(width) if column != label]):
-        raise Fault("it has one column: name what separates the cells with --delimiter")
+    label = _label_column(names, body, hints, table.index_column)
+    columns = _entry_columns(squared(body, width), label, hints)
     tops = [names[column] if names else str(at) for at, column in enumerate(columns)]
     turned = names and label == 0 and candidates("item", names[:1]) and not hints.user_column
     down, across = ("item", "user") if turned else ("user", "item")
@@ -33,7 +44,7 @@ def select_matrix(table: Table, hints: Hints, prefix: str) -> Selection:
             sides.append(f"{prefix}{len(sides)}" if label is None else cells[label])
         lines = np.array([line for line, _ in chunk])
         grid = np.array(squared([cells for _, cells in chunk], width), object)[:, columns]
-        row, column, ratings = _entries(grid, lines, tops)
+        row, column, ratings = _entries(grid, lines, tops, hints.markers)
         return lines[row], {
             down: pa.array(sides[-len(chunk) :]).take(row),
             across: pa.array(tops).take(column),
@@ -56,18 +67,19 @@ def _top(table: Table, hints: Hints) -> tuple[list[str] | None, list[list[str]],
         first = ["", *first]  # R leaves out the corner
     headed = hints.header if table.has_header is None else table.has_header
     if headed is None:
-        headed = _holds_labels(first, below)
+        headed = _holds_labels(first, below, hints)
     if headed and not below:
         raise NoRows("it holds a header and no rows")
     return (first, below, titles + 1) if headed else (None, [first, *below], titles)
 
 
 def _entries(
-    grid: np.ndarray, lines: np.ndarray, tops: list[str]
+    grid: np.ndarray, lines: np.ndarray, tops: list[str], markers: set[str]
 ) -> tuple[np.ndarray, np.ndarray, pa.Array]:
     """The row, the column and the rating of each cell that has one."""
     cells = pa.array(grid.ravel(), pa.string()).dictionary_encode()
-    codes, spellings = cells.indices.to_numpy().reshape(grid.shape), cells.dictionary.to_pylist()
+    codes = cells.indices.to_numpy().reshape(grid.shape)
+    spellings = ["" if cell in markers else cell for cell in cells.dictionary.to_pylist()]
     for code, cell in enumerate(spellings):
         if not is_entry(cell):
             row, column = np.argwhere(codes == code)[0]
@@ -81,21 +93,43 @@ def _entries(
     return row, column, pa.array(ratings).take(codes[row, column])
 
 
-def _holds_labels(cells: list[str], others: list[list[str]]) -> bool:
+def _holds_labels(cells: list[str], others: list[list[str]], hints: Hints) -> bool:
     """Whether a row or a column holds labels, where the others hold ratings."""
-    if not all(map(is_entry, cells)):
+    if not all(map(is_entry, set(cells) - hints.markers)):
         return True
-    most = max(TOP_RATING, largest({cell for other in others for cell in other[1:]}))
-    are_ids = count_up(cells) or count_up(cells[1:]) or largest(cells) > most
+    most = max(
+        TOP_RATING, largest({cell for other in others for cell in other[1:]} - hints.markers)
+    )
+    are_ids = count_up(cells) or count_up(cells[1:]) or largest(set(cells) - hints.markers) > most
     return len(set(cells)) == len(cells) > 2 and are_ids
 
 
-def _label_column(names: list[str] | None, body: list[list[str]], hints: Hints) -> int | None:
+def _label_column(
+    names: list[str] | None, body: list[list[str]], hints: Hints, index: int | None
+) -> int | None:
     if hints.user_column:
         return locate("user", str(hints.user_column), names, len(names or body[0]))
     if names and (plain(names[0]) in ("", "id") or candidates("item", names[:1])):
         return 0
-    indexes = [at for at, name in enumerate(names or []) if name.startswith("__index_level")]
-    if found := indexes or candidates("user", names or []):
+    if found := candidates("user", names or []):
         return found[0]
-    return 0 if _holds_labels([cells[0] for cells in body], body) else None
+    if index is not None or _begin_with_counts(body, hints):
+        return index
+    return 0 if _holds_labels([cells[0] for cells in body], body, hints) else None
+
+
+def _entry_columns(body: list[list[str]], label: int | None, hints: Hints) -> list[int]:
+    columns = [column for column in range(len(body[0])) if column != label]
+    if not columns:
+        raise Fault("it has one column: name what separates the cells with --delimiter")
+    unlabelled = [[cells[column] for column in columns] for cells in body]
+    return columns[1:] if _begin_with_counts(unlabelled, hints) else columns
+
+
+def _begin_with_counts(rows: list[list[str]], hints: Hints) -> bool:
+    """Whether each row first says how many entries it has, as Jester's do."""
+    markers = hints.markers
+    sizes = [sum(not is_missing(c) and c not in markers for c in cells[1:]) for cells in rows]
+    stated = [as_number(cells[0]) if is_number(cells[0]) else None for cells in rows]
+    # Ratings could match by chance, but hardly in several sizes.
+    return len(set(sizes)) > (1 if markers else 2) and share(map(eq, sizes, stated)) >= 0.9

@@ -37,7 +37,8 @@ _LOOKS = {
 def recognise(table: Table, hints: Hints) -> str:
     """The layout, where it is beyond doubt. Any other that the table resembles is a question."""
     rows = table.sample()
-    if hints.item_column or hints.rating_column or len(rows) < 2:
+    has_times = hints.time_column not in (None, "none")
+    if hints.item_column or hints.rating_column or has_times or len(rows) < 2:
         return "rows"
     named = next(filter(names_both_ids, rows[:100]), None)
     if named and share(filled_width(cells) > len(named) for cells in rows) < 0.5:

@@ -30,13 +30,15 @@ class RowLayout:
             self.columns.report,
             dropped=dropped,
             header=(names[at["user"]], names[at["item"]]),
+            markers=self._hints.markers,
+            time=self.columns.time,
         )
 
     def _later_head(self, table: Table) -> Head:
         """A later part may repeat the header, in any order, or go straight on."""
         first, header = self.head, None
         opening = table.opening[0][1] if table.opening else []
-        if first.names and sorted(opening) == sorted(first.names):
+        if first.names and sorted(opening) == sorted(first.names[: first.own_width]):
             header = True
         elif not first.names and not first.above:
             header = False
@@ -49,6 +51,10 @@ class RowLayout:
         at, names = self.columns.at, self.head.names
         if not head.names or head.names == names:
             return at
-        if not names or any(names[column] not in head.names for column in at.values()):
+        wanted = {role: names[column] if names else None for role, column in at.items()}
+        found = {
+            role: head.names.index(name) for role, name in wanted.items() if name in head.names
+        }
+        if at.keys() - found.keys() - {"time", "clock"}:  # only a job that needs times misses them
             raise Fault(f"its columns, {listed(head.names)}, are not those of the first part")
-        return {role: head.names.index(names[column]) for role, column in at.items()}
+        return found

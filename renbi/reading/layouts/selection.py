@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from renbi.reading.formats.table import Batch
+from renbi.reading.layouts.time_columns import TimeChoice
+
+_NO_TIME = TimeChoice("lists, baskets and matrices have none")
 
 
 @dataclass
@@ -17,3 +20,5 @@ class Selection:
     spare: dict[str, list[str]] = field(default_factory=dict)  # ids that may have no row
     dropped: Counter = field(default_factory=Counter)  # reason: rows left out
     header: tuple[str, str] = ("", "")  # the user's and item's columns, for rows that repeat it
+    markers: set[str] = field(default_factory=set)  # for no entry, if the cells still hold any
+    time: TimeChoice = _NO_TIME

@@ -2,20 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.common.cells import compact_times, times_of
+from renbi.reading.common.cells import as_number, is_number
 from renbi.reading.common.faults import Fault
 from renbi.reading.common.hints import Hints
 from renbi.reading.common.rows import Rows
 from renbi.reading.formats.table import Batch
 from renbi.reading.layouts.selection import Selection
+from renbi.reading.layouts.time_columns import TimeChoice
 from renbi.reading.values.ids import settled
+from renbi.reading.values.places import Places
 from renbi.reading.values.ratings import ratings_of
+from renbi.reading.values.times import NoTimes, TimeCells, refuse_traits, row_times
 from renbi.runtime.progress import progress
 
 _NAMELESS = "with no user or no item"
@@ -54,12 +58,12 @@ class _Coder:
         self._encode()
         self._known = self._known.cast(pa.large_string())
 
-    def finish(self, role: str, spare: list[str]) -> pd.Categorical:
+    def finish(self, role: str, spare: list[str], places: Places) -> pd.Categorical:
         """`spare` ids are known though they may have no row."""
         self._turn_to_text()
         labels = pa.concat_arrays([self._known, pa.array(spare, pa.large_string())])
         labels = labels.unique() if spare else labels
-        return settled(role, labels, np.frombuffer(self._codes, np.int32))
+        return settled(role, labels, np.frombuffer(self._codes, np.int32), places)
 
 
 class Gatherer:
@@ -71,61 +75,95 @@ class Gatherer:
         self._hints = hints
         self._users, self._items = _Coder(), _Coder()
         self._ratings = bytearray()
-        self._times: list[pa.Array] = []
+        self._places = Places()
+        self._time = TimeChoice()
+        self._dates, self._clocks = TimeCells(self._places), TimeCells(self._places)
         self._titles: dict[str, str] = {}
 
     def add(self, selection: Selection) -> None:
         with progress(None, "reading", "rows") as bar:
             for batch in selection.batches:
                 batch = _one_item_a_row(batch, self._hints)
-                lines, cells = self._usable(batch, selection.header)
+                lines, cells = self._usable(batch, selection)
                 bar.update(len(lines))
                 if len(lines):
                     self._take(lines, cells)
+        self._time = selection.time
         self._dropped = selection.dropped + self._dropped
         for role, ids in selection.spare.items():
             self._spare[role] += filter(None, ids)
 
-    def _usable(self, batch: Batch, header: tuple[str, str]) -> Batch:
+    def _usable(self, batch: Batch, selection: Selection) -> Batch:
         lines, cells = batch
-        user, item = cells["user"], cells["item"]
+        user, item, header = cells["user"], cells["item"], selection.header
         reasons = {_NAMELESS: pc.or_(pc.equal(user, ""), pc.equal(item, ""))}
+        if selection.markers:
+            reasons["marked as missing"] = _marked_rows(cells, self._hints)
+            if "time" in cells:
+                unknown = _marked(cells["time"], selection.markers)
+                cells["time"] = pc.if_else(unknown, None, cells["time"])
         if all(header):
             repeats = pc.and_(pc.equal(user, header[0]), pc.equal(item, header[1]))
             reasons["repeating the header"] = repeats
         keep = np.ones(len(lines), bool)
         for reason, mask in reasons.items():
-            self._dropped[reason] += mask.true_count
-            keep &= ~mask.to_numpy(zero_copy_only=False)
+            found = keep & np.asarray(mask)
+            self._dropped[reason] += int(found.sum())
+            keep &= ~found
         if keep.all():
             return batch
         return lines[keep], {role: column.filter(keep) for role, column in cells.items()}
 
     def _take(self, lines: np.ndarray, cells: dict[str, pa.Array]) -> None:
+        self._places.add(lines)
         self._users.add(cells["user"])
         self._items.add(cells["item"])
         if "rating" in cells:
             self._ratings += ratings_of(cells["rating"], lines, self._hints.decimal).data
         if "time" in cells:
-            self._times.append(compact_times(cells["time"]))
+            self._dates.add(cells["time"])
+        if "clock" in cells:
+            self._clocks.add(cells["clock"])
         if "title" in cells:
             for item, title in _first_titles(cells):
                 self._titles.setdefault(item, " ".join(title.split()))
 
     def rows(self, report: str) -> Rows:
         """The caller names the result."""
-        users = self._users.finish("user", self._spare["user"])
-        items = self._items.finish("item", self._spare["item"])
+        users = self._users.finish("user", self._spare["user"], self._places)
+        items = self._items.finish("item", self._spare["item"], self._places)
         ratings = np.frombuffer(self._ratings) if self._ratings else None
-        times = times_of(self._times)
         if not (keep := (users.codes >= 0) & (items.codes >= 0)).all():
             self._dropped[_NAMELESS] += int((~keep).sum())
             users, items = (ids[keep].remove_unused_categories() for ids in (users, items))
-            ratings, times = (None if part is None else part[keep] for part in (ratings, times))
+            ratings = None if ratings is None else ratings[keep]
         if not len(users):
             raise Fault("it holds no row with both a user and an item")
         dropped = dict(+self._dropped)
-        return Rows("", users, items, ratings, times, self._titles, columns=report, dropped=dropped)
+        rows = Rows("", users, items, ratings, titles=self._titles, columns=report, dropped=dropped)
+        if not self._dates.parts:
+            return replace(rows, why_no_times=self._time.why_none)
+        try:
+            times = row_times(self._dates, self._clocks, self._hints.time_format, keep)
+            if self._time.is_guess:
+                refuse_traits(times, {"user": users, "item": items})
+        except NoTimes as reason:
+            return replace(rows, why_no_times=str(reason), columns=f"{report}, times not usable")
+        return replace(rows, times=times)
+
+
+def _marked(cells: pa.Array, markers: set[str]) -> np.ndarray:
+    if pa.types.is_floating(cells.type):
+        return np.isin(cells, [as_number(marker) for marker in markers if is_number(marker)])
+    return np.asarray(pc.is_in(cells.cast(pa.large_string()), pa.array(markers, pa.large_string())))
+
+
+def _marked_rows(cells: dict[str, pa.Array], hints: Hints) -> np.ndarray:
+    """There may well be a user 99, so beside ratings such a marker is taken for no id."""
+    roles = cells.keys() & {"user", "item", "rating"}
+    if "rating" in roles and str(hints.missing).isdecimal():
+        roles = {"rating"}
+    return np.any([_marked(cells[role], hints.markers) for role in roles], axis=0)
 
 
 def _one_item_a_row(batch: Batch, hints: Hints) -> Batch:

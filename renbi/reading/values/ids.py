@@ -7,35 +7,52 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from renbi.errors import RenbiError, notices
 from renbi.ids import composed
 from renbi.reading.common.cells import MISSING
 from renbi.reading.common.faults import Fault, doubt, listed, quoted
 from renbi.reading.common.rows import Rows
+from renbi.reading.values.places import Places
 
 _NULLS = pa.array(sorted(MISSING - {"-", "?"}), pa.large_string())
+_ROUNDED = r"^[1-9]([.,][0-9]+)?[eE]\+[0-9][0-9]$"
+_RARE = 0.01  # of the rows; so few can be left out with little loss
 
 
 def _matching(labels: pa.Array, pattern: str) -> pa.Array:
     return labels.filter(pc.match_substring_regex(labels, pattern))
 
 
-def settled(role: str, labels: pa.Array, codes: np.ndarray) -> pd.Categorical:
-    """The ids, with one spelling for each. Those that mean "missing" get the code -1."""
+def settled(role: str, labels: pa.Array, codes: np.ndarray, places: Places) -> pd.Categorical:
+    """The ids, with one spelling for each. Missing and rounded ones get the code -1."""
     index = pd.Index(labels.to_pandas())
     if pc.ascii_is_decimal(labels).false_count:
-        if len(rounded := _matching(labels, r"^[1-9][.,][0-9]+[eE]\+[0-9][0-9]$")):
-            raise Fault(
-                f"the {role} {quoted(rounded[0])} is a long number that has been rounded, so "
-                "different ids may have merged: save that column as text"
-            )
         lower = pc.utf8_lower(labels)
         spellings = _without_twins(labels)
         spellings[missing := _missing(role, labels, lower)] = None
+        spellings[_rounded(role, labels, codes, places)] = None
         _doubt_case(role, labels.filter(~missing), lower.filter(~missing))
         if not index.equals(pd.Index(spellings)):
             merged, index = pd.Index(spellings).factorize()
             codes = merged.astype(np.int32)[codes]
     return pd.Categorical.from_codes(codes, index, validate=False)
+
+
+def _rounded(role: str, labels: pa.Array, codes: np.ndarray, places: Places) -> np.ndarray:
+    """A spreadsheet turns 9780141439518 into 9.78E+12, and so merges different ids."""
+    rounded = np.asarray(pc.match_substring_regex(labels, _ROUNDED))
+    if rounded.any() and (rows := rounded[codes]).any():
+        first = int(rows.argmax())
+        cause = (
+            f"the {role} {quoted(labels[codes[first]])} is a long number that has been rounded, "
+            f"so different ids may have merged ({rows.sum():,} of {len(rows):,} rows)"
+        )
+        if rows.mean() > _RARE:
+            raise RenbiError(
+                f"{places.of(first)}: {cause}: save them as text, or delete those rows"
+            )
+        notices.warning(f"{places.of(first)}: {cause}: such rows are left out")
+    return rounded
 
 
 def _without_twins(labels: pa.Array) -> pd.Series:

@@ -1,0 +1,178 @@
+"""From dates in text to seconds. Whether the day comes first is decided from the whole column."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from renbi.reading.common.faults import doubt, quoted
+from renbi.reading.dates.spelling import ORDERS, TO_SHAPE, ZONES, Date, Field, Spelling, spelling_of
+
+DAY = 86_400
+
+_YEAR = 365 * DAY
+_CHUNK_ROWS = 2**15  # few enough to stay in the cache
+# The days from 1970 to the first of each month, from the year 0 to the year 10000.
+_MONTH_STARTS = np.arange("0000-01", "10000-02", dtype="M8[M]").astype("M8[D]").astype(np.int32)
+OR_FORMAT = "correct it, or give its pattern with --time-format"
+
+
+class BadTime(Exception):
+    """The cell at this place of its column gives no time. The message goes on from the cell."""
+
+    def __init__(self, at: int | np.integer, cause: str) -> None:
+        super().__init__(cause)
+        self.at = int(at)
+
+
+def is_calendar_date(cell: str) -> bool:
+    """Whether the text is a date in some order of day, month and year."""
+    data = cell.encode(errors="replace")
+    if not (spelling := spelling_of(data.translate(TO_SHAPE))):
+        return False
+    readings = _readings(np.frombuffer(data, np.uint8)[None], spelling)
+    return bool(np.isfinite(list(readings.values())).any())
+
+
+def seconds_of_dates(cells: pa.Array, order: str | None = None) -> np.ndarray:
+    """Seconds since 1970. `order` is that of day, month and year, if the user gave it."""
+    readings = {name: np.full(len(cells), np.nan) for name in ([order] if order else ORDERS)}
+    unsettled = np.zeros(len(cells), bool)
+    zones: dict[str, int] = {}  # each with a cell that has it
+    for rows, spelling in _by_spelling(cells):
+        characters = _characters(cells.take(rows)).reshape(len(rows), -1)
+        for name, seconds in _readings(characters, spelling).items():
+            if name in readings:
+                readings[name][rows] = seconds
+        unsettled[rows] = not spelling.is_settled
+        if spelling.clock[0] != 0:
+            zones.setdefault(spelling.zone, rows[0])
+    _check_zones(zones, cells)
+    if order is None and unsettled.any():
+        return _the_one_reading(_by_place_of_year(readings, unsettled), cells)
+    return _the_one_reading(dict([readings.popitem()]), cells)
+
+
+def _characters(cells: pa.Array) -> np.ndarray:
+    """The bytes of all the cells, one after another."""
+    _, ends, data = cells.buffers()
+    start, end = np.frombuffer(ends, np.int64)[[cells.offset, cells.offset + len(cells)]]
+    return np.frombuffer(data or b"", np.uint8)[start:end]
+
+
+def _by_spelling(cells: pa.Array) -> Iterator[tuple[np.ndarray, Spelling]]:
+    """The places of the cells that have one shape, some at a time, and the shape's spelling."""
+    _, ends, data = cells.buffers()
+    buffers = [None, ends, pa.py_buffer(bytes(data or b"").translate(TO_SHAPE))]
+    shapes = pa.Array.from_buffers(pa.large_binary(), len(cells), buffers, offset=cells.offset)
+    shapes = shapes.dictionary_encode()
+    codes = shapes.indices.to_numpy().astype(np.min_scalar_type(len(shapes.dictionary)))
+    places, start = codes.argsort(kind="stable"), 0
+    for shape, end in zip(shapes.dictionary, np.bincount(codes).cumsum(), strict=True):
+        if not (spelling := spelling_of(shape.as_py())):
+            raise BadTime(places[start], f"is no date that renbi knows: {OR_FORMAT}")
+        for first in range(start, end, _CHUNK_ROWS):
+            yield places[first : min(first + _CHUNK_ROWS, end)], spelling
+        start = end
+
+
+def _number(characters: np.ndarray, field: Field) -> np.ndarray:
+    if isinstance(field, int):
+        return np.array(field)
+    value = np.zeros(len(characters), np.int64)
+    for place in field:
+        value = 10 * value + (characters[:, place] - ord("0"))
+    return value
+
+
+def _readings(characters: np.ndarray, spelling: Spelling) -> dict[str, np.ndarray]:
+    """The seconds in each order, with NaN for a day or a time that does not exist."""
+    clock = _time_of_day(characters, spelling)
+    first_year = 1 if spelling.is_settled else 1800  # or 20230115 would be a day of the year 115
+    dates = set(spelling.dates.values())
+    seconds = {date: DAY * _days(characters, date, first_year) + clock for date in dates}
+    return {order: seconds[date] for order, date in spelling.dates.items()}
+
+
+def _days(characters: np.ndarray, date: Date, first_year: int) -> np.ndarray:
+    year, month, day = (_number(characters, field) for field in date)
+    if isinstance(date[0], range) and len(date[0]) == 2:
+        year = year + np.where(year < 69, 2000, 1900)  # as strptime has it
+    index = 12 * year + np.clip(month, 1, 12) - 1
+    days = _MONTH_STARTS[index] + day - 1
+    exists = (year >= first_year) & (month >= 1) & (month <= 12) & (day >= 1)
+    return np.where(exists & (days < _MONTH_STARTS[index + 1]), days, np.nan)
+
+
+def _time_of_day(characters: np.ndarray, spelling: Spelling) -> np.ndarray:
+    """Seconds since midnight in UTC. A day may end at 24:00, and a minute have a leap second."""
+    hour, minute, second = (_number(characters, field) for field in spelling.clock[:3])
+    exists = (minute < 60) & (second <= 60) & (3600 * hour + 60 * minute + second <= DAY)
+    if spelling.half is not None:
+        exists &= hour <= 12 + spelling.half
+        hour = hour % 12 + spelling.half
+    seconds = 3600 * (hour - ZONES.get(spelling.zone, 0)) + 60 * minute + second
+    if isinstance(fraction := spelling.clock[3], range):
+        seconds = seconds + _number(characters, fraction[:9]) / 10 ** len(fraction[:9])
+    hours, minutes = (_number(characters, field) for field in spelling.offset)
+    offset = 3600 * hours + 60 * minutes
+    return np.where(exists, seconds + offset if spelling.zone == "-" else seconds - offset, np.nan)
+
+
+def _check_zones(zones: dict[str, int], cells: pa.Array) -> None:
+    """An unknown zone does no harm if it is the only one."""
+    for zone, at in zones.items():
+        if zone not in (*ZONES, "+", "-", "") and len(zones) > 1:
+            raise BadTime(
+                at,
+                f"is in the zone {quoted(zone)}, which renbi cannot place among the others: write "
+                "it as an offset, such as +05:30, or pass a --time-format with %Z for its name",
+            )
+    if "" in zones and any(ZONES.get(zone) != 0 for zone in zones if zone):
+        doubt(f"times with no zone, such as {quoted(cells[zones['']])}, are taken as UTC")
+
+
+def _by_place_of_year(
+    readings: dict[str, np.ndarray], unsettled: np.ndarray
+) -> dict[str, np.ndarray]:
+    """15/01/23 may be a day of 2015 too. But days, taken for years, scatter a log over decades."""
+    exist = {name: np.isfinite(seconds[unsettled]).mean() for name, seconds in readings.items()}
+    year_last = max(("dmy", "mdy"), key=exist.__getitem__)
+    if min(exist["ymd"], exist[year_last]) <= 0.5:
+        return readings
+    first, last = (np.nanmax(readings[n]) - np.nanmin(readings[n]) for n in ("ymd", year_last))
+    if last <= first:
+        return {name: readings[name] for name in ("dmy", "mdy")}
+    if last > max(4 * first, 15 * _YEAR):
+        return {"ymd": readings["ymd"]}
+    return readings
+
+
+def _the_one_reading(readings: dict[str, np.ndarray], cells: pa.Array) -> np.ndarray:
+    """The reading in which every date exists. Several will do if they agree on the order."""
+    gaps = {name: np.isnan(seconds) for name, seconds in readings.items()}
+    sound = [name for name in readings if not gaps[name].any()]
+    if not sound:
+        at = min(gaps.values(), key=np.count_nonzero).argmax()
+        if all(gap[at] for gap in gaps.values()):
+            raise BadTime(at, f"is a day or a time that does not exist: {OR_FORMAT}")
+        raise BadTime(at, "has its day and month in another order than other rows: correct it")
+    best = readings[sound[0]]
+    for name in sound[1:]:
+        if not np.array_equal(best.argsort(kind="stable"), readings[name].argsort(kind="stable")):
+            at = (best != readings[name]).argmax()
+            choices = (f"--time-format {_pattern(cells[at].as_py(), n)!r}" for n in sound)
+            raise BadTime(at, f"can be read in more than one way: pass {' or '.join(choices)}")
+    return best
+
+
+def _pattern(cell: str, order: str) -> str:
+    """The strptime pattern of the cell's date in this order."""
+    data = cell.encode()
+    spelling = spelling_of(data.translate(TO_SHAPE))
+    assert spelling
+    year, month, day = (field for field in spelling.dates[order] if isinstance(field, range))
+    codes = {year: b"%Y" if len(year) == 4 else b"%y", month: b"%m", day: b"%d"}
+    first, second, third = sorted(codes, key=min)
+    between = data[first.stop : second.start], data[second.stop : third.start]
+    return (codes[first] + between[0] + codes[second] + between[1] + codes[third]).decode()

@@ -1,0 +1,140 @@
+"""Which column holds the time where no known name says so, and which the time of day."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from renbi.reading.common.cells import as_number, is_number
+from renbi.reading.common.column_names import (
+    candidates,
+    describes_an_id,
+    may_name_clock_of,
+    names_a_moment,
+    names_an_event,
+    plain,
+)
+from renbi.reading.common.faults import doubt
+from renbi.reading.dates.column import NO_DAY
+from renbi.reading.dates.numbers import are_packed, in_seconds, numbers_in
+from renbi.reading.dates.text import DAY, is_calendar_date
+from renbi.reading.formats.header import Head
+
+_ENOUGH = 40  # cells, to tell what a column holds
+
+
+@dataclass(frozen=True)
+class TimeChoice:
+    why_none: str = ""
+    is_guess: bool = False  # the dates may yet turn out to describe the user or the item
+
+
+def choose_time(at: dict[str, int], head: Head, asked: bool) -> TimeChoice:
+    """Add the roles "time" and "clock" to `at`, or correct a time that was taken by its name."""
+    names = head.names or [""] * head.width
+    dates = [column for column in _free(at, head) if holds_dates(head, column)]
+    events = [column for column in dates if not describes_an_id(names[column])]
+    is_guess = False
+    if "time" not in at:
+        if len(events) != 1:
+            return TimeChoice(_why_none(head, events, dates))
+        at["time"] = events[0]
+        is_guess = not names_an_event(names[events[0]])
+    elif events and _holds_clocks(head, at["time"]):
+        known = candidates("time", [names[column] for column in events])
+        at["clock"], at["time"] = at["time"], events[known[0] if known else 0]
+    elif events and not asked:
+        is_guess = _weigh_rival(head, at["time"], events[0])
+    if "clock" not in at:
+        take_time_of_day(at, head, asked)
+    return TimeChoice(is_guess=is_guess)
+
+
+def _free(at: dict[str, int], head: Head) -> list[int]:
+    return [column for column in range(head.width) if column not in at.values()]
+
+
+def _why_none(head: Head, events: list[int], dates: list[int]) -> str:
+    columns = ", ".join(map(head.label, events or dates))
+    if events:
+        return f"it may be in any of {columns}: choose with --time-column"
+    if dates:
+        return (
+            f"the only dates, in {columns}, seem to describe the user or the item: if they are "
+            "the rows' times, pass --time-column"
+        )
+    return "no column holds dates or has a name such as timestamp: name one with --time-column"
+
+
+def _weigh_rival(head: Head, named: int, rival: int) -> bool:
+    """Whether other dates cast doubt on a column with a vague name."""
+    name = plain(head.names[named]) if head.names else ""
+    if name == "time" and not holds_dates(head, named):
+        doubt(
+            f"{head.label(named)} is taken as the time, though the dates are in "
+            f"{head.label(rival)}: choose with --time-column"
+        )
+    return name in ("date", "createdat")
+
+
+def take_time_of_day(at: dict[str, int], head: Head, asked: bool) -> None:
+    """Beside bare dates, look for their clocks, or for a column that has both."""
+    date = at["time"]
+    if _has_clocks(head, date):
+        return
+    for column in _free(at, head):
+        name = head.names[column] if head.names else ""
+        fits = may_name_clock_of(name, head.names[date]) if head.names else column == date + 1
+        if fits and _holds_clocks(head, column):
+            at["clock"] = column
+            return
+        is_finer = fits or (names_an_event(name) and plain(head.label(date)) == "date")
+        if (
+            name
+            and is_finer
+            and not asked
+            and holds_dates(head, column)
+            and _has_clocks(head, column)
+        ):
+            at["time"] = column
+            return
+
+
+def holds_dates(head: Head, column: int) -> bool:
+    """Numbers as large as Unix times may be ids, so they count only under a name for times."""
+    cells = head.filled(column)[:_ENOUGH]
+    name = head.names[column] if head.names else ""
+    dates = sum(is_calendar_date(cell) for cell in cells if not is_number(cell))
+    if names_a_moment(name):
+        numbers = numbers_in(pa.array(cells, pa.string()))
+        if re.search("(?<!date)time$", plain(name)):  # 45000 is then a duration, and not a day
+            numbers[numbers < DAY] = np.nan
+        dates += np.count_nonzero(np.isfinite(in_seconds(numbers)[0]) | are_packed(numbers))
+    return dates > len(cells) / 2
+
+
+def _holds_clocks(head: Head, column: int) -> bool:
+    """Such as 9:30 PM, or as numbers: hours, 2130, or a spreadsheet's share of the day."""
+    cells = [re.sub(NO_DAY, "", cell) for cell in head.filled(column)[:_ENOUGH]]
+    if not cells or not all(map(is_number, cells)):
+        clocks = (cell for cell in cells if re.search(r"(?i):|\d ?[ap]m|\dh\d", cell))
+        return sum(is_calendar_date(f"1970-01-01 {cell}") for cell in clocks) > len(cells) / 2
+    numbers = np.array(list(map(as_number, cells)))
+    if not head.names or numbers.min() < 0:
+        return False
+    if "hour" in plain(head.names[column]):
+        return numbers.max() <= 24
+    are_digits = 600 <= numbers.max() <= 240_000 and np.isin(numbers % 100, range(60)).all()
+    return bool(are_digits or numbers.max() < 1)
+
+
+def _has_clocks(head: Head, column: int) -> bool:
+    """Whether some of the dates are not at midnight."""
+    for cell in head.filled(column):
+        if not is_number(cell):
+            if re.search(r"(?<![-+\d])\d?[1-9]0?:\d|(?<![-+]\d\d):\d?[1-9]", cell):
+                return True
+        elif as_number(cell) % (DAY if as_number(cell) > 1e8 else 1):
+            return True
+    return False

@@ -1,0 +1,109 @@
+"""From a column's cells to a time for each row, or to the reason that there is none."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from renbi.reading.common.cells import MISSING, ROUNDED
+from renbi.reading.common.faults import doubt, quoted
+from renbi.reading.dates.column import as_text, clocks_of, times_of
+from renbi.reading.dates.text import BadTime
+from renbi.reading.values.places import Places
+
+_EMPTY = pa.array([*MISSING, "nat"], pa.large_string())
+
+
+class NoTimes(Exception):
+    """Why the rows have no times. Only a job that needs them will show it."""
+
+
+class TimeCells:
+    """One column's cells, which wait until all of them are known."""
+
+    def __init__(self, places: Places) -> None:
+        self.parts: list[pa.Array] = []
+        self._places = places
+
+    def add(self, cells: pa.Array) -> None:
+        if cells.type in (pa.string(), pa.large_string()):
+            if not self.parts and ROUNDED.fullmatch(first := cells[0].as_py() or ""):
+                doubt(f"times such as {quoted(first)} have been rounded: save them as text")
+            try:
+                cells[:100].cast(pa.float64())  # Arrow is slow to fail on a whole column
+                cells = cells.cast(pa.float64())
+            except pa.ArrowInvalid:
+                cells = as_text(cells).dictionary_encode()
+        self.parts.append(cells)
+
+    def read(self, parse: Callable[[pa.Array], np.ndarray], keep: np.ndarray) -> np.ndarray:
+        """The number that `parse` gives to each of the rows to keep."""
+        cells, which = self._joined()
+        if len(which) < len(keep):
+            raise NoTimes("only some of the table's parts have the column of times")
+        if not keep.all():
+            used, which = np.unique(which[keep], return_inverse=True)
+            cells = cells.take(used)
+
+        def place(at: int | np.integer) -> str:
+            return self._places.of(np.flatnonzero(keep)[(which == at).argmax()])
+
+        if (empty := _are_empty(cells)).any():
+            raise NoTimes(
+                f"{place(empty.argmax())} has none ({empty[which].sum():,} of {len(which):,} "
+                "rows): fill it in, delete the row, or choose another column with --time-column"
+            )
+        try:
+            return parse(cells)[which]
+        except BadTime as bad:
+            cell = quoted(as_text(cells[bad.at : bad.at + 1])[0], 100)
+            raise NoTimes(f"in {place(bad.at)}, {cell} {bad}") from None
+
+    def _joined(self) -> tuple[pa.Array, np.ndarray]:
+        """The cells, with few repeats if they are text, and which of them each row has."""
+        kinds = {part.type for part in self.parts}
+        if len(kinds) == 1 and not pa.types.is_dictionary(*kinds):
+            cells = pa.concat_arrays(self.parts)
+            return cells, np.arange(len(cells))
+        texts, which, start = [], [], 0
+        for part in self.parts:
+            coded = part if pa.types.is_dictionary(part.type) else as_text(part).dictionary_encode()
+            texts.append(coded.dictionary)
+            which.append(coded.indices.to_numpy() + np.int64(start))
+            start += len(coded.dictionary)
+        return pa.concat_arrays(texts), np.concatenate(which)
+
+
+def _are_empty(cells: pa.Array) -> np.ndarray:
+    if pa.types.is_large_string(cells.type):
+        return np.asarray(pc.is_in(pc.ascii_lower(cells), _EMPTY))
+    return ~np.isfinite(cells.to_numpy(zero_copy_only=False))
+
+
+def row_times(
+    dates: TimeCells, clocks: TimeCells, pattern: str | None, keep: np.ndarray
+) -> np.ndarray:
+    """The times of the rows to keep, with the time of day added if it has a column of its own."""
+    times = dates.read(partial(times_of, pattern=pattern, to_add_to=bool(clocks.parts)), keep)
+    if clocks.parts:
+        try:
+            times += clocks.read(clocks_of, keep)
+        except NoTimes as reason:
+            doubt(f"only the dates put the rows in order. As to the time of day, {reason}")
+    return times
+
+
+def refuse_traits(times: np.ndarray, ids: dict[str, pd.Categorical]) -> None:
+    """A date that never changes within a user or an item, like a birthday, describes them."""
+    for role, labels in ids.items():
+        own = np.full(len(labels.categories), np.nan)
+        own[labels.codes] = times
+        repeats = len(times) - np.isfinite(own).sum()
+        if repeats > 1 and (own[labels.codes] == times).all():
+            raise NoTimes(
+                f"each {role} has one date only, so that column seems to describe the {role}: "
+                "name the column of times with --time-column"
+            )
