@@ -110,7 +110,7 @@ def holds_dates(head: Head, column: int) -> bool:
         numbers = numbers_in(pa.array(cells, pa.string()))
         if re.search("(?<!date)time$", plain(name)):  # 45000 is then a duration, and not a day
             numbers[numbers < DAY] = np.nan
-        dates += np.count_nonzero(np.isfinite(in_seconds(numbers)[0]) | are_packed(numbers))
+        dates += (np.isfinite(in_seconds(numbers)[0]) | are_packed(numbers)).sum()
     return dates > len(cells) / 2
 
 
