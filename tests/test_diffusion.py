@@ -69,7 +69,7 @@ def test_every_route_scores_a_history_with_weights(medium, dtype):
 
 
 def test_unreached_objects_follow_in_the_order_of_their_ids():
-    links = random_array((300, 400), density=0.003, rng=np.random.default_rng(0))
+    links = random_array((300, 400), density=0.003, random_state=np.random.default_rng(0))
     operator = renbi.NBI().formula(network := renbi.load(links))
     tolerances = operator.tolerances(network.links)
     exact, *others = (
@@ -89,7 +89,7 @@ def test_lists_equal_a_stable_sort(dtype, length):
 
 
 def operator_for(shape, density, model=None):
-    links = random_array(shape, density=density, rng=np.random.default_rng(0))
+    links = random_array(shape, density=density, random_state=np.random.default_rng(0))
     return (model or renbi.RENBI()).formula(renbi.load(links))
 
 
@@ -122,7 +122,7 @@ def test_no_dense_users_by_objects_array_is_made(monkeypatch):
     monkeypatch.setattr("renbi.runtime.blocks.threads", lambda: 2)
     monkeypatch.setattr("renbi.runtime.blocks._SCORES_PER_BLOCK", 2**18)
     shape = 4000, 8000
-    links = random_array(shape, density=0.001, rng=np.random.default_rng(0))
+    links = random_array(shape, density=0.001, random_state=np.random.default_rng(0))
     train, probe = renbi.split(renbi.load(links))
     model = renbi.RENBI().fit(train)
     renbi.evaluate(model, probe, 5)

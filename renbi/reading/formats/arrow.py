@@ -143,7 +143,7 @@ def feather_frames(
 def _checked(batches: Iterable[pa.RecordBatch], packed: int) -> Iterator[pa.RecordBatch]:
     unpacked = 0
     for batch in filter(len, batches):
-        check_size(unpacked := unpacked + batch.nbytes, packed)
+        check_size(unpacked := unpacked + batch.get_total_buffer_size(), packed)
         batch.validate(full=True)  # Arrow trusts the file's offsets otherwise
         yield batch
 
