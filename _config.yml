@@ -27,5 +27,7 @@ sphinx:
     nb_execution_show_tb: true
     nb_render_markdown_format: myst
     nb_merge_streams: true
+    nb_code_prompt_show: Parameters # the label of a folded cell, unless it has its own
+    nb_code_prompt_hide: Parameters
     smartquotes: false # it would rewrite ids and titles
     bibtex_default_style: plain

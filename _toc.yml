@@ -29,6 +29,9 @@ parts:
     chapters:
       - file: book/your-data
       - file: book/speed
+  - caption: In the end
+    chapters:
+      - file: book/conclusion
   - caption: Reference
     chapters:
       - file: book/reference/api

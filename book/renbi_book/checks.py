@@ -1,37 +1,48 @@
 """Every check of the paper that the book can make, under the claim that it bears on."""
 
 from collections.abc import Iterator
-from math import log10
+from math import log10, nan
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-import renbi
 from renbi.evaluation import METRICS
-from renbi.models import METHODS, PAPER_METHODS
 from renbi_book import paper, reruns, results, rule, wording
-from renbi_book.diagrams import FIGURE_1, exact_w
+from renbi_book.recorded import Recorded
 from renbi_book.results import MEASURES, advantage, at, best, gain
-from renbi_book.study import Recorded, Study
+from renbi_book.study import Study
 
 Data = Study | Recorded
-LITERAL_UCF = "UCF's ranking score, with only nonzero scores in the queue"
 LINEAR = -0.95  # the correlation that counts as a falling straight line
 
 
 class Check(NamedTuple):
-    claim: str
-    check: str
+    claim: str  # the claim's key, or "details"
+    check: str  # in words, only to be shown
     paper: str
     ours: str
     mean: float
     tolerance: str
     verdict: str
-    numeric: bool  # a number belongs to one data set; a direction may carry over to another
+    is_direction: bool = False  # which may carry over to other data, where a number does not
+    on_own_data: str = rule.NOT_TESTABLE
+    # These say which check it is, for the sentences that report it.
+    key: str = ""
+    method: str = ""  # the rival, or the row of a table
+    metric: str = ""
+    length: int = 0
+    base: float = nan  # what a margin is a share of
+    stricter_for: str = ""  # the claim whose stricter reading adds this check
 
 
 def _value(
-    claim: str, check: str, printed: float, values: pd.Series, rounding: float, digits: int
+    claim: str,
+    check: str,
+    printed: float,
+    values: pd.Series,
+    rounding: float,
+    digits: int,
+    **which: Any,
 ) -> Check:
     allowed = wording.number(rule.tolerance(values, rounding), digits)
     verdict = rule.on_value(values, printed, rounding)
@@ -42,17 +53,27 @@ def _value(
         else wording.minus(f"{printed:g}")
     )
     ours = wording.spread(values, digits)
-    return Check(claim, check, shown, ours, values.mean(), allowed, verdict, True)
+    return Check(claim, check, shown, ours, values.mean(), allowed, verdict, **which)
 
 
-def _direction(claim: str, check: str, margins: pd.Series, digits: int = 4) -> Check:
-    ours, verdict = wording.spread(margins, digits), rule.on_direction(margins)
-    return Check(claim, check, "above 0", ours, margins.mean(), "—", verdict, False)
+def _direction(claim: str, check: str, margins: pd.Series, digits: int = 4, **which: Any) -> Check:
+    return Check(
+        claim,
+        check,
+        paper="above 0",
+        ours=wording.spread(margins, digits),
+        mean=margins.mean(),
+        tolerance="—",
+        verdict=rule.on_direction(margins),
+        is_direction=True,
+        on_own_data=rule.on_own_data(margins),
+        **which,
+    )
 
 
 def _count(check: str, printed: int, ours: int) -> Check:
     verdict = rule.REPLICATES if printed == ours else rule.DIFFERS
-    return Check("details", check, f"{printed:,}", f"{ours:,}", ours, "0", verdict, True)
+    return Check("details", check, f"{printed:,}", f"{ours:,}", ours, "0", verdict)
 
 
 def _places(rows: pd.DataFrame, by: str, metric: str = "ranking_score") -> pd.Series:
@@ -62,14 +83,24 @@ def _places(rows: pd.DataFrame, by: str, metric: str = "ranking_score") -> pd.Se
     return rows.loc[lowest].set_index("split")[by]
 
 
-def _optimum(claim: str, check: str, printed: float, rows: pd.DataFrame, by: str) -> Check:
+def _optimum(
+    claim: str, check: str, printed: float, rows: pd.DataFrame, by: str, **which: Any
+) -> Check:
     step = rows[by].drop_duplicates().sort_values().diff().min()
-    return _value(claim, check, printed, _places(rows, by), round(step / 2, 9), 2)
+    return _value(claim, check, printed, _places(rows, by), round(step / 2, 9), 2, **which)
 
 
 def _lead(claim: str, table: pd.DataFrame, method: str, rival: str, metric: str) -> Check:
-    words = f"{method}'s lead over {rival} in {results.name(metric)}"
-    return _direction(claim, words, advantage(table, method, rival, metric), MEASURES[metric][1])
+    return _direction(
+        claim,
+        f"{method}'s lead over {rival} in {results.name(metric)}",
+        advantage(table, method, rival, metric),
+        MEASURES[metric][1],
+        key="lead",
+        method=rival,
+        metric=metric,
+        base=at(table, metric, method=rival).mean(),
+    )
 
 
 def _cells(claim: str, table: pd.DataFrame, printed: pd.DataFrame) -> Iterator[Check]:
@@ -81,121 +112,136 @@ def _cells(claim: str, table: pd.DataFrame, printed: pd.DataFrame) -> Iterator[C
             at(table, metric, method=method),
             rule.last_digit(metric),
             MEASURES[metric][1],
+            key="cell",
+            method=method,
+            metric=metric,
         )
 
 
 def _optimal_a(claim: str, data: Data, printed: dict[str, float]) -> Iterator[Check]:
     curve = reruns.result("a_curve", data)
-    yield _optimum(claim, "The best a", printed["best_a"], curve, "a")
+    yield _optimum(claim, "The best a", printed["best_a"], curve, "a", key="best_a")
     percent = gain(at(curve, a=0), at(curve, a=best(curve, "a")))
-    yield _value(claim, "The gain over NBI, in per cent", printed["gain_percent"], percent, 0.5, 1)
+    words = "The gain over NBI, in per cent"
+    yield _value(claim, words, printed["gain_percent"], percent, 0.5, 1, key="gain")
     betas = reruns.result("beta_curve", data)
     yield _optimum("details", "The best β", printed["best_beta"], betas, "beta")
 
 
-def _on_either(data: Data, table: pd.DataFrame) -> Iterator[Check]:
-    """The directions that the paper claims for both of its data sets."""
+def _accuracy_of_nbi(table: pd.DataFrame) -> Iterator[Check]:
     for rival in ("GRM", "UCF", "OCF"):
         yield _lead("nbi", table, "NBI", rival, "ranking_score")
     for rival in ("GRM", "UCF"):
         yield _lead("nbi", table, "NBI", rival, "precision")
-    # "Competes" has no size, so we allow the shortfall that the paper's own tables may hide.
-    rounding = rule.last_digit("precision")
-    allowed = max(
-        1 - (t.loc["NBI", "precision"] - rounding) / (t.loc["OCF", "precision"] + rounding)
-        for t in (paper.TABLE_1, paper.TABLE_2)
-    )
-    floor = (1 - allowed) * at(table, "precision", method="OCF")
-    words = f"The margin by which NBI's precision tops {1 - allowed:.0%} of OCF's"
-    yield _direction("nbi", words, at(table, "precision", method="NBI") - floor)
+
+    def tops(claim: str, rounding: float, **which: Any) -> Check:
+        # "Similar" has no size, so we allow the largest shortfall in the paper's own tables.
+        share = min(
+            (printed.loc["NBI", "precision"] - rounding)
+            / (printed.loc["OCF", "precision"] + rounding)
+            for printed in (paper.TABLE_1, paper.TABLE_2)
+        )
+        ours, theirs = (at(table, "precision", method=method) for method in ("NBI", "OCF"))
+        words = f"The margin by which NBI's precision tops {share:.0%} of OCF's"
+        return _direction(claim, words, ours - share * theirs, **which)
+
+    yield tops("nbi", rule.last_digit("precision"))
+    yield tops("details", 0, stricter_for="nbi")
+
+
+def _precision_peaks(rows: pd.DataFrame, length: int) -> Iterator[Check]:
+    peaks = _places(rows, "a", "precision")
+    words = f"How far below a = 0 it peaks, L = {length}"
+    yield _direction("precision", words, -peaks, 2, key="peak", length=length)
+    if length == paper.PRINTED["length"]:
+        apart = peaks - _places(rows, "a")
+        words = f"How far its peak is from the ranking score's, L = {length}"
+        yield _direction("precision", words, apart if apart.mean() > 0 else -apart, 2)
+
+
+def _diversity(rows: pd.DataFrame, length: int) -> Iterator[Check]:
+    papers_a = paper.MOVIELENS["best_a"]
+    for metric in METRICS[2:]:
+        _, digits, sign = MEASURES[metric]
+        before, after = (at(rows, metric, a=a) for a in (0, papers_a))
+        what = f"{results.name(metric)}, L = {length}"
+        yield _direction(
+            "diversity",
+            f"The improvement on NBI in {what}",
+            sign * (before - after),
+            digits,
+            metric=metric,
+            length=length,
+            base=before.mean(),
+        )
+        path = rows[rows["a"].between(papers_a, 0)].pivot_table(metric, "a", "split")
+        steps = (sign * path.diff()).dropna()
+        worst = steps.loc[steps.mean(axis=1).idxmin()]
+        words = f"The least improvement of any step down in a, in {what}"
+        yield _direction("details", words, worst, digits, stricter_for="diversity")
+
+
+def _on_either(data: Data, table: pd.DataFrame) -> Iterator[Check]:
+    """The directions that the paper claims for both of its data sets."""
+    yield from _accuracy_of_nbi(table)
     for rival in ("NBI", "Heter-NBI", "UCF", "OCF"):
         yield from (_lead("all five", table, "RE-NBI", rival, metric) for metric in METRICS)
+    for length, rows in reruns.result("list_curves", data).groupby("length"):
+        yield from _precision_peaks(rows, length)
+        yield from _diversity(rows, length)
 
-    lists = reruns.result("list_curves", data)
-    for length, rows in lists.groupby("length"):
-        peaks = _places(rows, "a", "precision")
-        yield _direction("precision", f"How far below a = 0 it peaks, L = {length}", -peaks, 2)
-        if length == paper.PRINTED["length"]:
-            apart = peaks - _places(rows, "a")
-            words = f"How far its peak is from the ranking score's, L = {length}"
-            yield _direction("precision", words, apart * (1 if apart.mean() > 0 else -1), 2)
-        for metric in METRICS[2:]:
-            before, after = (at(rows, metric, a=a) for a in (0, paper.MOVIELENS["best_a"]))
-            words = f"The improvement on NBI in {results.name(metric)}, L = {length}"
-            _, digits, sign = MEASURES[metric]
-            yield _direction("diversity", words, sign * (before - after), digits)
-
-    found = reruns.result("tail_hits", data)
-    more = at(found, "found", method="RE-NBI") - at(found, "found", method="NBI")
-    yield _direction("unpopular", "Unpopular hidden links found, less NBI's", more, 0)
+    hits = reruns.result("tail_hits", data)
+    plain, ours = (at(hits, "found", method=method) for method in ("NBI", "RE-NBI"))
+    words = "Unpopular hidden links found, less NBI's"
+    yield _direction("unpopular", words, ours - plain, 0, base=plain.mean())
     cost = reruns.result("additions", data)
-    saved = at(cost, "as_matrix", method="UCF") - at(cost, "as_matrix", method="NBI")
-    yield _direction("cost", "NBI's saving over UCF, in millions of additions", saved / 1e6, 1)
+    ucf, nbi = (at(cost, "as_matrix", method=method) / 1e6 for method in ("UCF", "NBI"))
+    words = "NBI's saving over UCF, in millions of additions"
+    yield _direction("cost", words, ucf - nbi, 1, base=ucf.mean())
 
 
-def _table_1(study: Study) -> pd.DataFrame:
-    methods = {METHODS[name].label: METHODS[name]() for name in PAPER_METHODS}
-    methods["OCF as printed"] = renbi.OCF(normalize=True)
-    return renbi.compare(methods, study.parts, study.length)
-
-
-def _on_movielens(study: Study) -> Iterator[Check]:
-    printed, table = paper.MOVIELENS, _table_1(study)
+def _details(study: Study) -> Iterator[Check]:
+    printed, rounding = paper.MOVIELENS, rule.last_digit("ranking_score")
     yield _count("MovieLens's number of ratings", printed["ratings"], len(study.rows.users))
-    yield from (
-        _count(f"MovieLens's number of {n}", printed[n], size) for n, size in study.size.items()
-    )
-    equal = int((exact_w(FIGURE_1) == paper.EQUATION_1).sum())
-    yield _count("Entries of Eq. (1) that our Fig. 1 gives", len(FIGURE_1) ** 2, equal)
-    target, divided = paper.TABLE_1.loc["OCF", "ranking_score"], at(table, method="OCF as printed")
-    yield _value(
-        "details",
-        "OCF's ranking score by Eq. (9) as printed",
-        target,
-        divided,
-        rule.last_digit("ranking_score"),
-        4,
-    )
+    for name, size in study.size.items():
+        yield _count(f"MovieLens's number of {name}", printed[name], size)
+    scores = paper.TABLE_1["ranking_score"]
+    divided = at(reruns.result("ocf_versions", study), method="OCF as printed")
+    words = "OCF's ranking score by Eq. (9) as printed"
+    yield _value("details", words, scores["OCF"], divided, rounding, 4)
     literal = at(reruns.result("ucf_without_zeros", study.compact))
-    yield _value(
-        "details",
-        LITERAL_UCF,
-        paper.TABLE_1.loc["UCF", "ranking_score"],
-        literal,
-        rule.last_digit("ranking_score"),
-        4,
-    )
-    yield from _optimal_a("gain", study, printed)
-    yield from _on_either(study, table)
-    yield from _cells("table 1", table, paper.TABLE_1)
+    words = "UCF's ranking score, with only nonzero scores in the queue"
+    yield _value("details", words, scores["UCF"], literal, rounding, 4)
 
+
+def _against_lda(study: Study) -> Iterator[Check]:
     race = reruns.result("lda_race", study.compact)
-    lda = at(race, method="LDA")
-    yield _value(
-        "lda",
-        "LDA's ranking score",
-        printed["lda_ranking_score"],
-        lda,
-        rule.last_digit("ranking_score"),
-        4,
-    )
     yield _lead("lda", race, "RE-NBI", "LDA", "ranking_score")
     # Times vary by a factor from run to run, so the margin is on a logarithmic scale.
     ratio = at(race, "seconds", method="LDA") / at(race, "seconds", method="RE-NBI")
-    yield _direction("lda", "LDA's seconds over RE-NBI's, as a power of ten", ratio.map(log10), 1)
+    words = "LDA's seconds over RE-NBI's, as a power of ten"
+    yield _direction("lda", words, ratio.map(log10), 1, key="time")
 
+
+def _third_power(study: Study) -> Iterator[Check]:
+    printed = paper.MOVIELENS
     plane, line = reruns.result("plane", study), reruns.result("greedy_line", study)
     a, b = plane.groupby(["a", "b"])["ranking_score"].mean().idxmin()
-    lowest, further = at(plane, a=a, b=b), printed["cubic_gain_percent"]
+    lowest = at(plane, a=a, b=b)
     yield _value("cubic", "The plane's minimum", printed["plane_minimum"], lowest, 0.00005, 4)
-    yield _optimum("details", "The best a when W³ is added", printed["plane_a"], plane, "a")
-    yield _optimum("details", "The best b, the weight of W³", printed["plane_b"], plane, "b")
-    percent = gain(at(line, b=0), lowest)
-    yield _value("cubic", "The further gain, in per cent", further, percent, 0.5, 1)
+    for name, words in (
+        ("a", "The best a when W³ is added"),
+        ("b", "The best b, the weight of W³"),
+    ):
+        place = printed[f"plane_{name}"]
+        yield _optimum("details", words, place, plane, name, stricter_for="cubic")
+    percent, words = gain(at(line, b=0), lowest), "The further gain, in per cent"
+    yield _value("cubic", words, printed["cubic_gain_percent"], percent, 0.5, 1, key="gain")
     falling = plane.groupby("split").apply(valley_correlation)
     words = f"How far the valley's correlation is below {wording.number(LINEAR, 2)}"
     yield _direction("cubic", words, LINEAR - falling, 3)
-    yield _optimum("cubic", "The best b at the best a", printed["greedy_b"], line, "b")
+    words = "The best b at the best a"
+    yield _optimum("cubic", words, printed["greedy_b"], line, "b", key="greedy_b")
 
 
 def valley_correlation(plane: pd.DataFrame) -> float:
@@ -204,18 +250,30 @@ def valley_correlation(plane: pd.DataFrame) -> float:
     return float(valley.corr(valley.index.to_series())) if valley.nunique() > 1 else 0.0
 
 
+def _on_dataset(study: Study) -> Iterator[Check]:
+    table = reruns.result("table_1", study)
+    yield from _details(study)
+    yield from _optimal_a("gain", study, paper.MOVIELENS)
+    below = -_places(reruns.result("a_curve", study), "a")
+    yield _direction("gain", "How far below 0 the best a is", below, 2)
+    yield from _on_either(study, table)
+    yield from _cells("table 1", table, paper.TABLE_1)
+    yield from _against_lda(study)
+    yield from _third_power(study)
+
+
 def _netflix_numbers(data: Data) -> Iterator[Check]:
     table = reruns.result("table", data)
-    table = table.assign(
-        popularity=table["popularity"] * paper.NETFLIX["users"] / data.size["users"]
-    )
-    return _cells("netflix", table, paper.TABLE_2)
+    factor = paper.NETFLIX["users"] / data.size["users"]
+    return _cells("netflix", table.assign(popularity=factor * table["popularity"]), paper.TABLE_2)
 
 
 def _on_ratings(data: Recorded) -> Iterator[Check]:
     rows, a = reruns.result("rating_errors", data), data.parameters["a"]
     plain, second = (at(rows, "RMSE", method="channels", a=value) for value in (0, a))
-    yield _direction("ratings", "The fall in the error of predicted ratings", plain - second)
+    words = "The fall in the error of predicted ratings"
+    check = _direction("ratings", words, plain - second, base=plain.mean())
+    yield check._replace(verdict=rule.CONSISTENT) if check.verdict == rule.REPLICATES else check
 
 
 def checks(
@@ -224,14 +282,10 @@ def checks(
     """A row for each check, with its claim, its data and its verdict. `share` is the probe's."""
     source = {"dataset": dataset, "min_rating": min_rating, "hints": hints, "netflix": netflix}
     study = Study(**source, runs=runs, seed=seed, probe_fraction=share)
-    return reruns.once("checks", study, ("netflix",), lambda: _checks(study))
-
-
-def _checks(study: Study) -> pd.DataFrame:
     curves, tenth = study.sample("netflix-3000"), study.sample("netflix-1001")
     drawn, rated = curves.is_drawn_as_in_paper, Recorded("netflix-3000")
     groups: list[tuple[Data, bool, Iterator[Check]]] = [
-        (study, True, _on_movielens(study)),
+        (study, True, _on_dataset(study)),
         (curves, False, _on_either(curves, reruns.result("table", curves))),
         (curves, drawn, _optimal_a("netflix", curves, paper.NETFLIX)),
         (tenth, drawn, _netflix_numbers(tenth)),
@@ -240,7 +294,10 @@ def _checks(study: Study) -> pd.DataFrame:
     rows = []
     for data, numbers_compare, group in groups:
         for check in group:
-            if not study.follows_paper or (check.numeric and not numbers_compare):
+            if not study.follows_paper or not (check.is_direction or numbers_compare):
                 check = check._replace(tolerance="—", verdict=rule.NOT_TESTABLE)
-            rows.append({**check._asdict(), "data": data.label, "main": data is study})
-    return pd.DataFrame(rows).drop(columns="numeric")
+            where = {"data": data.label, "main": data is study, "name": data.name}
+            rows.append(check._asdict() | where | {"recorded": isinstance(data, Recorded)})
+    found = pd.DataFrame(rows)
+    first = ["claim", "check", "paper", "ours", "mean", "tolerance", "verdict", "data", "main"]
+    return found[[*first, *found.columns.drop(first)]]

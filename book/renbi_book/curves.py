@@ -7,8 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from renbi_book import page, paper, plots, results, wording
+from renbi_book.recorded import Recorded
 from renbi_book.results import at, best
-from renbi_book.study import Recorded, Study
+from renbi_book.study import Study
 
 Data = Study | Recorded
 BANDS = "Bands show one standard deviation over the splits."
@@ -63,7 +64,7 @@ def list_figure(
     page.figure(
         panels,
         f"Fig. {number}. {results.MEASURES[metric][0]} against a on "
-        f"{wording.listing(wording.bare(data.label) for data in sets)}. {BANDS} The dashed line "
+        f"{wording.listing(data.name for data in sets)}. {BANDS} The dashed line "
         "marks the a with the lowest ranking score.",
         f"figure-{number}",
         f"Curves of {results.name(metric)} against a, one for each list length.",

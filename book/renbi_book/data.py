@@ -5,15 +5,32 @@ from typing import Any
 
 import pandas as pd
 
-from renbi_book.sampling import compact, example_user
-from renbi_book.study import Recorded, Study
+from renbi.network import Network
+from renbi_book.recorded import Recorded
+from renbi_book.sampling import compact, example_user, fitting_length, fitting_lengths, only_links
+from renbi_book.study import Study
 
-__all__ = ["compact", "example_user", "genres", "ratings", "sample"]
+__all__ = [
+    "compact",
+    "example_user",
+    "fitting_length",
+    "fitting_lengths",
+    "genres",
+    "load",
+    "only_links",
+    "ratings",
+    "sample",
+]
+
+
+def load(dataset: Any, min_rating: Any, hints: Any, seed: int) -> Network:
+    """`renbi.load` for the book's parameters. `seed` draws the sample of the Netflix Prize."""
+    return Study(dataset=dataset, min_rating=min_rating, hints=hints, seed=seed).network
 
 
 def sample(name: str, instead: Any = None, seed: int = 0) -> Study | Recorded:
     """The recorded sample of this name, or else the Netflix file or folder `instead`."""
-    return Recorded(name) if instead is None else Study(netflix=instead, seed=seed).netflix
+    return Study(netflix=instead, seed=seed).sample(name)
 
 
 def ratings(dataset: Any, min_rating: Any, hints: Any, seed: int) -> pd.DataFrame:
@@ -22,5 +39,5 @@ def ratings(dataset: Any, min_rating: Any, hints: Any, seed: int) -> pd.DataFram
 
 
 def genres(dataset: Any, hints: Any) -> Mapping[str, tuple[str, ...]]:
-    """Each object's genres by its id, where the data set has them."""
+    """For older notebooks: each object's genres by its id, where the data set has them."""
     return Study(dataset=dataset, hints=hints).rows.genres

@@ -3,38 +3,64 @@
   const root = document.currentScript.parentElement;
   const find = (selector) => root.querySelector(selector);
   const data = JSON.parse(find("script[type='application/json']").textContent);
-  find(".live").outerHTML = `
-    <label for="explorer-a">a = <output for="explorer-a"></output></label>
-    <input id="explorer-a" type="range" min="0" step="1">
-    <div class="columns"><div class="metrics"></div><div>
-    <label for="explorer-user">The top ten for</label><select id="explorer-user"></select>
-    <ol></ol><p class="history"></p></div></div>`;
-  const [slider, chooser, list] = [find("input"), find("select"), find("ol")];
+  (find(".panels") ?? find(".live")).outerHTML = `
+    <div class="columns">
+      <div>
+        <label>Drag the slider: a = <output></output><input type="range" min="0" step="1"></label>
+        <div class="metrics"></div>
+      </div>
+      <div><label class="whose"></label><ol></ol><p class="history"></p></div>
+    </div>`;
+  const slider = find("input");
+  const list = find("ol");
   const plain = data.a.indexOf(0);
+  const lastStep = Math.max(data.a.length - 1, 1);
 
-  function add(parent, tag, text) {
+  function add(parent, tag, text = "", className = "") {
     const element = parent.appendChild(document.createElement(tag));
-    element.textContent = text ?? "";
+    element.textContent = text;
+    element.className = className;
     return element;
   }
 
-  const gauges = data.metrics.map((metric) => {
-    const box = add(find(".metrics"), "div");
-    box.className = "metric";
+  function againstNbi(metric, step) {
+    if (step === plain) return "plain NBI";
+    const change = Math.round(100 * (metric.values[step] / metric.values[plain] - 1));
+    if (!Number.isFinite(change) || change === 0) return "about as NBI";
+    return `${Math.abs(change)}% ${change * metric.sign < 0 ? "better" : "worse"} than NBI`;
+  }
+
+  // A curve over a. What lies above `metric.top` leaves the frame, so that the gain can fill it.
+  function gauge(metric) {
+    const box = add(find(".metrics"), "div", "", "metric");
     add(box, "span", metric.name);
-    const value = add(box, "b");
-    const [low, high] = [Math.min(...metric.values), Math.max(...metric.values)];
-    const points = metric.values.map((y, i) => `${i},${(high - y) / (high - low || 1)}`);
-    box.insertAdjacentHTML(
-      "beforeend",
-      `<svg viewBox="0 0 ${points.length - 1 || 1} 1" preserveAspectRatio="none" aria-hidden="true">
-        <polyline class="curve" points="${points.join(" ")}"/><path class="dot"/></svg>`,
-    );
+    const reading = add(box, "span");
+    const value = add(reading, "b");
+    const change = add(reading, "small");
+    const range = metric.top - Math.min(...metric.values) || 1;
+    const depths = metric.values.map((y) => (metric.top - y) / range);
+    const chart = add(box, "div", "", "chart");
+    chart.innerHTML = `
+      <svg viewBox="0 -0.04 ${lastStep} 1.08" preserveAspectRatio="none" aria-hidden="true">
+        <path class="level" d="M0,${depths[plain]}H${lastStep}"/>
+        <polyline class="curve" points="${depths.map((y, i) => `${i},${y}`).join(" ")}"/>
+      </svg>`;
+
+    function place(element, step) {
+      element.style.left = `${(100 * step) / lastStep}%`;
+      element.style.top = `${(100 * (Math.max(depths[step], -0.04) + 0.04)) / 1.08}%`;
+    }
+
+    for (const [words, step] of Object.entries(metric.marks)) {
+      place(add(chart, "span", words, `landmark ${step === plain ? "above" : "beside"}`), step);
+    }
+    const dot = add(chart, "span", "", "dot");
     return (step) => {
       value.textContent = metric.values[step].toFixed(metric.digits);
-      box.querySelector(".dot").setAttribute("d", `M${points[step]}h0.001`);
+      change.textContent = againstNbi(metric, step);
+      place(dot, step);
     };
-  });
+  }
 
   function movement(before, place) {
     if (before < 0) return "not on NBI's list";
@@ -43,9 +69,10 @@
   }
 
   function draw() {
-    const [step, user] = [Number(slider.value), data.users[chooser.selectedIndex]];
+    const step = Number(slider.value);
+    const user = data.users[find("select")?.selectedIndex ?? 0];
     const a = String(data.a[step]).replace("-", "−");
-    find("output").textContent = step === plain ? "0 (plain NBI)" : a;
+    find("output").textContent = a;
     slider.setAttribute("aria-valuetext", `a = ${a}`);
     gauges.forEach((show) => show(step));
     find(".history").textContent = user.history;
@@ -56,12 +83,19 @@
       const hidden = user.hidden.includes(item);
       add(entry, hidden ? "strong" : "span", hidden ? `${title} ✓` : title);
       const moved = step === plain ? "" : `, ${movement(user.lists[plain].indexOf(item), place)}`;
-      add(entry, "small", `degree ${degree}${moved}`);
+      add(entry, "small", `collected by ${degree}${moved}`);
     });
   }
 
-  data.users.forEach((user) => add(chooser, "option", user.name));
-  chooser.selectedIndex = data.firstUser;
+  const gauges = data.metrics.map(gauge);
+  if (data.users.length > 1) {
+    find(".whose").textContent = "The list for ";
+    const chooser = add(find(".whose"), "select");
+    data.users.forEach((user) => add(chooser, "option", `${user.name} (${user.degree} links)`));
+    chooser.selectedIndex = data.firstUser;
+  } else {
+    find(".whose").textContent = `The list for ${data.users[0].name}`;
+  }
   slider.max = data.a.length - 1;
   slider.value = plain;
   root.addEventListener("input", draw);

@@ -1,4 +1,4 @@
-"""The slider page: every position is computed here, and the browser only shows it."""
+"""The slider: every position is computed here, and the browser only shows it."""
 
 import json
 from pathlib import Path
@@ -10,7 +10,8 @@ import pandas as pd
 from renbi.evaluation import METRICS
 from renbi.network import Network
 from renbi.runtime.text import printable
-from renbi_book import page, reruns, results
+from renbi_book import page, reruns, results, slicing
+from renbi_book.curves import ceiling
 from renbi_book.study import Study
 
 HISTORY_SHOWN = 6
@@ -21,9 +22,17 @@ _WITHOUT_SCRIPTS = (
 
 
 def slider(
-    curves: pd.DataFrame, lists: pd.DataFrame, train: Network, probe: Network, first: Any
+    curves: pd.DataFrame,
+    lists: pd.DataFrame,
+    train: Network,
+    probe: Network,
+    first: Any,
+    still: str = f'<p class="live">{_WITHOUT_SCRIPTS}</p>',
 ) -> None:
-    """`curves` has the metrics at each a, and `lists` the top objects of some users at each a."""
+    """`curves` has metrics at each a, and `lists` the top objects of some users at each a.
+
+    `still` is the markup that shows where scripts do not run. A figure keeps its caption.
+    """
     means = curves.groupby("a").mean()
     lists = lists.assign(column=train.items.get_indexer(lists["item"]))
     tops = lists.groupby(["user", "a"])["column"].agg(list)
@@ -35,7 +44,8 @@ def slider(
         liked = results.names(train, train.links[[row]].indices)
         more = f"; and {len(liked) - HISTORY_SHOWN} more" if len(liked) > HISTORY_SHOWN else ""
         return {
-            "name": printable(f"user {user} (degree {len(liked)})"),
+            "name": printable(f"user {user}"),
+            "degree": len(liked),
             "history": printable(
                 f"Collected: {'; '.join(liked[:HISTORY_SHOWN]) or 'nothing'}{more}."
             ),
@@ -45,14 +55,7 @@ def slider(
 
     contents = {
         "a": means.index.tolist(),
-        "metrics": [
-            {
-                "name": results.heading(m),
-                "digits": results.MEASURES[m][1],
-                "values": means[m].tolist(),
-            }
-            for m in METRICS
-        ],
+        "metrics": [_gauge(means[metric]) for metric in METRICS if metric in means],
         "users": [described(user) for user in users],
         "firstUser": users.index(first),
         "items": {
@@ -64,15 +67,38 @@ def slider(
     data = json.dumps(contents, separators=(",", ":")).replace("<", "\\u003c")
     script, style = (Path(__file__).with_suffix(s).read_text("utf-8") for s in (".js", ".css"))
     page.html(
-        f'<div class="explorer"><style>{style}</style><p class="live">{_WITHOUT_SCRIPTS}</p>'
+        f'<div class="explorer"><style>{style}</style>{still}'
         f'<script type="application/json">{data}</script><script>{script}</script></div>',
-        _WITHOUT_SCRIPTS,
+        "A slider for a, which needs a browser.",
     )
 
 
+def _gauge(means: pd.Series) -> dict[str, Any]:
+    """One metric at each a, the top of its frame, and the steps that get a label."""
+    metric, values = str(means.name), means.to_numpy()
+    _, digits, sign = results.MEASURES[metric]
+    top, marks = values.max(), {}
+    if metric == "ranking_score":
+        top = min(top, ceiling(means[0], values.min()))
+        lowest = int(values.argmin())
+        marks = {"NBI": means.index.get_loc(0)}
+        if lowest != marks["NBI"]:
+            marks["best"] = lowest
+        if len(cliff := np.flatnonzero(values[:lowest] > top)):
+            marks["the cliff"] = int(cliff[-1])
+    return {
+        "name": results.heading(metric),
+        "digits": digits,
+        "sign": sign,
+        "values": values.tolist(),
+        "top": top,
+        "marks": marks,
+    }
+
+
 def show(study: Study, length: int) -> None:
-    """For released notebooks, which leave the computing to this function."""
+    """For older notebooks, which leave the computing to this function."""
     curves, (train, probe) = reruns.result("list_curves", study), study.split()
     first = study.example_user(train)
-    top_tens = reruns.definitions("explorer", study.parameters)["top_tens"]
+    top_tens = slicing.function("explorer", "top_tens", study.parameters)
     slider(curves[curves["length"] == length], top_tens(train, first), train, probe, first)

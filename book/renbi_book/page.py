@@ -6,7 +6,7 @@ import logging
 import os
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -15,12 +15,14 @@ from IPython.display import display
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from renbi.errors import RenbiError
 from renbi.evaluation import FEW_PROBE_LINKS
 from renbi.reading.datasets.netflix import SeededPath
 from renbi.runtime.text import inert, printable
 from renbi_book import sources
 from renbi_book.plots import STYLE
 from renbi_book.results import Strong
+from renbi_book.sampling import fitting_length
 from renbi_book.study import Study
 from renbi_book.wording import listing, minus, number, spread
 
@@ -29,8 +31,23 @@ __all__ = ["listing", "number", "spread"]  # released notebooks take these from 
 _NUMERIC = re.compile(r"[-−+]?\d[\d,.e±%×\s-]*$|—$")
 
 
+def check(notebook: Mapping[str, Any]) -> Study:
+    """Check the parameters among a notebook's `globals()`, which stay as they are."""
+    study = Study.of(notebook)
+    for name, value in study.parameters.items():
+        if isinstance(notebook.get(name), str) and isinstance(value, int | float):
+            raise RenbiError(f"{name} must be a number, not the text {notebook[name]!r}")
+    if "dataset" in notebook:
+        banner(study)
+    warnings.filterwarnings("ignore", "IProgress not found")  # from a library whose bars are off
+    if steps := os.environ.get(sources.STEPS_FILE):
+        logging.getLogger("renbi.steps").addHandler(logging.FileHandler(steps, encoding="utf-8"))
+        logging.getLogger("renbi.steps").setLevel(logging.DEBUG)
+    return study
+
+
 def begin(notebook: dict[str, Any]) -> Study:
-    """Check the parameters among a notebook's `globals()`, and put each back in its own type."""
+    """For older notebooks, whose shown cells count on this to type their parameters and cut L."""
     study = Study.of(notebook)
     values = dict(study.parameters)
     if "dataset" in notebook:
@@ -40,10 +57,6 @@ def begin(notebook: dict[str, Any]) -> Study:
             values["dataset"] = SeededPath(values["dataset"])
             values["dataset"].seed = values["seed"]
     notebook.update({name: value for name, value in values.items() if name in notebook})
-    warnings.filterwarnings("ignore", "IProgress not found")  # from a library whose bars are off
-    if steps := os.environ.get(sources.STEPS_FILE):
-        logging.getLogger("renbi.steps").addHandler(logging.FileHandler(steps, encoding="utf-8"))
-        logging.getLogger("renbi.steps").setLevel(logging.DEBUG)
     return study
 
 
@@ -62,7 +75,8 @@ def banner(study: Study) -> None:
             f"With a probe of size {hidden}, differences between methods are mostly chance."
         )
     if study.lengths != study.parameters["lengths"] or study.length != study.parameters["length"]:
-        words.append(f"The catalogue is small, so L is at most {study.fitting(10**9)}.")
+        longest = fitting_length(len(study.network.items), study.network)
+        words.append(f"The catalogue is small, so L is at most {longest}.")
     if words:
         note(" ".join(words))
 
@@ -176,7 +190,21 @@ def _image(panel: Figure, alt: str, name: str) -> str:
 def figure(
     panels: Sequence[Figure], words: str, name: str, alt: str, data: pd.DataFrame | None = None
 ) -> None:
+    html(figure_markup(panels, words, name, alt, data), words)
+
+
+def figure_markup(
+    panels: Sequence[Figure], words: str, name: str, alt: str, data: pd.DataFrame | None = None
+) -> str:
     """Each panel is an image of its own, so that panels stack on a narrow screen."""
     images = "".join(_image(panel, alt, f"{name}-{n}") for n, panel in enumerate(panels, 1))
     caption = _caption(words, name, data)
-    html(f'<figure id="{name}"><div class="panels">{images}</div>{caption}</figure>', words)
+    return f'<figure id="{name}"><div class="panels">{images}</div>{caption}</figure>'
+
+
+def just_rows(*arguments: Any) -> None:
+    """In place of a presenter that only older notebooks call: show the rows that it is given."""
+    for argument in arguments:
+        for part in argument if isinstance(argument, list | tuple) else [argument]:
+            if isinstance(part, pd.DataFrame):
+                display(part)

@@ -6,6 +6,7 @@ import pandas as pd
 
 from renbi_book import page, plots
 from renbi_book.results import MEASURES, advantage, at, half_width
+from renbi_book.wording import against
 
 
 def percent_better(rows: pd.DataFrame, method: str, rival: str, metric: str) -> pd.Series:
@@ -15,10 +16,19 @@ def percent_better(rows: pd.DataFrame, method: str, rival: str, metric: str) -> 
     )
 
 
+def margin(rows: pd.DataFrame, method: str, rival: str, metric: str) -> str:
+    """The mean of that in words, to stand before the rival's name."""
+    return against(percent_better(rows, method, rival, metric).mean())
+
+
 def side(rows: pd.DataFrame, method: str, rival: str, metric: str) -> int:
     """1 if the 95% interval puts the method ahead, -1 if behind, and 0 if it cannot tell."""
     margins = advantage(rows, method, rival, metric)
-    return int(margins.mean() > half_width(margins)) - int(margins.mean() < -half_width(margins))
+    if margins.mean() > half_width(margins):
+        return 1
+    if margins.mean() < -half_width(margins):
+        return -1
+    return 0
 
 
 def figure(rows: pd.DataFrame, rival: str, metrics: Sequence[str], lead: str, name: str) -> None:

@@ -1,7 +1,7 @@
 """Charts, in one colour-blind-safe style."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import matplotlib
@@ -44,6 +44,9 @@ AXIS = {
     "hamming_distance": "Hamming distance (higher is better)",
     "popularity": "popularity (lower is better)",
 }
+Curve = Callable[[np.ndarray], np.ndarray]
+_MODES_SHOWN = 200
+_FAR_BEHIND = -15  # per cent, where the frame of the standings ends
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
@@ -192,4 +195,53 @@ def bars(rows: pd.DataFrame, x: str, y: str, by: str, title: str) -> Figure:
     axes.set_xticks(range(len(categories)), [c.replace("–", "–\n") for c in categories])
     axes.xaxis.grid(False)
     axes.legend()
+    return figure
+
+
+@styled
+def filters(shapes: Mapping[str, Curve], eigenvalues: np.ndarray, title: str, y: str) -> Figure:
+    """Each filter over [0, 1], with a dot where it meets each of the largest eigenvalues."""
+    figure, axes = panel(title, "eigenvalue x", y, wide=True)
+    grid, largest = np.linspace(0, 1, 201), np.sort(eigenvalues)[-_MODES_SHOWN:].clip(0, 1)
+    for (name, shape), colour, marker in zip(shapes.items(), COLOURS, MARKERS, strict=False):
+        axes.plot(grid, shape(grid), color=colour, linewidth=1.2)
+        label = name.replace(" -", " −")
+        axes.plot(largest, shape(largest), marker, color=colour, markersize=4, label=label)
+    axes.axvline(largest[-1], color=GREY, linestyle=":", linewidth=1)
+    beside_line: Any = {"transform": axes.get_xaxis_transform(), "rotation": 90, "ha": "right"}
+    axes.text(largest[-1] - 0.01, 0.45, "popularity", color=GREY, **beside_line)
+    axes.legend()
+    return figure
+
+
+@styled
+def standings(gaps: pd.DataFrame, ours: Sequence[bool], title: str, tie: float) -> Figure:
+    """Each method's per cent from the record, a marker for each column. Ours are in bold."""
+    figure, axes = panel(title, "% from the best published", "")
+    figure.set_figheight(1.5 + 0.2 * len(gaps))
+    places = np.arange(len(gaps))[::-1]
+    axes.axvspan(-tie, tie, color=GREY, alpha=0.15, linewidth=0)
+    for (measure, gap), colour, marker in zip(gaps.items(), COLOURS, MARKERS, strict=False):
+        axes.plot(gap, places, marker, color=colour, markersize=4.5, label=measure)
+    for place, (_, gap) in zip(places, gaps.iterrows(), strict=True):
+        if gap.max() < _FAR_BEHIND:
+            words = " and ".join(f"{value:.0f}%" for value in gap).replace("-", "−")
+            axes.text(_FAR_BEHIND, place, f" ← {words}", va="center", color=GREY, fontsize=8.5)
+    axes.set_yticks(places, gaps.index)
+    for label, is_ours in zip(axes.get_yticklabels(), ours, strict=True):
+        label.set_fontweight("bold" if is_ours else "normal")
+    axes.set(xlim=(_FAR_BEHIND, 2 * tie), ylim=(-0.6, len(gaps) - 0.4))
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+@styled
+def gains(rows: pd.DataFrame, y: str, title: str, by: str) -> Figure:
+    """Gains against a, in a frame that reaches a little further below zero than above it."""
+    figure = curves(rows, "a", y, title, by, wide=True)
+    (axes,) = figure.axes
+    axes.axhline(0, color=GREY, linewidth=1)
+    most = max(rows.groupby([by, "a"])[y].mean().max(), 5)
+    axes.set_ylim(-1.6 * most, 1.2 * most)
+    axes.legend(title=f"{by} links:", loc="lower right")
     return figure

@@ -17,15 +17,18 @@ from renbi import RenbiError, __version__, load
 from renbi.reading import checksum
 from renbi.runtime.cores import threads
 from renbi_book import reruns
-from renbi_book.study import RECORDED, Study
+from renbi_book.recipes import recipe
+from renbi_book.recorded import RECORDED
+from renbi_book.study import Study
 
-_USED = ("min_rating", "runs", "seed", "probe_fraction", "a", "length", "lengths")
-_USED_GRIDS = ("a_grid", "beta_grid")
+_USED = (
+    "min_rating", "runs", "seed", "probe_fraction", "a", "length", "lengths", "a_grid", "beta_grid",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Plan:
-    label: str
+    name: str
     min_rating: float | None
     experiments: tuple[str, ...]  # functions that the chapters show
 
@@ -38,35 +41,47 @@ PLANS = {
     "netflix-1001": Plan("Netflix-1001", None, ("a_curve", "table", "grm_readings")),
     "netflix-5k5k": Plan("Netflix 5K5K", None, (*_CURVES, "table", "equal_budget")),
     "movielens-1m": Plan("MovieLens-1M", 3, ("a_curve", "equal_budget")),
-    "movielens-100k": Plan("MovieLens-100K", None, ("whole_field",)),
+    "movielens-100k": Plan("MovieLens-100K", None, ("same_information",)),
 }
-BENCHMARKS = {"gowalla": "Gowalla", "yelp2018": "Yelp2018", "movielens1m-m1": "Movielens1M_m1"}
+_CONTEST = ("contest", "hidden_shares")
+BENCHMARKS = {
+    "gowalla": Plan("Gowalla", None, _CONTEST),
+    "yelp2018": Plan("Yelp2018", None, _CONTEST),
+    "movielens1m-m1": Plan("Movielens1M_m1", None, (*_CONTEST, "ease")),
+}
 
 
 def record(name: str, source: str, folder: Path, only: Sequence[str] = ()) -> None:
-    """Run the chapters' own experiments on `source`, and write their results and provenance."""
-    plan = PLANS[name]
+    """Run the chapters' own experiments on `source`, and write their results and provenance.
+
+    A benchmark's `source` is a folder with a train and a test file of users' lists.
+    """
+    plan = (PLANS | BENCHMARKS)[name]
     for unknown in set(only) - set(plan.experiments):
         raise RenbiError(f"{name} has no {unknown!r}; it has {', '.join(plan.experiments)}")
-    study = Study(dataset=source, min_rating=plan.min_rating)
-    if only and (folder / "provenance.json").exists():
-        earlier = json.loads((folder / "provenance.json").read_text("utf-8"))
-        if earlier["sha256"] != study.checksum:
-            raise RenbiError(f"the rest of {name} is from another file: record all of it")
-    results = {each: reruns.result(each, study) for each in only or plan.experiments}
-    _write(folder, plan.label, study, results, _USED + _USED_GRIDS)
+    if name in BENCHMARKS:
+        hints: dict[str, Any] = {"layout": "lists"}
+        study = Study(dataset=str(_part(source, "train")), hints=hints, length=20)
+        test = _part(source, "test")
+        provenance = _provenance(plan, study, ("seed", "length", "lengths"))
+        provenance["test_sha256"] = checksum(test)
+        if not only or "contest" in only:  # the one that is timed
+            provenance["machine"] = f"{threads()} cores ({platform.machine()})"
+    else:
+        study = Study(dataset=source, min_rating=plan.min_rating)
+        provenance = _provenance(plan, study, _USED)
+    earlier = _earlier(folder, provenance) if only else {}
+    recipes = earlier.get("recipes", {})
 
-
-def record_benchmark(name: str, source: str, folder: Path) -> None:
-    """The same for a public benchmark: a folder with a train and a test file of users' lists."""
-    hints: dict[str, Any] = {"layout": "lists"}
-    train, test = (_part(source, part) for part in ("train", "test"))
-    study, probe = Study(dataset=str(train), hints=hints, length=20), load(test, **hints)
-    functions = reruns.definitions("benchmarks", {})
-    results = {each: functions[each](study.network, probe) for each in ("contest", "hidden_shares")}
-    machine = f"{threads()} cores ({platform.machine()})"
-    notes = {"test_sha256": checksum(test), "machine": machine}
-    _write(folder, BENCHMARKS[name], study, results, ("seed", "length", "lengths"), **notes)
+    results = {}
+    for experiment in only or plan.experiments:
+        function = reruns.function(experiment, study)
+        recipes[experiment] = recipe(function)
+        if name in BENCHMARKS:
+            results[experiment] = function(study.network, load(test, **hints))
+        else:
+            results[experiment] = reruns.result(experiment, study)
+    _write(folder, results, earlier | provenance | {"recipes": recipes})
 
 
 def _part(source: str, part: str) -> Path:
@@ -75,29 +90,34 @@ def _part(source: str, part: str) -> Path:
     raise RenbiError(f"{source} must be a folder that holds {part}.txt, packed or not")
 
 
-def _write(
-    folder: Path,
-    label: str,
-    study: Study,
-    results: dict[str, pd.DataFrame],
-    parameters: Sequence[str],
-    **notes: str,
-) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for experiment, rows in results.items():
-        # The first seed is 0, so a split's number is its seed.
-        rows = rows.rename(columns={"split": "seed"})
-        rows.to_csv(folder / f"{experiment}.csv", index=False, float_format="%.7g")
-    provenance = {
-        "label": f"{label} (recorded)",
+def _provenance(plan: Plan, study: Study, parameters: Sequence[str]) -> dict[str, Any]:
+    return {
+        "name": plan.name,
         "file": study.rows.name,
         "sha256": study.checksum,
         "rows": len(study.rows.users),
         "size": study.size,
         "version": __version__,
         "parameters": {name: study.parameters[name] for name in parameters},
-        **notes,
     }
+
+
+def _earlier(folder: Path, provenance: dict[str, Any]) -> dict[str, Any]:
+    """The provenance of the results that stay, which must come from the same files."""
+    if not (folder / "provenance.json").exists():
+        return {}
+    earlier = json.loads((folder / "provenance.json").read_text("utf-8"))
+    if any(earlier.get(key) != provenance.get(key) for key in ("sha256", "test_sha256")):
+        raise RenbiError(f"the rest of {folder.name} is from another file: record all of it")
+    return earlier
+
+
+def _write(folder: Path, results: dict[str, pd.DataFrame], provenance: dict[str, Any]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for experiment, rows in results.items():
+        # The first seed is 0, so a split's number is its seed.
+        rows = rows.rename(columns={"split": "seed"})
+        rows.to_csv(folder / f"{experiment}.csv", index=False, float_format="%.7g")
     (folder / "provenance.json").write_text(json.dumps(provenance, indent=1) + "\n", "utf-8")
 
 
@@ -107,11 +127,7 @@ if __name__ == "__main__":
     parser.add_argument("file")
     parser.add_argument("only", nargs="*", metavar="EXPERIMENT", help="default: all of them")
     arguments = parser.parse_args()
-    place = arguments.name, arguments.file, RECORDED / arguments.name
     try:
-        if arguments.name in BENCHMARKS:
-            record_benchmark(*place)
-        else:
-            record(*place, arguments.only)
+        record(arguments.name, arguments.file, RECORDED / arguments.name, arguments.only)
     except RenbiError as error:
         parser.exit(2, f"{error}\n")

@@ -8,6 +8,7 @@ from renbi_book import paper
 
 REPLICATES, DIFFERS, IN_PART = "replicates", "differs", "in part"
 TOO_CLOSE, NOT_TESTABLE = "too close to call", "not testable"
+CONSISTENT = "consistent"  # the claim holds with a formula of ours, where the paper gives none
 CONFIDENCE = 0.99  # at 95%, chance alone would fail one or two of a table's 30 cells
 
 
@@ -17,6 +18,8 @@ def _noise(values: pd.Series) -> float:
 
 def tolerance(values: pd.Series, rounding: float) -> float:
     """How far our mean may lie from the paper's, which is also a mean over random splits."""
+    if len(values) < 2:
+        return np.nan
     return float(_noise(values) * np.sqrt(1 / len(values) + 1 / paper.PRINTED["runs"]) + rounding)
 
 
@@ -32,9 +35,18 @@ def on_value(values: pd.Series, printed: float, rounding: float) -> str:
 
 def on_direction(margins: pd.Series) -> str:
     """The verdict on a claim that these margins, one for each split, are positive."""
-    if len(margins) < 2:
+    if margins.count() < 2:
         return NOT_TESTABLE
     if abs(margins.mean()) <= _noise(margins) / np.sqrt(len(margins)):
+        return TOO_CLOSE
+    return REPLICATES if margins.mean() > 0 else DIFFERS
+
+
+def on_own_data(margins: pd.Series) -> str:
+    """The same where no verdict on the paper is at stake, so that one split may speak."""
+    if margins.count() != 1:
+        return on_direction(margins)
+    if margins.mean() == 0:
         return TOO_CLOSE
     return REPLICATES if margins.mean() > 0 else DIFFERS
 

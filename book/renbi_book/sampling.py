@@ -1,5 +1,6 @@
 """Parts of a network that are small enough to show, or to put through a dense formula."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,8 @@ from scipy.sparse import csr_array
 
 from renbi.ids import Ids
 from renbi.network import Network
+from renbi_book.parameters import grid
+from renbi_book.wording import listing
 
 COMPACT_LINKS, COMPACT_USERS, COMPACT_ITEMS = 100_000, 4000, 2500
 _READABLE_HISTORY = 16
@@ -24,19 +27,51 @@ def compact(network: Network, seed: int = 0) -> Network:
     drawn = np.random.default_rng(seed).permutation(np.flatnonzero(degrees))
     count = np.clip(np.searchsorted(degrees[drawn].cumsum(), COMPACT_LINKS), 2, COMPACT_USERS)
     rows = np.sort(drawn[:count])
-    return Network(
-        links[rows][:, columns],
-        Ids("user", network.users[rows]),
-        Ids("item", network.items[columns]),
-        network.titles,
-        None if network.times is None else network.times[places[rows].data],
-        network.why_no_times,
+    return replace(
+        network,
+        links=links[rows][:, columns],
+        user_ids=Ids("user", network.users[rows]),
+        item_ids=Ids("item", network.items[columns]),
+        times=None if network.times is None else network.times[places[rows].data],
     )
+
+
+def kept(sample: Network, whole: Network) -> str:
+    """Which side `compact` cut, and to how many."""
+    parts = []
+    if len(sample.users) < np.count_nonzero(whole.user_degrees):
+        parts.append(f"{len(sample.users):,} of its {len(whole.users):,} users")
+    if len(sample.items) < len(whole.items):
+        parts.append(f"{len(sample.items):,} of its {len(whole.items):,} objects")
+    return listing(parts, "the users who have a link")
+
+
+def fitting_length(length: int, network: Network) -> int:
+    """`length`, unless lists that long would hold most of a small catalogue."""
+    candidates = int(np.median(len(network.items) - network.user_degrees))
+    return min(length, max(candidates // 2, 2))
+
+
+def fitting_lengths(lengths: Any, network: Network) -> list[int]:
+    """The same for a grid of lengths, such as "10,50,100"."""
+    return sorted({fitting_length(length, network) for length in grid(lengths)})
+
+
+def only_links(network: Network, users: Any = None, objects: Any = None) -> Network:
+    """The same users and objects, with only the links of those that a mask marks."""
+    links = network.links
+    if users is not None:
+        links = links.multiply(users[:, None])
+    if objects is not None:
+        links = links.multiply(objects)
+    links = csr_array(links)
+    links.eliminate_zeros()
+    return replace(network, links=links, times=None)
 
 
 def example_user(train: Network, user: Any = None) -> Any:
     """That user's id, or else the id of someone with a history short enough to read."""
-    if user is not None:
+    if user not in (None, "", "None"):
         return train.users[train.user_ids.locate([user])[0]]
     degrees = train.user_degrees
     usable = (degrees > 0) & (degrees < len(train.items))

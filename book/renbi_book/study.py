@@ -1,8 +1,6 @@
 """One data set under the book's parameters: its network, its splits and what to call it."""
 
-import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -17,9 +15,10 @@ from renbi.runtime.text import printable
 from renbi.splitting import Split, split, splits
 from renbi_book import paper, sampling
 from renbi_book.parameters import PARAMETERS, checked
-from renbi_book.sources import DATA
+from renbi_book.recorded import RECORDED, Recorded
 
-RECORDED = DATA / "recorded"
+__all__ = ["RECORDED", "Recorded", "Study"]  # older notebooks import all three from here
+
 MOST_LEVELS = 10  # of ratings; more are grouped
 
 
@@ -28,7 +27,7 @@ class Study:
 
     def __init__(self, **parameters: Any) -> None:
         self.parameters = checked(parameters)
-        self.sampled = False
+        self.whole: Study | None = None  # what this is a sample of
 
     @classmethod
     def of(cls, notebook: Mapping[str, Any]) -> "Study":
@@ -61,10 +60,24 @@ class Study:
         return {"users": users, "objects": objects, "links": self.network.links.nnz}
 
     @property
+    def sampled(self) -> bool:
+        return self.whole is not None
+
+    @property
+    def name(self) -> str:
+        if self.whole is not None:
+            return (
+                f"a sample of {self.whole.name} ({sampling.kept(self.network, self.whole.network)})"
+            )
+        source = "MovieLens-100K" if self.is_movielens else printable(self.rows.name)
+        if self.is_prize_draw:
+            return f"a {len(self.network.users):,}-user sample of {source}"
+        return source
+
+    @property
     def label(self) -> str:
-        name = printable(self.rows.name).replace("movielens-100k", "MovieLens-100K")
-        sampled = self.sampled or self.is_prize_draw
-        return f"a {len(self.network.users):,}-user sample of {name}" if sampled else name
+        """The name, for a caption. That of recorded data also says that it is."""
+        return self.name
 
     @property
     def is_movielens(self) -> bool:
@@ -110,18 +123,13 @@ class Study:
     def splits(self) -> Iterator[tuple[int, Network, Network]]:
         return ((seed, *self.split(seed)) for seed in self.seeds)
 
-    def fitting(self, length: int) -> int:
-        """`length`, unless lists that long would hold most of a small catalogue."""
-        candidates = int(np.median(len(self.network.items) - self.network.user_degrees))
-        return min(length, max(candidates // 2, 2))
-
     @property
     def length(self) -> int:
-        return self.fitting(self.parameters["length"])
+        return sampling.fitting_length(self.parameters["length"], self.network)
 
     @property
     def lengths(self) -> list[int]:
-        return sorted(set(map(self.fitting, self.parameters["lengths"])))
+        return sampling.fitting_lengths(self.parameters["lengths"], self.network)
 
     @property
     def middle_length(self) -> int:
@@ -131,23 +139,22 @@ class Study:
         return sampling.example_user(train, self.parameters["user"])
 
     def run(self, experiment: Callable[[Network], pd.DataFrame]) -> pd.DataFrame:
+        """For older notebooks."""
         return experiment(self.network)
-
-    def _indices(self) -> tuple[np.ndarray, np.ndarray]:
-        """The user and the object of each row, by matrix index."""
-        users, items = self.rows.users, self.rows.items
-        return (
-            self.network.user_ids.locate(users.categories.tolist())[users.codes],
-            self.network.item_ids.locate(items.categories.tolist())[items.codes],
-        )
 
     @property
     def ratings(self) -> pd.DataFrame:
         """One rating for each user and object, by matrix index, with its level."""
-        users, items = self._indices()
-        given = np.nan if self.rows.ratings is None else self.rows.ratings.astype(float)
-        table = pd.DataFrame({"user": users, "item": items, "rating": given})
-        table = table.dropna().groupby(["user", "item"], as_index=False).mean()
+        rows, network = self.rows, self.network
+        table = pd.DataFrame(
+            {
+                "user": network.user_ids.find(rows.users.categories.tolist())[rows.users.codes],
+                "item": network.item_ids.find(rows.items.categories.tolist())[rows.items.codes],
+                "rating": np.nan if rows.ratings is None else rows.ratings.astype(float),
+            }
+        )
+        in_sample = (table["user"] >= 0) & (table["item"] >= 0)
+        table = table[in_sample].dropna().groupby(["user", "item"], as_index=False).mean()
         ratings = table["rating"]
         if ratings.nunique() <= MOST_LEVELS:
             return table.assign(level=ratings)
@@ -156,22 +163,14 @@ class Study:
 
     @cached_property
     def compact(self) -> "Study":
-        """This study if it is small; otherwise that of the rows behind `sampling.compact`."""
-        small, rows = sampling.compact(self.network, self.seeds[0]), self.rows
+        """This study if it is small; otherwise that of `sampling.compact`'s sample."""
+        small = sampling.compact(self.network, self.seeds[0])
         if small is self.network:
             return self
-        users, items = self._indices()
-        kept = self.network.users.isin(small.users)[users]
-        kept &= self.network.items.isin(small.items)[items]
         sample = Study(**self.parameters)
-        sample.sampled = True
-        sample.rows = replace(
-            rows,
-            users=rows.users[kept].remove_unused_categories(),
-            items=rows.items[kept].remove_unused_categories(),
-            ratings=None if rows.ratings is None else rows.ratings[kept],
-            times=None if rows.times is None else rows.times[kept],
-        )
+        sample.whole = self
+        sample.rows = self.rows
+        sample.network = small
         return sample
 
     def by_time(self) -> tuple[Network, Network, Network, Network] | None:
@@ -200,23 +199,3 @@ class Study:
     def sample(self, name: str) -> "Study | Recorded":
         """The `netflix` parameter's data, or else the recorded sample of this name."""
         return Recorded(name) if self.parameters["netflix"] is None else self.netflix
-
-
-class Recorded:
-    """A data set that may not be shipped: its experiments' results are read from `data/`."""
-
-    is_drawn_as_in_paper = False
-
-    def __init__(self, name: str) -> None:
-        self.folder = RECORDED / name
-        self.provenance = json.loads((self.folder / "provenance.json").read_text("utf-8"))
-        self.parameters, self.size = self.provenance["parameters"], self.provenance["size"]
-        self.checksum, self.label = self.provenance["sha256"], self.provenance["label"]
-        self.length, self.lengths = self.parameters["length"], self.parameters["lengths"]
-
-    def result(self, experiment: str) -> pd.DataFrame:
-        return pd.read_csv(self.folder / f"{experiment}.csv").rename(columns={"seed": "split"})
-
-    def run(self, experiment: Callable[..., pd.DataFrame]) -> pd.DataFrame:
-        """What this function gave when it was recorded. It is not called."""
-        return self.result(experiment.__name__)

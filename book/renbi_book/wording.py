@@ -30,15 +30,6 @@ def literal(text: object) -> str:
     return _ACTIVE.sub(inert, printable(text))
 
 
-def bare(label: str) -> str:
-    """A data set's name, where a caption or a title nearby already says that it is recorded."""
-    return label.removesuffix(" (recorded)")
-
-
-def called(label: str) -> str:
-    return literal(bare(label))
-
-
 def number(value: float, digits: int) -> str:
     return "—" if pd.isna(value) else minus(f"{round(value, digits) + 0.0:,.{digits}f}")
 
@@ -81,6 +72,22 @@ def some_of(part: int, whole: int, noun: str) -> str:
 def place(index: int) -> str:
     """The ordinal of an index from 0."""
     return _PLACES[index] if index < len(_PLACES) else f"number {index + 1}"
+
+
+def better_or_worse(percent: float, digits: int = 0) -> str:
+    """Such as "12% better", "3% worse" or "about the same"."""
+    if not round(percent, digits):
+        return "about the same"
+    return f"{abs(percent):.{digits}f}% {'better' if percent > 0 else 'worse'}"
+
+
+def against(percent: float, digits: int = 0) -> str:
+    """The same before a rival: "12% better than" or "about the same as"."""
+    return f"{better_or_worse(percent, digits)} {'than' if round(percent, digits) else 'as'}"
+
+
+def sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."
 
 
 def moves(before: float, after: float, digits: int) -> str:

@@ -167,7 +167,7 @@ def test_a_build_uses_its_own_python_shows_progress_and_links_to_its_repository(
     code = [
         "import sys, time, renbi",
         "from renbi_book import page",
-        "study = page.begin(globals())",
+        "study = page.check(globals())",
         "renbi.compare({'NBI': renbi.NBI()}, study.parts[:1])",
         "time.sleep(1)",
         "page.write('See [two](two.md).')",

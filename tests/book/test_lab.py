@@ -101,15 +101,15 @@ def test_a_reader_changes_a_in_table_1_and_reads_the_new_number(lab):
     score = renbi.compare({"": renbi.RENBI(-0.4)}, parts)["ranking_score"].mean()
     sentence = notebook.locator(".jp-OutputArea-output p", has_text="RE-NBI is ahead of NBI")
     expect(sentence).to_contain_text(f"to {score:.3f},", timeout=120_000)
-    expect(notebook.locator(".jp-OutputArea-output table")).to_have_count(2, timeout=60_000)
+    expect(notebook.get_by_text("Read that way, UCF scores")).to_be_visible(timeout=60_000)
     expect(notebook.locator("figcaption").first).to_contain_text("a = −0.4")
 
     solution = notebook.locator("details p", has_text="third power")
     expect(solution).to_be_hidden()
     notebook.locator("summary", has_text="Solution").click()
     expect(solution).to_be_visible()
-    notebook.get_by_role("link", name="the errata").click()
-    expect(page.locator(".jp-Notebook h1", has_text="Errata")).to_be_visible(timeout=60_000)
+    notebook.get_by_role("link", name="The verdicts").click()
+    expect(page.locator(".jp-Notebook h1", has_text="Verdicts")).to_be_visible(timeout=60_000)
 
 
 def test_users_text_stays_text(lab, folder):

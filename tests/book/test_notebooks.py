@@ -1,20 +1,21 @@
 """The chapters as notebooks: their style, and their shown code by itself."""
 
-import os
+import logging
 import re
+import runpy
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
 from markup import assert_no_raw_markup
+from program import log
 
-from renbi.runtime.blocks import threads
-from renbi_book import sources
+from renbi_book import paper, sources
 from renbi_book.building import build
+from renbi_book.recipes import execute
 
 NOTEBOOKS = {name: notebook for name, (_, notebook) in build.read_notebooks().items()}
 EXPERIMENTS = [name for name in NOTEBOOKS if name not in ("speed", "provenance")]
@@ -41,48 +42,46 @@ def test_hidden_cells_are_brief_and_collapsed_and_parameters_are_explained(name)
     for cell in NOTEBOOKS[name].cells:
         if is_parameters(cell):
             assert all("  # " in line for line in cell.source.splitlines())
+            assert "hide-input" in cell.metadata["tags"]  # folded on the site
+            assert "jupyter" not in cell.metadata  # and open in Jupyter
         elif cell.cell_type == "code" and cell not in shown:
             assert len(cell.source.splitlines()) <= 4
             assert cell.metadata["jupyter"] == {"source_hidden": True}
 
 
 @pytest.fixture(scope="module")
-def pasted(tmp_path_factory):
-    """Each chapter's shown cells and then its solutions, run as a file on a synthetic log."""
-    from program import log
-
-    folder = tmp_path_factory.mktemp("pasted")
-    log().to_csv(folder / "log.csv", index=False)
-
-    def run(name):
-        lines = [
-            cell.source + "\ndataset, runs, length = 'log.csv', 2, 5" * is_parameters(cell)
-            for cell in sources.shown_cells(NOTEBOOKS[name])
-        ]
-        prose = "\n".join(cell.source for cell in NOTEBOOKS[name].cells)
-        lines += re.findall(r"```python\n(.*?)```", prose, re.DOTALL)
-        (folder / f"chapter-{name}.py").write_text("\n\n".join(lines), "utf-8")
-        one_thread = {f"{library}_NUM_THREADS": "1" for library in ("NUMBA", "OMP", "OPENBLAS")}
-        command, environment = [sys.executable, f"chapter-{name}.py"], os.environ | one_thread
-        return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-
-    with ThreadPoolExecutor(threads()) as pool:
-        return dict(zip(EXPERIMENTS, pool.map(run, EXPERIMENTS), strict=True))
+def results(tmp_path_factory):
+    return str(tmp_path_factory.mktemp("results"))
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
-def test_the_shown_code_runs_in_an_empty_file(pasted, name):
-    assert pasted[name].returncode == 0, pasted[name].stderr
+def test_the_shown_code_and_the_solutions_run_in_an_empty_file(
+    name, tmp_path, results, monkeypatch, caplog
+):
+    caplog.set_level(logging.WARNING, "renbi")  # which puts back what a chapter sets
+    monkeypatch.setenv(sources.RESULTS_FOLDER, results)
+    monkeypatch.chdir(tmp_path)
+    log().to_csv("log.csv", index=False)
+    lines = []
+    for cell in sources.shown_cells(NOTEBOOKS[name]):
+        lines.append(cell.source)
+        if is_parameters(cell):
+            lines.append("dataset, runs, length = 'log.csv', 2, 5")
+    prose = "\n".join(cell.source for cell in NOTEBOOKS[name].cells)
+    lines += re.findall(r"```python\n(.*?)```", prose, re.DOTALL)
+    (script := tmp_path / "chapter.py").write_text("\n\n".join(lines), "utf-8")
+    assert "page" not in runpy.run_path(str(script))  # which is for hidden cells
 
 
 def executed(name, edit=lambda source: source, **parameters):
     """The chapter run in this process, with its outputs."""
-    InteractiveShell.instance()
+    shell = InteractiveShell.instance()
     cells, names = [], {}
     for cell in NOTEBOOKS[name].cells:
         with capture_output() as captured:
             if cell.cell_type == "code":
-                exec(edit(cell.source), names)
+                shell.execution_count += 1
+                execute(edit(cell.source), names)
         if is_parameters(cell):
             names |= {key: value for key, value in parameters.items() if key in names}
         cells.append({**cell, "outputs": [{"data": out.data} for out in captured.outputs]})
@@ -104,13 +103,32 @@ def test_a_method_added_to_the_cell_gains_a_row_and_the_papers_row_follows_an_ed
     assert ["paper" in rows[name] for name in ("NBI", "RE-NBI", "Mine")] == [True, False, False]
 
 
+def test_the_papers_row_stays_however_its_settings_are_typed():
+    def edit(source):
+        return source.replace("renbi.RENBI(a),", "renbi.RENBI(-0.75, 0),")
+
+    table = shown_as(executed("table1", edit, runs=1), "text/html")
+    assert f"paper {paper.TABLE_1.loc['RE-NBI', 'ranking_score']}" in table
+
+
+def test_a_page_says_when_an_edit_has_outdated_its_record():
+    def edit(source):
+        return source.replace('"GRM": renbi.GRM(),', '"GRM": renbi.NBI(),')
+
+    assert "outdated" not in shown_as(executed("netflix"), "text/plain")
+    assert "record of table is outdated" in shown_as(executed("netflix", edit), "text/plain")
+
+
 @pytest.mark.parametrize("name", [name for name in NOTEBOOKS if name != "your-data"])
-def test_a_chapter_reads_whole_on_a_tiny_hostile_file(name, shop, tmp_path_factory, monkeypatch):
-    monkeypatch.setenv(sources.RESULTS_FOLDER, str(tmp_path_factory.mktemp("results")))
+def test_a_chapter_reads_whole_on_a_tiny_hostile_file(name, shop, results, monkeypatch, caplog):
+    caplog.set_level(logging.WARNING, "renbi")
+    monkeypatch.setenv(sources.RESULTS_FOLDER, results)
     notebook = executed(name, dataset=str(shop), runs=1)
     assert_no_raw_markup(notebook, sources.ROOT / "book")
     words, markup = shown_as(notebook, "text/markdown"), shown_as(notebook, "text/html")
     markup = re.sub(r'"data:[^"]+"|<script[^>]*>.*?</script>', "", markup, flags=re.DOTALL)
     assert not re.search(r"\bnan\b|\binf\b|<i>|<b>|alert\(1\)<", words + markup)
     assert not re.search(r"\$\\bad|user \$x|shop \$1|`jam`|\*bun\*|\{\{a", words)
-    assert "<small>paper" not in markup or name in ("netflix", "errata")
+    assert "<small>paper" not in markup or name == "netflix"
+    assert not re.search(r"(?<![\d.])0(\.0)?% (better|worse)", words + markup)
+    assert "not testable" not in markup or name == "verdicts"

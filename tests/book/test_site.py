@@ -33,6 +33,8 @@ def test_a_page_loads_whole(site, name):
             assert formula.locator("mjx-container").count() == 1
         assert article.locator("mjx-merror").count() == 0
         assert not re.search(r"(?<!np\.)\bnan\b|has not been run with", article.inner_text())
+        assert not re.search(r"record of \w+ is (outdated|up to date)", article.inner_text())
+        assert not article.locator(".tag_parameters pre").is_visible()
         assert article.locator("img").evaluate_all("all => all.every(i => i.naturalWidth && i.alt)")
         for width in (375, 1280):
             page.set_viewport_size({"width": width, "height": 700})
@@ -111,10 +113,28 @@ def test_the_slider_moves_the_metrics_and_the_list(site):
         assert "−" not in page.locator(".explorer output").inner_text()
 
 
-def test_the_explorer_has_a_still_figure_without_javascript(site):
+@pytest.mark.parametrize("screen", [PHONE, {"viewport": {"width": 1280, "height": 720}}])
+def test_the_first_screen_has_the_answer_and_the_slider(site, screen):
+    with site.visit("book/index.html", **screen) as page:
+        slider, top = page.locator(".explorer input"), page.locator(".explorer li")
+        chart = page.locator(".explorer .chart").bounding_box()
+        assert chart["y"] + chart["height"] <= screen["viewport"]["height"]
+        before = top.all_inner_texts()
+        slider.focus()
+        for _ in range(15):
+            page.keyboard.press("ArrowLeft")
+        assert "better than NBI" in page.locator(".explorer .metric").inner_text()
+        assert top.all_inner_texts() != before
+        page.keyboard.press("Home")
+        assert "worse than NBI" in page.locator(".explorer .metric").inner_text()
+
+
+def test_the_sliders_have_still_figures_without_javascript(site):
     context = site.browser.new_context(java_script_enabled=False)
     page = context.new_page()
     page.goto(f"{site.address}book/explorer.html")
     assert not page.locator(".explorer input").is_visible()
     assert page.locator("#five-curves img").count() == 5
+    page.goto(f"{site.address}book/index.html")
+    assert page.locator("#result img").is_visible()
     context.close()

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import renbi
-from renbi_book import checks, page, paper, rule
+from renbi_book import checks, data, page, paper, rule, verdicts
 from renbi_book.study import Study
 
 
@@ -51,6 +51,21 @@ def test_a_claim_follows_its_checks(verdicts, together):
 def test_other_data_gets_no_verdict(shop):
     found = checks.checks(shop, None, None, None, 2, 0, 0.1)
     assert set(found["verdict"]) == {rule.NOT_TESTABLE}
+    assert verdicts.on_own_data(found, "cost") == "does not hold"  # it has more objects than users
+
+
+def test_a_stricter_reading_adds_its_checks_to_the_claims():
+    found = pd.DataFrame(
+        [
+            ("nbi", "", rule.REPLICATES),
+            ("details", "nbi", rule.DIFFERS),
+            ("cost", "", rule.DIFFERS),
+        ],
+        columns=["claim", "stricter_for", "verdict"],
+    )
+    assert verdicts.verdict(found, "nbi") == rule.REPLICATES
+    assert verdicts.stricter_verdict(found, "nbi") == rule.IN_PART
+    assert verdicts.stricter_verdict(found, "cost") is None
 
 
 def test_a_draw_from_the_prize_files_is_testable_whatever_its_links(shop, tmp_path, monkeypatch):
@@ -67,6 +82,7 @@ def test_a_draw_from_the_prize_files_is_testable_whatever_its_links(shop, tmp_pa
     study = page.begin(notebook := {"dataset": str(prize), "seed": 3})
     shown, unseeded = (list(renbi.load(path).users) for path in (notebook["dataset"], prize))
     assert list(study.network.users) == shown != unseeded
+    assert list(data.load(prize, None, None, 3).users) == shown
     monkeypatch.undo()
 
     monkeypatch.setattr(paper, "NETFLIX", paper.NETFLIX | {"users": 12, "objects": 9})

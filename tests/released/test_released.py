@@ -12,6 +12,7 @@ import pytest
 import reader
 
 import renbi
+from renbi_book import sources
 
 HERE = Path(__file__).parent
 # Checks that could not fail: our Fig. 1 comes from Eq. (1), and we chose LDA's settings to match.
@@ -55,14 +56,23 @@ def test_a_released_program_gives_its_results(release, name):
     assert_same(results(release)[name], frozen(release, "results")[name], tolerance)
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """As in a build, the notebooks share the results of the book's slow experiments."""
+    folder = tmp_path_factory.mktemp("released")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(sources.RESULTS_FOLDER, str(folder))
+        yield folder
+
+
 @pytest.mark.parametrize("path", reader.notebooks("97fae3a"), ids=lambda path: path.stem)
-def test_a_notebook_of_97fae3a_says_what_it_said(path, tmp_path):
-    assert reader.sentences(path, tmp_path) == frozen("97fae3a", "sentences")[path.stem]
+def test_a_notebook_of_97fae3a_says_what_it_said(path, folder):
+    assert reader.sentences(path, folder) == frozen("97fae3a", "sentences")[path.stem]
 
 
 @pytest.mark.parametrize("path", reader.notebooks("173af10"), ids=lambda path: path.stem)
-def test_a_notebook_of_173af10_keeps_its_values(path, tmp_path):
-    now, before = reader.values(path, tmp_path), frozen("173af10", "values")[path.stem]
+def test_a_notebook_of_173af10_keeps_its_values(path, folder):
+    now, before = reader.values(path, folder), frozen("173af10", "values")[path.stem]
     if "found" in before:
         kept = {name: own for name, own in before["found"].items() if name not in WITHDRAWN}
         before["found"], now["found"] = kept, {name: now["found"][name] for name in kept}

@@ -14,7 +14,7 @@ import yaml
 
 from renbi.errors import RenbiError, notices
 from renbi.runtime.blocks import threads
-from renbi_book import sources
+from renbi_book import reruns, sources
 from renbi_book.building import running, site
 from renbi_book.building.links import to_notebooks
 from renbi_book.parameters import nearest
@@ -42,7 +42,7 @@ def build(chapters: Sequence[str], given: Mapping[str, Any], out: Path) -> Path:
         _stage(stage)
         to_run = []
         for name, (page, notebook) in notebooks.items():
-            notebook.metadata["renbi"] = _fingerprint(notebook, study, inputs)
+            notebook.metadata["renbi"] = _fingerprint(name, notebook, study, inputs)
             target = stage / f"{page}.ipynb"
             target.with_suffix(".md").unlink()
             if not chosen or name in chosen | {ALWAYS_RUN}:
@@ -95,11 +95,12 @@ def _check_data(study: Study) -> list[str]:
     return [sources.code_checksum(), study.checksum, study.netflix.checksum]
 
 
-def _fingerprint(notebook: nbformat.NotebookNode, study: Study, inputs: list[str]) -> str:
+def _fingerprint(
+    chapter: str, notebook: nbformat.NotebookNode, study: Study, inputs: list[str]
+) -> str:
     parameters = {name: study.parameters[name] for name in declared(notebook)}
-    # The verdicts run other chapters' experiments, so an edit to any of those outdates them too.
     texts = [cell.source for cell in notebook.cells]
-    if any("checks" in cell.source for cell in notebook.cells if cell.cell_type == "code"):
+    if chapter in reruns.SUMMARIES:  # an edit to another chapter's experiment outdates it too
         texts += [
             cell.source
             for _, other in read_notebooks().values()

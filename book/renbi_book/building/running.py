@@ -18,11 +18,10 @@ import yaml
 
 from renbi.errors import RenbiError, notices
 from renbi.runtime.blocks import threads
-from renbi_book import sources
+from renbi_book import reruns, sources
 
 _REPORT_SECONDS = 10
-# The longest start first. The front page reuses their results, and the verdicts reuse its own.
-_ORDER = {"comparison": -5, "spectral": -4, "accuracy": -3, "cubic": -2, "index": -1, "verdicts": 1}
+_LONGEST = ("comparison", "spectral", "time", "accuracy", "cubic", "spectrum", "diversity")
 
 
 def own_kernel(folder: Path) -> dict[str, str]:
@@ -75,8 +74,15 @@ class Chapter:
         return self.path.stem
 
 
+def _turn(chapter: Chapter) -> int:
+    """The longest start first, and those that reuse the others' results last."""
+    if chapter.name in _LONGEST:
+        return _LONGEST.index(chapter.name)
+    return len(_LONGEST) + (1 if chapter.name in reruns.SUMMARIES else 0)
+
+
 def run_chapters(chapters: Sequence[Chapter], scratch: Path, at_once: int) -> None:
-    waiting = sorted(chapters, key=lambda chapter: _ORDER.get(chapter.name, 0))
+    waiting = sorted(chapters, key=_turn)
     at_once = min(at_once, len(waiting))
     environment = own_kernel(scratch) | {sources.RESULTS_FOLDER: str(scratch)}
     for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
@@ -142,6 +148,11 @@ def _finish(chapter: Chapter, status: int, scratch: Path) -> None:
             place = f" in code cell {position} ({opening})"
             cause = next((f"{o.ename}: {o.evalue}" for o in cell.outputs if "ename" in o), cause)
         raise RenbiError(f"chapter {chapter.name} failed{place}:\n{cause}")
+    for cell in notebook.cells:
+        if "injected-parameters" in cell.metadata.get("tags", []):
+            cell.metadata.tags.append("hide-input")
+            prompt = "Parameters changed for this build"
+            cell.metadata["mystnb"] = {"code_prompt_show": prompt, "code_prompt_hide": prompt}
     # Papermill's record names scratch paths, which have no place in a download.
     notebook.metadata["papermill"] = {"duration": time.monotonic() - chapter.start}
     nbformat.write(notebook, chapter.path)

@@ -56,7 +56,9 @@ def publish(built: Path, html: Path) -> None:
     """
     foreign = foreign_files(html)
     _refuse_clashes(html, {name for name in foreign if (built / name).exists()})
-    outdated = [*sorted(files(html) - foreign), *[MANIFEST] * (html / MANIFEST).exists()]
+    outdated = sorted(files(html) - foreign)
+    if (html / MANIFEST).exists():
+        outdated.append(MANIFEST)
     html.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=".renbi-", dir=html) as scratch:
         new, old = Path(scratch, "new"), Path(scratch, "old")

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 
 from renbi import LDA
-from renbi_book import curves, page, paper, plots, reruns
+from renbi_book import curves, findings, page, paper, plots, reruns
 from renbi_book.curves import BANDS, Data
 from renbi_book.results import at, averaged, best, by_method, gain, leader
 from renbi_book.study import Study
-from renbi_book.wording import called, listing, literal, magnitude, moves
+from renbi_book.wording import listing, literal, magnitude, number, spread
 
 Frames = Sequence[pd.DataFrame]
 
@@ -26,41 +26,58 @@ def ranking(study: Study, other: Data, frames: Frames) -> None:
         "The ranking score against a.",
         curves.labelled([study, other], frames),
     )
-    sentences = []
-    for data, curve in zip([study, other], frames, strict=True):
-        a = best(curve, "a")
-        plain, lowest = at(curve, a=0), at(curve, a=a)
-        edge = ", at the edge of the grid" if a in (curve["a"].min(), curve["a"].max()) else ""
-        sentences.append(
-            f"On {called(data.label)} the best $a$ is {a:g}{edge}, and the score "
-            f"{moves(plain.mean(), lowest.mean(), 4)}: a gain of {gain(plain, lowest).mean():.1f}%."
-        )
-    means, a = frames[0].groupby("a")["ranking_score"].mean(), best(frames[0], "a")
-    sides = sorted(
-        {min(means.index, key=lambda x: abs(x - a - step)) for step in (-0.25, 0.25)} - {a}
-    )
-    nearby = listing(f"{means[x]:.3f} at $a$ = {x:g}" for x in sides)
+    a = best(frames[0], "a")
+    if not findings.subtracting_helps(frames[0]):
+        page.write(f"Subtracting gains next to nothing on {literal(study.name)}.")
+        return
+    edge = ", at the edge of the grid" if a == frames[0]["a"].min() else ""
     page.write(
-        " ".join(sentences)
-        + f" The paper has {paper.MOVIELENS['best_a']:g} for both of its data sets, with gains of "
-        f"{paper.MOVIELENS['gain_percent']}% and {paper.NETFLIX['gain_percent']}%.",
-        f"How much does missing the optimum cost? In the first panel the score is {nearby}. "
-        "[A later chapter](spectrum.md) shows the cliff and explains it." * bool(sides),
+        f"On {literal(study.name)}, subtracting helps until $a$ = {a:g}{edge}, where the score is "
+        f"**{findings.percent_gained(frames[0], a):.0f}% better** than NBI's. The paper has "
+        f"{paper.MOVIELENS['gain_percent']}% at {paper.MOVIELENS['best_a']:g} for MovieLens. "
+        "[A later chapter](spectrum.md) explains the cliff on the left."
+    )
+
+
+def optima(sets: Sequence[Data], curves: Sequence[pd.DataFrame]) -> None:
+    def percent(curve: pd.DataFrame, a: float) -> str:
+        return f"{spread(gain(at(curve, a=0), at(curve, a=a)), 1)}%"
+
+    places, printed = [best(curve, "a") for curve in curves], paper.MOVIELENS["best_a"]
+    page.table(
+        pd.DataFrame(
+            {
+                "Data": data.label,
+                "Best a": number(a, 2),
+                "Gain over NBI": percent(curve, a),
+                f"Gain at a = {number(printed, 2)}": percent(curve, printed),
+            }
+            for data, curve, a in zip(sets, curves, places, strict=True)
+        ),
+        "The optimum on several data sets. The gain is in ranking score, with its spread over "
+        "splits.",
+        "optima",
+    )
+    gains = [findings.percent_gained(curve, a) for curve, a in zip(curves, places, strict=True)]
+    page.write(
+        f"The optimum ranges from {min(places):g} to {max(places):g}, and the gain from "
+        f"{min(gains):.0f}% to {max(gains):.0f}%. The paper speaks only of its own data; for "
+        "yours, [run `renbi tune`](your-data.md)."
     )
 
 
 def precision(study: Study, other: Data, frames: Frames) -> None:
     reruns.share("list_curves", study, frames[0])
-    for data, rows, number in zip([study, other], frames, (4, 5), strict=True):
-        curves.list_figure([data], [rows], "precision", number)
-        optima = rows.groupby("length").apply(best, "a", "precision", -1)
-        peaks = listing(f"$a$ = {a:g} for $L$ = {length}" for length, a in optima.items())
-        if optima.nunique() == 1:
-            peaks = f"$a$ = {optima.iloc[0]:g} for every $L$"
-        page.write(f"Precision peaks at {peaks}. The ranking score is best at {best(rows, 'a'):g}.")
+    for data, rows, figure in zip([study, other], frames, (4, 5), strict=True):
+        curves.list_figure([data], [rows], "precision", figure)
+    optima = frames[0].groupby("length").apply(best, "a", "precision", -1)
+    peaks = listing(f"$a$ = {a:g} for $L$ = {length}" for length, a in optima.items())
+    if optima.nunique() == 1:
+        peaks = f"$a$ = {optima.iloc[0]:g} for every $L$"
     page.write(
-        "The values are small because only a user's few hidden links count as hits, however good "
-        "the other recommendations are."
+        f"On {literal(study.name)}, precision peaks at {peaks}, and the ranking score at "
+        f"{best(frames[0], 'a'):g}. Precision is small because only a user's few hidden links "
+        "count as hits, however good the other recommendations are."
     )
 
 
@@ -88,12 +105,12 @@ def exponent(study: Study, other: Data, frames: Frames) -> None:
         "The ranking score against β.",
         curves.labelled([study, other], frames),
     )
-    page.write(
-        f"The best $\\beta$ is {optima[0]:g} on {literal(study.label)}, where it scores "
-        f"{at(frames[0], beta=optima[0]).mean():.4f}, and {optima[1]:g} on "
-        f"{called(other.label)}. The paper uses {paper.MOVIELENS['best_beta']:g} for MovieLens "
-        f"and {paper.NETFLIX['best_beta']:g} for Netflix."
-    )
+    plain = at(frames[0], beta=0)
+    words = f"On {literal(study.name)} the best $\\beta$ is {optima[0]:g}"
+    if len(plain):
+        percent = gain(plain, at(frames[0], beta=optima[0])).mean()
+        words += f", which gains {percent:.0f}% over NBI"
+    page.write(f"{words}. The paper uses {paper.MOVIELENS['best_beta']:g} for MovieLens.")
 
 
 def lda(study: Study, race: pd.DataFrame) -> None:
@@ -114,6 +131,6 @@ def lda(study: Study, race: pd.DataFrame) -> None:
         "methods: a specialised LDA would be quicker.",
         f"The paper gives LDA about {paper.MOVIELENS['lda_ranking_score']} on MovieLens, with no "
         f"settings. Ours has {model.topics} topics, both priors at {model.prior}, and "
-        f"{model.iterations} iterations. We picked those with MovieLens in view, so a match shows "
-        "that LDA *can* reach the paper's value, and no more.",
+        f"{model.iterations} iterations. We picked those to come near that value, so a match is "
+        "no check of it.",
     )

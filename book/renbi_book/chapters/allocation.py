@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-from renbi_book import diagrams, page, paper
+from renbi_book import diagrams, page
 
 
 def flow(a: np.ndarray, to_users: np.ndarray, w: np.ndarray) -> None:
@@ -32,9 +32,7 @@ def matrix(w: np.ndarray) -> None:
     table = pd.DataFrame(w.astype(str), columns=["from x", "from y", "from z"])
     table.insert(0, "Receiver", ["x′", "y′", "z′"])
     page.table(table, "Eq. (1). The matrix W of Fig. 1, in exact fractions.", "equation-1")
-    same = "the same, fraction for fraction" if w.tolist() == paper.EQUATION_1 else "different"
     page.write(
-        f"The paper prints its example's matrix as Eq. (1). Ours is {same}.",
         "Two things about $W$ matter later. Every column sums to one, because resource is moved "
         f"and never lost. And $W$ need not be symmetric: $y$ gives {w[0, 1]} to $x$ and gets "
         f"{w[1, 0]} back. Resource drifts towards the objects with more links.",

@@ -9,10 +9,10 @@ from renbi.evaluation import METRICS
 from renbi.models.base import Model
 from renbi.models.parameters import searched
 from renbi.tuning.trials import Tuned
-from renbi_book import page, paired, results
+from renbi_book import page, paired, reruns, results
 from renbi_book.results import MEASURES, at, averaged, best, by_method, leader
 from renbi_book.study import Study
-from renbi_book.wording import counted, listing, literal, minus, number, place
+from renbi_book.wording import counted, listing, literal, minus, place
 
 Searches = Sequence[tuple[Tuned, float]]  # each search, and the processor's seconds for it
 
@@ -23,6 +23,7 @@ def _best_first(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def differences(study: Study, rows: pd.DataFrame) -> None:
+    reruns.share("tuned_rivals", study.compact, rows)
     paired.figure(
         rows,
         "RE-NBI",
@@ -42,7 +43,8 @@ def differences(study: Study, rows: pd.DataFrame) -> None:
             f" The intervals put {listing(ahead, 'no method')} ahead of it, and "
             f"{listing(behind, 'no method')} behind."
         )
-        words += f" They cannot tell it from {listing(level)}." * bool(level)
+        if level:
+            words += f" They cannot tell it from {listing(level)}."
     page.write(words)
 
 
@@ -51,6 +53,8 @@ def _champion(rows: pd.DataFrame, metric: str) -> str:
     first = leader(rows, metric)
     second = leader(rows[rows["method"] != first], metric)
     margin = paired.percent_better(rows, first, second, metric).mean()
+    if not round(margin, 1):
+        return f"**{literal(first)}** and **{literal(second)}** tie in {results.name(metric)}"
     doubt = "" if paired.side(rows, first, second, metric) else ", which could be chance"
     return (
         f"**{literal(first)}** leads {literal(second)} by {margin:.1f}% in "
@@ -63,12 +67,9 @@ def _is_simple(model: Model) -> bool:
 
 
 def advice(rows: pd.DataFrame, searches: Searches) -> None:
-    precise, finding = (leader(rows, metric) for metric in ("precision", "recall"))
-    also = " and recall" if precise == finding else f", and {literal(finding)} the best recall"
     lines = [
         f"- If the whole queue matters: {_champion(rows, 'ranking_score')}.",
-        f"- If people see only the top of a list: {_champion(rows, 'ndcg')}. {literal(precise)} "
-        f"has the best precision{also}.",
+        f"- If people see only the top of a list: {_champion(rows, 'ndcg')}.",
         f"- To show more of the catalogue: {_champion(rows, 'coverage')}.",
     ]
     seconds = (
@@ -89,15 +90,14 @@ def advice(rows: pd.DataFrame, searches: Searches) -> None:
 
 
 def numbers(study: Study, rows: pd.DataFrame, searches: Searches) -> None:
-    ranked, over = (
-        _best_first(rows),
-        f"{averaged(rows)} of {study.compact.label}, with L = {study.length}.",
-    )
+    ranked = _best_first(rows)
+    over = f"{averaged(rows)} of {study.compact.label}, with L = {study.length}."
     page.table(
         by_method(ranked),
         f"The paper's five metrics, best ranking score first. {over}",
         "rivals",
         ranked,
+        folded="The paper's five metrics",
     )
     page.table(
         by_method(ranked, [m for m in MEASURES if m in rows and m not in METRICS]),
@@ -137,15 +137,10 @@ def numbers(study: Study, rows: pd.DataFrame, searches: Searches) -> None:
 
 
 def peeking(curve: pd.DataFrame, rows: pd.DataFrame) -> None:
-    a = best(curve, "a")
-    peeked, fair, plain = (
-        at(curve, a=a).mean(),
-        at(rows, method="RE-NBI").mean(),
-        at(curve, a=0).mean(),
-    )
-    worth = number(fair - peeked, 4) if round(fair - peeked, 4) else "nothing to four decimals"
+    plain = at(curve, a=0).mean()
+    peeked = 100 * (1 - at(curve, a=best(curve, "a")).mean() / plain)
+    fair = 100 * (1 - at(rows, method="RE-NBI").mean() / plain)
     page.write(
-        f"Chosen on the probe, $a$ is {a:g} and scores {peeked:.4f}. Chosen on validation links, "
-        f"it scores {fair:.4f}. So peeking is worth {worth}, beside an honest gain over NBI of "
-        f"{number(plain - fair, 4)}."
+        f"With $a$ chosen on the probe, as in the paper, RE-NBI's gain over NBI is {peeked:.1f}%. "
+        f"Chosen on validation links, it is {fair:.1f}%."
     )

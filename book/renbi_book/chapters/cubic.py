@@ -3,10 +3,9 @@
 import pandas as pd
 
 from renbi_book import curves, page, paper, plots, reruns
-from renbi_book.checks import valley_correlation
+from renbi_book.checks import LINEAR, valley_correlation
 from renbi_book.results import at, averaged, best, gain
 from renbi_book.study import Study
-from renbi_book.wording import spread
 
 
 def _minimum(points: pd.DataFrame) -> tuple[float, float]:
@@ -14,51 +13,58 @@ def _minimum(points: pd.DataFrame) -> tuple[float, float]:
     return a, b
 
 
-def plane(study: Study, points: pd.DataFrame) -> None:
+def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
     reruns.share("plane", study, points)
-    means, (a, b) = points.pivot_table("ranking_score", index="b", columns="a"), _minimum(points)
+    means = points.pivot_table("ranking_score", index="b", columns="a")
+    a, b = _minimum(points)
     lowest, printed = at(points, a=a, b=b), paper.MOVIELENS
     theirs = printed["plane_a"], printed["plane_b"]
-    floor = points[points["b"] == points["a"].map(means.idxmin())]
+    best_b = fine.pivot_table("ranking_score", index="b", columns="a").idxmin()
     page.figure(
         [
             plots.heat_map(means, study.label, (a, b), theirs if study.follows_paper else None),
             plots.curves(
-                floor,
+                fine[fine["b"] == fine["a"].map(best_b)],
                 "a",
                 "ranking_score",
                 "Along the valley's floor",
-                points={"our minimum": (a, lowest.mean())},
-                papers=[(theirs[0], printed["plane_minimum"])] * study.follows_paper,
+                points={"our minimum on the grid": (a, lowest.mean())},
+                papers=[(theirs[0], printed["plane_minimum"])] if study.follows_paper else [],
                 ceiling=1.12 * lowest.mean(),
             ),
         ],
         "Fig. 6. The mean ranking score over the (a, b) plane. The colour scale is stretched near "
-        "the minimum. The valley joins the best b for each a, and the second panel follows it.",
+        "the minimum. The second panel takes the best b for each a, from the finer search.",
         "figure-6",
         f"The ranking score has its minimum at a = {a:g}, b = {b:g}.",
         points,
     )
-    there = at(points, a=theirs[0], b=theirs[1])
-    flat = ""
-    if study.follows_paper and len(there) and (a, b) != theirs:
-        flat = (
-            f"At the paper's point we get {there.mean():.4f}, "
-            f"{there.mean() / lowest.mean() - 1:.1%} above our minimum."
-        )
-    page.write(
-        f"The minimum is {spread(lowest)} at ({a:g}, {b:g}). For MovieLens the paper reports "
-        f"{printed['plane_minimum']} at ({theirs[0]}, {theirs[1]}). {flat}",
-        "Along the valley, the correlation of $a$ with the best $b$ is "
-        f"{valley_correlation(points):.3f}; a falling straight line would give -1. There is a "
-        "reason to expect a straight valley. $W$ leaves the vector of the objects' degrees "
-        "unchanged, so Eq. (14) multiplies it by $1 + a + b$. Lines of slope -1 keep that factor "
-        f"fixed, and at our minimum it is {1 + a + b:.2f}. [Why it works](spectrum.md) builds on "
-        "this.",
+    words = (
+        f"The grid's lowest score is {lowest.mean():.4f}, at ({a:g}, {b:g}). For MovieLens the "
+        f"paper has {printed['plane_minimum']} at ({theirs[0]}, {theirs[1]})."
     )
+    there = at(points, a=theirs[0], b=theirs[1])
+    if study.follows_paper and len(there) and (a, b) != theirs:
+        words += f" Our score there is {there.mean() / lowest.mean() - 1:.1%} above our minimum."
+    if valley_correlation(points) < LINEAR:
+        words += (
+            " The good pairs lie in a straight valley. Eq. (14) multiplies "
+            "[the popularity vector](allocation.md) by $1 + a + b$, and a falling line keeps that "
+            "factor about the same."
+        )
+    page.write(words)
+    fine_a, fine_b = _minimum(fine)
+    if fine_a != a:
+        edge = ", at the edge of the search" if fine_a == fine["a"].min() else ""
+        floor = at(fine, a=fine_a, b=fine_b).mean()
+        page.write(
+            "That minimum is only where the grid happens to meet the floor. With the finer $b$, "
+            f"the score falls to {floor:.4f} at $a$ = {fine_a:g}{edge}."
+        )
 
 
 def greedy(study: Study, line: pd.DataFrame, points: pd.DataFrame) -> None:
+    reruns.share("greedy_line", study, line)
     a, b = line["a"].iloc[0], best(line, "b")
     square, stepped = at(line, b=0), at(line, b=b)
     lowest_a, lowest_b = _minimum(points)
@@ -82,10 +88,13 @@ def greedy(study: Study, line: pd.DataFrame, points: pd.DataFrame) -> None:
         f"A curve with its minimum at b = {b:g}.",
         line,
     )
-    second = f"picks $b$ = {b:g} and scores {stepped.mean():.4f}" if b else "keeps $b$ = 0"
+    second = f"gains {gain(square, stepped).mean():.1f}%" if b else "gains nothing"
     page.write(
-        f"The first step picks $a$ = {a:g} and scores {square.mean():.4f}. The second {second}. "
-        f"The whole plane reaches {lowest.mean():.4f}, a gain of "
-        f"{gain(square, lowest).mean():.1f}% over the first step. The paper has about "
+        f"From $a$ = {a:g}, the second step {second}. Searching the whole grid gains "
+        f"**{gain(square, lowest).mean():.1f}%**, where the paper has about "
         f"{paper.MOVIELENS['cubic_gain_percent']}%."
     )
+
+
+# Only older notebooks call this.
+plane = page.just_rows

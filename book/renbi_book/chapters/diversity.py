@@ -5,36 +5,37 @@ from itertools import combinations
 
 import pandas as pd
 
-from renbi_book import page, plots, results
+from renbi_book import page, plots, reruns, results
 from renbi_book.curves import Data, labelled, list_figure
 from renbi_book.results import MEASURES, at, averaged, best
-from renbi_book.study import Recorded, Study
-from renbi_book.wording import listing, literal, moves, some_of, spread
+from renbi_book.study import Study
+from renbi_book.wording import against, listing, literal, some_of, spread
 
 Frames = Sequence[pd.DataFrame]
 
 
 def curves(study: Study, other: Data, frames: Frames, metric: str, number: int) -> None:
     list_figure([study, other], frames, metric, number)
-    rows, (_, digits, sign) = frames[0], MEASURES[metric]
+    rows, sign = frames[0], MEASURES[metric][2]
     a, length = best(rows, "a"), study.middle_length
     before, after = (at(rows, metric, a=x, length=length).mean() for x in (0, a))
+    percent = 100 * sign * (before - after) / (before or 1)
     words = (
-        f"On {literal(study.label)}, from NBI to the most accurate $a$, {a:g}, it "
-        f"{moves(before, after, digits)} for $L$ = {length}."
+        f"At the most accurate $a$ on {literal(study.name)}, lists of {length} are "
+        f"{against(percent)} NBI's by this measure."
     )
     means = rows[rows["a"].between(a, 0)].pivot_table(metric, index="a", columns="length")
     if len(means) > 1:
         # How far each length gets to the wrong side of NBI's value on the way.
         setbacks = (sign * (means / means.loc[0] - 1)).max()
-        bumps = [f"{size:.1%} for $L$ = {n}" for n, size in setbacks.items() if size >= 0.0005]
-        words += f" On the way it is worse than NBI's by up to {listing(bumps)}." * bool(bumps)
+        if bumps := [f"{size:.1%} for $L$ = {n}" for n, size in setbacks.items() if size >= 0.0005]:
+            words += f" On the way there it is worse, by up to {listing(bumps)}."
     page.write(words)
 
 
 def tail(study: Study, other: Data, frames: Frames) -> None:
+    reruns.share("tail_hits", study, frames[0])
     rows = labelled([study, other], frames)
-    theirs = other.length if isinstance(other, Recorded) else study.length
     counts = {"Hidden links": "hidden", "Places on lists": "listed", "Hidden links found": "found"}
     page.table(
         pd.DataFrame(
@@ -46,7 +47,7 @@ def tail(study: Study, other: Data, frames: Frames) -> None:
             for (data, method), own in rows.groupby(["data", "method"], sort=False)
         ),
         f"Unpopular objects only. {averaged(frames[0])}, with L = "
-        f"{listing(dict.fromkeys(map(str, (study.length, theirs))))}.",
+        f"{listing(dict.fromkeys(map(str, (study.length, other.length))))}.",
         "unpopular",
         rows,
     )
@@ -55,20 +56,8 @@ def tail(study: Study, other: Data, frames: Frames) -> None:
         most = " Most still go unfound." if max(nbi, re_nbi) < wanted / 2 else ""
         page.write(
             f"On {literal(study.label)}, NBI finds {nbi / wanted:.1%} of these links and RE-NBI "
-            f"{re_nbi / wanted:.1%}.{most}{_per_place(frames[0])}"
+            f"{re_nbi / wanted:.1%}.{most}"
         )
-
-
-def _per_place(rows: pd.DataFrame) -> str:
-    totals = rows.groupby("method")[["found", "listed"]].sum()
-    if not totals["listed"].all():
-        return ""
-    rate = totals["found"] / totals["listed"]
-    cost = "has not spoiled the aim" if rate["RE-NBI"] >= rate["NBI"] else "costs some aim"
-    return (
-        f" Of the unpopular objects that each lists, {rate['NBI']:.1%} and {rate['RE-NBI']:.1%} "
-        f"are hits, so the change {cost}."
-    )
 
 
 def across_methods(study: Study, rows: pd.DataFrame) -> None:

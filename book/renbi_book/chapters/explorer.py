@@ -22,7 +22,7 @@ def slider(
 ) -> None:
     explorer.slider(curves, lists, train, probe, first)
     page.write(
-        "The slider starts at plain NBI, and the arrow keys move it too. The metrics are means "
+        "The dashed lines are plain NBI. The metrics are means "
         f"over all users and splits of {literal(study.label)}, with lists of length "
         f"{curves['length'].iloc[0]}. An arrow points the better way. The top ten comes from the "
         "first split, and ✓ marks a link that was hidden from the recommender."
@@ -38,7 +38,7 @@ def still(study: Study, curves: pd.DataFrame) -> None:
                 m,
                 MEASURES[m][0],
                 mark=best(curves, "a"),
-                log="y" * (m == "ranking_score"),
+                log="y" if m == "ranking_score" else "",
             )
             for m in METRICS
         ],

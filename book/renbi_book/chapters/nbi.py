@@ -29,11 +29,16 @@ def meet(study: Study, train: Network, probe: Network, row: int) -> None:
 def lists(train: Network, probe: Network, row: int, tops: Mapping[str, pd.DataFrame]) -> None:
     columns = {name: train.items.get_indexer(top["item"]) for name, top in tops.items()}
     degrees = train.item_degrees
+
+    def small_print(column: int) -> str:
+        words = f"degree {degrees[column]}"
+        return f"{words}, hidden link" if probe.links[row, column] else words
+
     page.table(
         pd.DataFrame(
             {
                 name: [
-                    (title, f"degree {degrees[j]}" + ", hidden link" * bool(probe.links[row, j]))
+                    (title, small_print(j))
                     for title, j in zip(results.names(train, places), places, strict=True)
                 ]
                 for name, places in columns.items()

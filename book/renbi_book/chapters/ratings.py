@@ -5,14 +5,32 @@ from collections.abc import Sequence
 import pandas as pd
 
 from renbi_book import curves, page, plots
+from renbi_book.recorded import Recorded
 from renbi_book.results import at
-from renbi_book.study import Recorded, Study
-from renbi_book.wording import called, literal, moves, some_of
+from renbi_book.study import Study
+from renbi_book.wording import literal, moves
 
 
 def errors(study: Study, other: Recorded, frames: Sequence[pd.DataFrame]) -> None:
     sets: list[curves.Data] = [study.compact, other]
-    rated = [(data, rows) for data, rows in zip(sets, frames, strict=True) if len(rows)]
+    rated, lines = [], []
+    for data, rows in zip(sets, frames, strict=True):
+        if rows.empty:
+            lines.append(f"- {literal(study.label)} has no ratings that vary.")
+            continue
+        rated.append((data, rows))
+        a = data.parameters["a"]
+        plain, second = (at(rows, "RMSE", method="channels", a=value).mean() for value in (0, a))
+        usual = at(rows, "RMSE", method="baseline", a=0).mean()
+        lines.append(
+            f"- On {literal(data.label)}, with $a$ = {a:g} in place of 0, the root-mean-square "
+            f"error {moves(plain, second, 3)} stars. The baseline does "
+            f"{'better' if usual < second else 'no better'}, with {usual:.3f}."
+        )
+    page.write(
+        "\n".join(lines),
+        "A falling error is consistent with the paper's remark, and replicates nothing.",
+    )
     page.figure(
         [plots.curves(rows, "a", "RMSE", data.label, "method") for data, rows in rated],
         f"The error of predicted ratings against a. {curves.BANDS} Lower is better.",
@@ -20,16 +38,3 @@ def errors(study: Study, other: Recorded, frames: Sequence[pd.DataFrame]) -> Non
         "The error against a, with a level line for the baseline.",
         curves.labelled(*zip(*rated, strict=True)),
     )
-    paragraphs = [f"{literal(study.label)} has no ratings that vary."] * frames[0].empty
-    for data, rows in rated:
-        a = data.parameters["a"]
-        plain, second = (at(rows, "RMSE", method="channels", a=value) for value in (0, a))
-        usual = at(rows, "RMSE", method="baseline", a=0).mean()
-        paragraphs.append(
-            f"On {called(data.label)}, with $a$ = {a:g} in place of 0, the error "
-            f"{moves(plain.mean(), second.mean(), 3)}. The second-order term helps on "
-            f"{some_of((second < plain).sum(), len(plain), 'split')}. The baseline scores "
-            f"{usual:.3f}, so the channels {'beat' if second.mean() < usual else 'do not beat'} "
-            "it."
-        )
-    page.write(*paragraphs)

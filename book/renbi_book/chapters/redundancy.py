@@ -50,8 +50,7 @@ def real_scores(real: pd.DataFrame, a: float) -> None:
         "resource can come back to an object and then move on.",
         f"What is left of the toy is a matter of degree. $W^2\\mathbf f$ is {share['F']:.2f} "
         f"times the direct vote for F, and {share['C']:.2f} times for C. A repeated reason loses "
-        "a larger *share* of its vote. [Why it works](spectrum.md) looks for that sign in real "
-        "data.",
+        "a larger *share* of its vote.",
     )
 
 

@@ -1,35 +1,41 @@
 """Table 1, and how it compares with the paper's."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 
 import pandas as pd
 
 from renbi.models import METHODS, PAPER_METHODS
 from renbi.models.base import Model
-from renbi_book import page, paper, results, rule
+from renbi_book import page, paper, reruns, results, rule
 from renbi_book.results import at, averaged, by_method, wins
 from renbi_book.study import Study
-from renbi_book.wording import literal, moves, some_of
+from renbi_book.wording import literal, moves, some_of, spread
 
 
-def _papers_rows(study: Study, methods: Mapping[str, Model] | None = None) -> pd.DataFrame:
+def papers_rows(study: Study, methods: Mapping[str, Model] | None = None) -> pd.DataFrame:
     """The rows of the paper's table that this run repeats."""
     if not study.follows_paper or study.length != paper.PRINTED["length"]:
         return paper.TABLE_1[:0]
     if methods is None:
         return paper.TABLE_1
     defaults = [METHODS[name]() for name in PAPER_METHODS]  # which are the paper's settings
-    return paper.TABLE_1.loc[[m.label for m in defaults if repr(methods.get(m.label)) == repr(m)]]
+    return paper.TABLE_1.loc[[m.label for m in defaults if _is_same(methods.get(m.label), m)]]
+
+
+def _is_same(model: Model | None, other: Model) -> bool:
+    return isinstance(model, type(other)) and asdict(model) == asdict(other)
 
 
 def table(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> None:
+    reruns.share("table_1", study, rows)
     settings = "".join(
         f", {symbol} = {getattr(methods[label], name):g}"
         for label, name, symbol in (("RE-NBI", "a", "a"), ("Heter-NBI", "beta", "β"))
         if hasattr(methods.get(label), name)
     )
     page.table(
-        by_method(rows, beside=_papers_rows(study, methods)),
+        by_method(rows, beside=papers_rows(study, methods)),
         f"Table 1. Results on {study.label}, with L = {study.length}{settings}. {averaged(rows)}. "
         "The best of each column is in bold.",
         "table-1",
@@ -56,7 +62,7 @@ def cell_verdicts(rows: pd.DataFrame, method: str, printed: pd.Series) -> pd.Ser
 
 
 def match(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> None:
-    printed = _papers_rows(study, methods)
+    printed = papers_rows(study, methods)
     if printed.empty:
         page.write("This run's data or settings are not the paper's, so its values do not compare.")
         return
@@ -77,25 +83,31 @@ def match(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> Non
         f"{gaps[method, metric]:.1%}."
         for method, metric in differing
     ]
-    few = rows["split"].nunique() < paper.PRINTED["runs"]
     page.write(
         "The paper's random splits are not ours, so we expect small gaps. Chance and rounding "
         f"explain them in {some_of(len(gaps) - len(lines), len(gaps), 'cell')} that we can compare"
         + (". They do not explain the rest:" if lines else "."),
         "\n".join(lines),
-        "With fewer splits than the paper's, chance can explain a great deal." * few,
     )
+    if rows["split"].nunique() < paper.PRINTED["runs"]:
+        page.write("With fewer splits than the paper's, chance can explain a great deal.")
 
 
-def ocf(study: Study, rows: pd.DataFrame) -> None:
-    page.table(
-        by_method(rows, beside=_papers_rows(study), mark_best=False),
-        f"Two versions of OCF. {averaged(rows)} of {study.label}.",
-        "ocf",
-        rows,
-    )
-    summed, divided = (at(rows, "popularity", method=m).mean() for m in ("OCF", "OCF as printed"))
-    page.write(
-        "The division favours an object with a handful of neighbours that the user happens to "
-        f"have. With it, the mean degree of the recommendations {moves(summed, divided, 0)}."
-    )
+def ucf(study: Study, without_zeros: pd.DataFrame) -> None:
+    reruns.share("ucf_without_zeros", study.compact, without_zeros)
+    ours, printed = at(without_zeros), paper.TABLE_1.loc["UCF", "ranking_score"]
+    words = f"Read that way, UCF scores {spread(ours)} on {literal(study.compact.name)}."
+    verdict = rule.on_value(ours, printed, rule.last_digit("ranking_score"))
+    if study.follows_paper and verdict == rule.REPLICATES:
+        words += (
+            f" That matches the paper's {printed}, and changes no list. So it is **probably** the "
+            "cause of the gap, and the paper's table makes UCF look worse than one rule for all "
+            "would."
+        )
+    elif study.follows_paper and verdict == rule.DIFFERS:
+        words += f" That does not match the paper's {printed} either."
+    page.write(words)
+
+
+# Only older notebooks call this.
+ocf = page.just_rows

@@ -1,117 +1,144 @@
-"""The methods on each user's latest links, and over several cuts in time."""
+"""What becomes of the gain when the future is hidden, and what knowing the times is worth."""
 
 import pandas as pd
 
-from renbi_book import page, paired, plots
-from renbi_book.results import Strong, at, averaged, by_method, leader
-from renbi_book.study import Recorded, Study
-from renbi_book.wording import counted, literal, minus, number, place, some_of
+from renbi.errors import RenbiError
+from renbi_book import findings, page, paired, plots, reruns
+from renbi_book.recorded import Recorded
+from renbi_book.results import Strong, at
+from renbi_book.study import Study
+from renbi_book.wording import against, better_or_worse, counted, literal, number, some_of
 
-_MEASURES = ["ndcg", "recall", "ranking_score", "coverage"]
+_PROBES = {
+    "random": "random",
+    "control": "the control",
+    "latest": "each user's latest",
+    "future": "after one cut for all",
+}
 _KINDS = {"latest": "Each user's latest links", "time": "Cuts in time"}
 
 
-def _kinds(rows: pd.DataFrame) -> list[pd.DataFrame]:
-    return [rows[rows["by"] == by] for by in _KINDS]
-
-
-def _margin(rows: pd.DataFrame, method: str, rival: str, metric: str = "ndcg") -> str:
-    change = paired.percent_better(rows, method, rival, metric).mean()
-    return f"{abs(change):.0f}% {'better' if change >= 0 else 'worse'}"
-
-
-def _cuts_won(cuts: pd.DataFrame, rival: str) -> str:
-    margins = paired.percent_better(cuts, "Recent", rival, "ndcg")
-    sure = paired.side(cuts, "Recent", rival, "ndcg")
-    won = some_of(int((margins > 0).sum()), len(margins), "cut")
-    return f"ahead on {won}{'' if sure else ', but not surely by a 95% interval'}"
-
-
-def results(study: Study, rows: pd.DataFrame | None, refusal: Exception | None) -> None:
-    if rows is None:
-        page.write(f"This data does not allow the experiment: {literal(refusal)}.")
+def gain_in_time(study: Study, rows: pd.DataFrame | RenbiError) -> None:
+    if isinstance(rows, RenbiError):
+        page.write(f"This data does not allow the experiment: {literal(rows)}.")
         return
-    (latest, cuts), label = _kinds(rows), study.compact.label
-    page.table(
-        by_method(latest, _MEASURES),
-        f"Each user's latest links. The probe has {counted(latest['users'].iloc[0], 'user')} of "
-        f"{label}.",
-        "latest",
-        latest,
+    reruns.share("curves_in_time", study.compact, rows)
+    curves = dict(list(rows.groupby("probe")))
+    future, y = curves["future"], "gain over NBI in ranking score (%)"
+    points = pd.concat(
+        _gains(curves[key]).to_frame(y).reset_index().assign(hidden=name)
+        for key, name in _PROBES.items()
     )
-    page.write(
-        f"On each user's latest links, the nDCG of `recent` is "
-        f"**{_margin(latest, 'Recent', 'RE-NBI')} than RE-NBI's**. RE-NBI's own is "
-        f"{_margin(latest, 'RE-NBI', 'NBI')} than NBI's."
-    )
-    _over_cuts(cuts, label, study.parameters["probe_fraction"])
-    chosen = rows[rows["method"] == "Recent"]
-    names = [
-        "latest" if row.by == "latest" else f"cut {row.split + 1}" for row in chosen.itertuples()
-    ]
-    page.table(
-        pd.DataFrame(
-            {"Split": names, "Users": chosen["users"], "Chosen": chosen["chosen"].map(settings)}
-        ),
-        "What validation chose for recent. Cut 1 is the last in time.",
-        "chosen",
-        folded="The chosen parameters",
-    )
-
-
-def settings(model: str) -> str:
-    """From a model's `repr` to its parameters, as a table shows them."""
-    return minus(model.partition("(")[2].rstrip(")").replace("=", " = "))
-
-
-def _over_cuts(cuts: pd.DataFrame, label: str, share: float) -> None:
-    x, y = "links before the cut (%, roughly)", "nDCG at 20 (higher is better)"
-    points = cuts.assign(**{x: 100 * (1 - share) ** (cuts["split"] + 1), y: cuts["ndcg"]})
-    users = cuts["users"]
     page.figure(
-        [plots.curves(points, x, y, label, "method", wide=True)],
-        f"One cut for all, at {counted(cuts['split'].nunique(), 'moment')}. A cut tests "
-        f"{users.mean():,.0f} users on average, and the smallest {users.min():,}.",
-        "cuts",
-        "nDCG at each cut, with a line for each method.",
-        cuts,
+        [plots.gains(points, y, study.compact.label, "hidden")],
+        "RE-NBI's gain, by which links are hidden. Above the line it beats NBI. Bands show one "
+        "standard deviation over the splits or cuts.",
+        "gain-in-time",
+        "Four curves of the gain against a.",
+        rows,
     )
+    a, later = findings.on_future(rows)
+    gained = {key: findings.percent_gained(curve, a) for key, curve in curves.items()}
+    if not findings.subtracting_helps(curves["random"]):
+        page.write(
+            "Subtracting gains next to nothing even on random links, so nothing is at stake."
+        )
+        return
+    lost = not findings.subtracting_helps(future)
+    worse = at(future, a=a) > at(future, a=0)
     page.write(
-        f"Over the cuts, the nDCG of `recent` is **{_margin(cuts, 'Recent', 'RE-NBI')} than "
-        f"RE-NBI's** ({_cuts_won(cuts, 'RE-NBI')}). It is "
-        f"{_margin(cuts, 'Recent', 'Recent popularity')} than recent popularity's "
-        f"({_cuts_won(cuts, 'Recent popularity')}). RE-NBI's nDCG is "
-        f"{_margin(cuts, 'RE-NBI', 'NBI')} than NBI's, and its ranking score "
-        f"{_margin(cuts, 'RE-NBI', 'NBI', 'ranking_score')}."
-    )
-    page.table(
-        by_method(cuts, _MEASURES),
-        f"The same cuts. {averaged(cuts)}.",
-        "cuts-measures",
-        cuts,
+        f"With one cut for all, **the gain {'vanishes' if lost else 'does not vanish'}**. The $a$ "
+        f"that is best for random links, {a:g}, scores {at(future, a=a).mean():.3f} against NBI's "
+        f"{at(future, a=0).mean():.3f}, and is worse on {some_of(worse.sum(), len(worse), 'cut')}. "
+        f"No negative $a$ gains more than {findings.most_gained(future):.1f}%. On each user's "
+        f"latest links, $a$ = {a:g} is {against(gained['latest'])} NBI.",
+        f"In the control, that $a$ is {against(gained['control'])} NBI. After the cuts but without "
+        f"the new objects, it is {better_or_worse(gained['old objects'])}. "
+        + _explanation(later, gained["control"], gained["old objects"]),
+        f"This is one data set, and a cut tests {future['users'].mean():,.0f} users on average. "
+        + _reach(study, lost),
     )
 
 
-def whole_field(data: Recorded, rows: pd.DataFrame) -> None:
-    means = rows.pivot_table("ndcg", "method", "by")[list(_KINDS)]
-    means = means.sort_values("latest", ascending=False)
+def _gains(curve: pd.DataFrame) -> pd.Series:
+    """Each split's gain at each a, in per cent of NBI's mean."""
+    scores = curve.pivot_table("ranking_score", index="split", columns="a")
+    return (100 * scores.rsub(scores[0], axis=0) / scores[0].mean()).stack()
+
+
+def _explanation(later: float, control: float, old_objects: float) -> str:
+    if later < 0 < control and old_objects < 0:
+        return "So neither the choice of users nor new objects explain the loss."
+    return ""
+
+
+def _reach(study: Study, lost: bool) -> str:
+    words = "It shows that a gain on random links can fail in time, not that it must. "
+    words = words if lost else ""
+    if study.is_movielens:
+        words += "MovieLens's times are also those of rating a film, often many in one sitting. "
+    return f"{words}Test it on your own log."
+
+
+def _ndcg_table(rows: pd.DataFrame, label: str, name: str) -> None:
+    means = rows.pivot_table("ndcg", "method", "by", sort=False)[list(_KINDS)].round(3)
     cells = {
-        _KINDS[by]: [((Strong if v == column.max() else str)(number(v, 3)),) for v in column]
+        _KINDS[by]: [
+            (Strong(number(value, 3)) if value == column.max() else number(value, 3),)
+            for value in column
+        ]
         for by, column in means.items()
     }
     page.table(
         pd.DataFrame({"Method": means.index, **cells}),
-        f"nDCG at 20 of every method, each tuned for it. The data is {data.label}, and the last "
-        f"column is the mean of {counted(rows['split'].nunique(), 'cut')}.",
-        "whole-field",
+        f"nDCG at 20 on {label}. Higher is better. The last column is the mean of "
+        f"{counted(rows['split'].nunique(), 'cut')}.",
+        name,
         rows,
     )
-    words = []
-    for (by, kind), own in zip(_KINDS.items(), _kinds(rows), strict=True):
-        ahead = int((means[by] > at(own, "ndcg", method="Recent").mean()).sum())
-        rival = leader(own[own["method"] != "Recent"], "ndcg")
-        words.append(
-            f"On {kind.lower()}, `recent` comes **{place(ahead)}** of {len(means)}, "
-            f"{_margin(own, 'Recent', rival)} than the best of the others, {literal(rival)}."
-        )
-    page.write(" ".join(words))
+
+
+def _on_both(rows: pd.DataFrame, method: str, rival: str) -> str:
+    latest, cuts = (rows[rows["by"] == by] for by in _KINDS)
+    first, second = (
+        better_or_worse(paired.percent_better(own, method, rival, "ndcg").mean())
+        for own in (latest, cuts)
+    )
+    doubt = "" if paired.side(cuts, method, rival, "ndcg") else ", where the gap could be chance"
+    return f"{first} on the latest links, and {second} over the cuts{doubt}"
+
+
+def weightings(study: Study, rows: pd.DataFrame | RenbiError) -> None:
+    if isinstance(rows, RenbiError):
+        page.write(f"This data does not allow the experiment: {literal(rows)}.")
+        return
+    reruns.share("race", study.compact, rows)
+    _ndcg_table(rows, study.compact.label, "race")
+    steps = [
+        ("The two weightings", "Recent without W²", "NBI", "Beside NBI"),
+        ("$W^2$", "Recent", "Recent without W²", "Added to those"),
+        ("The filter", "Recent spectral", "Recent", "In place of $W + aW^2$"),
+    ]
+    present = set(rows["method"])
+    lines = [
+        f"- **{change}.** {beside}, nDCG is {_on_both(rows, method, rival)}."
+        for change, method, rival, beside in steps
+        if {method, rival} <= present
+    ]
+    page.write("\n".join(lines))
+    if {"Recent", "Recent without W²"} <= present:
+        cuts = rows[rows["by"] == "time"]
+        if paired.side(cuts, "Recent", "Recent without W²", "ndcg") <= 0:
+            page.write("So with one cut for all, we cannot show that $W^2$ adds anything.")
+
+
+def fair_rivals(data: Recorded, rows: pd.DataFrame) -> None:
+    _ndcg_table(rows, data.label, "same-information")
+    page.write(
+        f"Beside EASE with the times, `recent` is {_on_both(rows, 'Recent', 'Recent EASE')}. "
+        f"`recent-spectral` is {_on_both(rows, 'Recent spectral', 'Recent EASE')}."
+    )
+
+
+# Only older notebooks call these.
+results = whole_field = page.just_rows

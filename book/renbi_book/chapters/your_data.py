@@ -14,15 +14,11 @@ def reasons(table: pd.DataFrame, best: pd.Series) -> None:
 
 def worth(rows: pd.DataFrame) -> None:
     plain, tuned = (at(rows, method=method).mean() for method in ("NBI", "RE-NBI"))
-    page.write(
-        f"The ranking score is {plain:.3f} with NBI and {tuned:.3f} with tuned RE-NBI. "
-        + (
-            "The gain is larger than the splits' noise."
-            if paired.side(rows, "RE-NBI", "NBI", "ranking_score") > 0
-            else "So **tuning gains nothing here**, and that is a useful answer. RE-NBI helps when "
-            "best-sellers crowd out a long tail, and this shop has no tail: keep plain NBI."
-        )
-    )
+    if paired.side(rows, "RE-NBI", "NBI", "ranking_score") > 0:
+        moral = "The gain is larger than the splits' noise, so use RE-NBI here."
+    else:
+        moral = "The gap could be chance, so keep plain NBI here."
+    page.write(f"The ranking score is {plain:.3f} with NBI and {tuned:.3f} with RE-NBI. {moral}")
 
 
 def served(ndcg: dict[str, float], model: Model, lists: pd.DataFrame) -> None:
