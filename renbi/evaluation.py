@@ -3,20 +3,18 @@
 import logging
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import partial
+from operator import length_hint
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from renbi import metrics
-from renbi.engine.ranking import probe_ranks, top_lists
-from renbi.engine.scoring import Array, Scorer, Scoring, candidate_scores
+from renbi.engine.scoring import Array
 from renbi.errors import RenbiError, whole
 from renbi.models.base import Model
 from renbi.network import Network
 from renbi.runtime import memory
-from renbi.runtime.blocks import run_blocks, user_blocks
+from renbi.runtime.progress import stages
 from renbi.splitting import Split, align
 
 FEW_PROBE_LINKS = 100  # with fewer, results are mostly chance
@@ -96,17 +94,20 @@ def compare(
     _check_comparison(methods, splits)
     length = whole("length", length)
     rows = []
-    for number, pair in enumerate(splits):
-        if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise RenbiError(
-                "splits must hold (train, probe) pairs: for one, pass [(train, probe)]"
-            )
-        train, probe = align(*pair)
-        for name, method in methods.items():
-            logging.getLogger("renbi.steps").debug("%s on split %d", name, number + 1)
-            model = replace(method).fit(train) if isinstance(method, Model) else method(train)
-            result = evaluate(model, probe, length, client=client)
-            rows.append({"method": name, "split": number, **result.measures()})
+    steps = length_hint(splits) * len(methods)
+    with stages(steps, "ask for fewer runs or methods" if steps > 1 else "") as bar:
+        for number, pair in enumerate(splits):
+            if not isinstance(pair, tuple | list) or len(pair) != 2:
+                raise RenbiError(
+                    "splits must hold (train, probe) pairs: for one, pass [(train, probe)]"
+                )
+            train, probe = align(*pair)
+            for name, method in methods.items():
+                logging.getLogger("renbi.steps").debug("%s on split %d", name, number + 1)
+                model = replace(method).fit(train) if isinstance(method, Model) else method(train)
+                result = evaluate(model, probe, length, client=client)
+                rows.append({"method": name, "split": number, **result.measures()})
+                bar.update()
     if not rows:
         raise RenbiError("splits is empty; renbi.splits(network) makes some")
     return pd.DataFrame(rows)
@@ -153,26 +154,10 @@ def ranks_and_lists(
     users, items = train.links.shape
     length = min(length, items)
     require_lists(users, length)
-    prepare = partial(_ranker, model.scoring, probe, length)
-    blocks, size = user_blocks(users, (users, items))
-    results = run_blocks(prepare, blocks, "evaluating", client, block_bytes=size)
-    ranks, lists = map(np.concatenate, zip(*results, strict=True))
+    ranks, lists = model.scoring.ranks(probe, length, client)
     return metrics.relative_ranks(ranks, train, probe), lists
 
 
 def require_lists(users: int, length: int) -> None:
     job = f"judging lists of {length:,} for {users:,} users"
     memory.require(users * length * _BYTES_PER_SLOT, job, "use shorter lists")
-
-
-def _ranker(scoring: Scoring, probe: Network, length: int) -> partial[tuple[Array, Array]]:
-    return partial(_rank_block, scoring, scoring.scorer(len(probe.users)), probe, length)
-
-
-def _rank_block(
-    scoring: Scoring, scorer: Scorer, probe: Network, length: int, block: slice
-) -> tuple[Array, Array]:
-    histories, hidden = scoring.histories[block], probe.links[block]
-    scores, tolerances = candidate_scores(scorer, histories), scoring.tolerances(histories)
-    ranks = probe_ranks(scores, tolerances, hidden.indptr, hidden.indices)
-    return ranks, top_lists(scores, tolerances, length)

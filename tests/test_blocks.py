@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import time
+import tracemalloc
 from concurrent.futures import Future
 from functools import partial
 from threading import get_ident
@@ -15,9 +16,11 @@ from scipy.sparse import eye_array
 
 import renbi
 from renbi.cli import main
+from renbi.engine import batches, pruning, routes
+from renbi.engine.columns import Plan
 from renbi.engine.scoring import NO_OBJECTS
 from renbi.lists.recommending import stream_lists
-from renbi.runtime import blocks, memory
+from renbi.runtime import blocks, interrupts, memory
 
 
 def results(train, probe, **options):
@@ -32,7 +35,8 @@ def results(train, probe, **options):
 def test_the_thread_count_changes_no_bit(medium, monkeypatch):
     outcomes = []
     for count in (1, 3):
-        monkeypatch.setattr(blocks, "threads", lambda count=count: count)
+        for module in (blocks, batches):
+            monkeypatch.setattr(module, "threads", lambda count=count: count)
         outcomes.append(results(*medium))
     assert outcomes[0] == outcomes[1]
 
@@ -104,6 +108,43 @@ def test_a_cluster_gives_the_local_results(medium, client):
     assert sum(done.values()) > 10
 
 
+@pytest.fixture
+def in_batches(monkeypatch):
+    plan = Plan(np.float64, keep_overlaps=False, blas=False, cluster=False)
+    monkeypatch.setattr(routes, "for_lists", lambda *_: plan)
+    monkeypatch.setattr(routes, "for_ranks", lambda *_: plan)
+
+
+def test_a_cluster_shares_out_the_candidates(medium, client, monkeypatch, in_batches):
+    monkeypatch.setattr(batches, "_SMALLEST_SHARE", 20)
+    merges, merge = [], pruning.merge_lists
+    monkeypatch.setattr(pruning, "merge_lists", lambda *parts: merges.append(merge(*parts)))
+    assert results(*medium, client=client) == results(*medium)
+    assert len(merges) == 2 * (70 // 20 - 1)
+
+
+def test_an_interrupt_stops_the_batches(medium, monkeypatch, in_batches):
+    monkeypatch.setattr(batches, "tiles_at_once", lambda *_: 1)
+    monkeypatch.setattr(interrupts, "_received", seen := [])
+    monkeypatch.setattr(pruning, "improve_lists", lambda _, batch, *__: seen.append(id(batch)))
+    with pytest.raises(KeyboardInterrupt):
+        renbi.NBI().fit(medium[0]).recommend_all()
+    assert len(set(seen)) == 1
+
+
+def test_batches_shrink_to_the_memory_limit(monkeypatch, in_batches):
+    links = eye_array(300, 20_000) + eye_array(300, 20_000, k=1)
+    model = renbi.RENBI().fit(renbi.load(links))
+    expected = model.recommend_all(3, only=range(400))
+    monkeypatch.setenv("RENBI_MEMORY", "0.025")
+    tracemalloc.start()
+    lists = model.recommend_all(3, only=range(400))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert lists.equals(expected)
+    assert peak < 0.025e9
+
+
 def test_a_worker_plans_with_its_own_memory(client):
     one = blocks.slices(1, 1)
     with pytest.raises(renbi.RenbiError, match=r"needs about 1 GB .* 0\.\d+ GB is available"):
@@ -123,6 +164,7 @@ def test_the_scheduler_flag(client, shop, capsys):
 
 def test_the_network_is_sent_once_and_survives_a_killed_worker(client, monkeypatch):
     monkeypatch.setattr(blocks, "_FEWEST_BLOCKS", 60)
+    monkeypatch.setattr(routes, "for_lists", lambda *_: None)
     network = renbi.load(np.random.default_rng(0).random((2000, 60)) < 0.1)
     model, sent, prepared, submit = renbi.RENBI().fit(network), [], [], client.submit
 

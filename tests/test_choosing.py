@@ -8,6 +8,7 @@ import pytest
 
 import renbi
 from renbi.engine import routes
+from renbi.engine.columns import Plan
 
 TITLES = {"1": "Star Wars (1977)", "2": "3", "3": "Amélie", "4": "Twin", "5": "Twin"}
 TITLES |= {"6": 'A "B", C', "8": "300"}
@@ -18,9 +19,9 @@ def model(medium):
     return renbi.RENBI().fit(replace(medium[0], titles=TITLES))
 
 
-@pytest.mark.parametrize("matrix", [False, True])
-def test_filtered_lists_are_full_on_either_route(model, monkeypatch, matrix):
-    monkeypatch.setattr(routes, "prefers_matrix", lambda *_: matrix)
+@pytest.mark.parametrize("plan", [None, Plan(np.float64, False, False, False)])
+def test_filtered_lists_are_full_on_either_route(model, monkeypatch, plan):
+    monkeypatch.setattr(routes, "for_lists", lambda *_: plan)
     whole = model.recommend_all(70)
     expected = whole[(whole["item"] % 2 == 0) & (whole["item"] >= 10)].groupby("user").head(4)
     lists = model.recommend_all(4, only=np.arange(0, 70, 2), exclude=map(str, range(10)))

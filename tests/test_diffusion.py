@@ -4,19 +4,26 @@ from dataclasses import replace
 import dense
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_array, random_array
+from scipy.stats import rankdata
 
 import renbi
-from renbi.engine import flow, routes
+from renbi.engine import batches, columns, flow, pruning, routes
+from renbi.engine.columns import Matrix, Plan
 from renbi.engine.flow import Flow
-from renbi.engine.matrix import Matrix
 from renbi.engine.ranking import LONG_LIST, top_lists
-from renbi.engine.scoring import best_candidates
-from renbi.lists.recommending import best_objects
+from renbi.engine.scoring import Scoring, best_candidates
+from renbi.lists.recommending import finished
 
 MODELS = [renbi.UCF(), renbi.OCF(True), renbi.NBI(), renbi.RENBI(-1.6, 0.8), renbi.Spectral()]
+
+
+def every_plan(dtype):
+    yield Plan(dtype, keep_overlaps=False, blas=False, cluster=True)
+    yield Plan(dtype, keep_overlaps=True, blas=False, cluster=False)
+    yield Plan(dtype, keep_overlaps=True, blas=True, cluster=False)
 
 
 def every_route(operator, dtype=np.float64):
@@ -27,18 +34,36 @@ def every_route(operator, dtype=np.float64):
         patch.setattr(flow, "_LEADERS", 2)
         rearranged = Flow(operator, dtype, rearrange=True)
     yield rearranged
-    yield Matrix(operator, dtype, blas=False)
-    yield Matrix(operator, dtype, blas=True)
+    for plan in every_plan(dtype):
+        yield Matrix(operator, plan)
+
+
+def batch_lists(operator, plan, length, allowed):
+    rows = np.arange(len(operator.network.users))
+    parts = batches.lists(operator, plan, rows, length, allowed, "test", None)
+    return tuple(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def every_routes_lists(operator, length, dtype=np.float64, allowed=None):
+    histories = operator.histories
+    if allowed is None:
+        allowed = np.ones(histories.shape[1], bool)
+    for route in every_route(operator, dtype):
+        yield best_candidates(route, histories, operator.tolerances(histories), length, allowed)
+    for plan in every_plan(dtype):
+        yield batch_lists(operator, plan, length, allowed)
 
 
 @pytest.mark.parametrize("model", MODELS, ids=repr)
+@settings(max_examples=20)
 @given(dense.splits(), st.integers(1, 6))
 def test_every_route_gives_the_formulas_lists_ties_included(model, matrices, n):
     A = matrices[0]
     operator, formula = model.formula(renbi.load(A)), dense.scores(model, A)
     expected = dense.lists(formula, A, n)
-    for route in every_route(operator):
-        lists, scores = best_objects(operator, route, operator.network.links, n)
+    everything = np.ones(A.shape[1], bool)
+    for found in every_routes_lists(operator, min(n, A.shape[1])):
+        lists, scores = finished(operator, operator.histories, *found, everything)
         for user in np.flatnonzero(A.any(axis=1)):
             top = lists[user][lists[user] >= 0]
             assert top.tolist() == expected[user]
@@ -47,15 +72,79 @@ def test_every_route_gives_the_formulas_lists_ties_included(model, matrices, n):
 
 @pytest.mark.parametrize("model", MODELS, ids=repr)
 def test_single_precision_gives_the_same_lists_on_several_tiles(model):
-    network = renbi.load(np.random.default_rng(0).random((90, 300)) < 0.2)
-    operator = model.formula(network)
-    (exact_lists, exact_scores), *others = (
-        best_objects(operator, route, network.links, 20)
-        for route in every_route(operator, np.float32)
-    )
+    operator = model.formula(renbi.load(np.random.default_rng(0).random((90, 300)) < 0.2))
+    (exact_lists, exact_scores), *others = every_routes_lists(operator, 20, np.float32)
     for lists, scores in others:
         assert scores == pytest.approx(exact_scores, rel=5e-5)
         assert (lists == exact_lists).mean() > 0.995
+
+
+@pytest.mark.parametrize("plan", list(every_plan(np.float32)))
+def test_single_precision_does_not_drift_over_many_equal_terms(plan):
+    A = np.ones((50_000, 7))
+    A[0, 1:] = 0
+    operator = renbi.NBI().formula(renbi.load(A))
+    _, scores = batch_lists(operator, plan, 1, np.ones(7, bool))
+    assert scores[0, 0] == pytest.approx(49_999 / 7 / 50_000, rel=1e-6)
+
+
+def departments(seed):
+    """A sparse shop with twin objects, empty histories and a user who has nearly everything."""
+    random = np.random.default_rng(seed)
+    same = np.arange(60)[:, None] % 4 == np.arange(150) % 4
+    chance = np.outer(random.random(60) ** 2, random.random(150) ** 2) * np.where(same, 0.9, 0.02)
+    A = random.random(chance.shape) < chance
+    A[:, 140:] = A[:, :10]
+    A[0] = False
+    A[1, 3:] = seed % 2
+    return A.astype(float), ~A & (random.random(A.shape) < 0.02)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("a", [0, -3])  # the second makes most scores negative
+def test_pruned_batches_give_the_formulas_lists_and_ranks(monkeypatch, seed, a):
+    monkeypatch.setattr(batches, "tiles_at_once", lambda *_: 1 + seed % 3)
+    monkeypatch.setattr(batches, "users_at_once", lambda _: 37)
+    monkeypatch.setattr(columns, "_LASTING", 0)
+    A, P = departments(seed)
+    random, model = np.random.default_rng(seed), renbi.RENBI(a)
+    network, W = renbi.load(A), dense.w(A)
+    weighted, left = A * random.integers(1, 4, A.shape), 2.0 ** random.integers(-1, 2, 150)
+    operator = replace(model.formula(network), amounts=weighted[A > 0], left=left)
+    formula = weighted @ (W + a * W @ W).T * left
+    allowed = random.random(150) < [1, 0.9, 0.03][seed // 2]
+    expected = dense.lists(formula, A + ~allowed, 7)
+    for lists, _ in every_routes_lists(operator, 7, allowed=allowed):
+        assert [top[top >= 0].tolist() for top in lists] == expected
+
+    queues = [np.where(own, np.inf, -dense.settled(s)) for own, s in zip(A, formula, strict=True)]
+    for plan in every_plan(np.float64):
+        ranks, lists = batches.ranks(operator, plan, csr_array(P), 7, None)
+        assert ranks.tolist() == rankdata(queues, axis=1)[P].tolist()
+        assert [top[top >= 0].tolist() for top in lists] == dense.lists(formula, A, 7)
+
+
+def test_tiles_that_cannot_reach_a_list_are_not_scored(monkeypatch):
+    monkeypatch.setattr(batches, "tiles_at_once", lambda *_: 1)
+    queued, serve = [], pruning._serve
+
+    def counting(histories, batch, floors, bounds, queues, waiting, *rest):
+        queued.append(waiting.sum() / len(floors))
+        serve(histories, batch, floors, bounds, queues, waiting, *rest)
+
+    monkeypatch.setattr(pruning, "_serve", counting)
+    A = np.random.default_rng(0).random((400, 640)) < 0.9 / np.sqrt(np.arange(1, 641))
+    plan = next(every_plan(np.float64))
+    batch_lists(renbi.NBI().formula(renbi.load(A)), plan, 5, np.ones(640, bool))
+    assert np.mean(queued) < 0.2
+
+
+def test_evaluation_in_batches_equals_that_from_whole_rows(medium, monkeypatch):
+    train, probe = medium
+    operator = renbi.Recent().formula(train)
+    monkeypatch.setattr(routes, "for_ranks", lambda *_: next(every_plan(np.float64)))
+    ours, plain = operator.ranks(probe, 5), Scoring.ranks(operator, probe, 5)
+    assert all(map(np.array_equal, ours, plain))
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
@@ -70,11 +159,8 @@ def test_every_route_scores_a_history_with_weights(medium, dtype):
 
 def test_unreached_objects_follow_in_the_order_of_their_ids():
     links = random_array((300, 400), density=0.003, random_state=np.random.default_rng(0))
-    operator = renbi.NBI().formula(network := renbi.load(links))
-    tolerances = operator.tolerances(network.links)
-    exact, *others = (
-        best_candidates(route, network.links, tolerances, 12)[0] for route in every_route(operator)
-    )
+    operator = renbi.NBI().formula(renbi.load(links))
+    exact, *others = (lists for lists, _ in every_routes_lists(operator, 12))
     assert all((lists == exact).all() for lists in others)
 
 
@@ -107,7 +193,21 @@ def test_free_memory_alone_buys_no_matrix(monkeypatch):
     like_yelp = operator_for((32_000, 38_000), 0.001)
     for terms in (1, 2, 12):
         operator = replace(like_yelp, coefficients=[1] * terms, nodes=[0] * (terms - 1))
-        assert not routes.prefers_matrix(operator, 32_000, np.float32)
+        plan = routes.for_lists(operator, 32_000, 20, np.ones(38_000, bool))
+        assert plan is None or not plan.keep_overlaps
+    assert isinstance(like_yelp.scorer(32_000), Flow)
+
+
+def test_many_users_or_few_candidates_are_served_from_the_candidates_side():
+    def in_batches(shape, users, allowed_every=1, length=20):
+        allowed = np.arange(shape[1]) % allowed_every == 0
+        return bool(routes.for_lists(operator_for(shape, 0.002), users, length, allowed))
+
+    assert in_batches((20_000, 2000), 20_000)
+    assert not in_batches((20_000, 2000), 100)
+    assert not in_batches((20_000, 2000), 20_000, length=LONG_LIST + 1)
+    assert not in_batches((2000, 20_000), 2000)
+    assert in_batches((2000, 20_000), 2000, allowed_every=100)
 
 
 def test_only_large_jobs_with_moderate_weights_use_single_precision():

@@ -31,6 +31,17 @@ def test_a_search_keeps_its_budget_and_reports_its_true_score(medium, method):
     assert tuned.trials <= (len(A_GRID) if method == "re-nbi" else budget)
 
 
+@pytest.mark.parametrize("b", [0, 0.5])
+def test_a_for_lists_is_the_best_of_fresh_fits(medium, monkeypatch, caplog, b):
+    monkeypatch.setattr(validating, "_PLACES_AT_ONCE", 10_000)  # so the grid takes several passes
+    tuned = renbi.tune(medium[0], "re-nbi", "ndcg", 5, fixed={"b": b})
+    fitting, validation = renbi.split(medium[0])
+    panel = validating.Panel(validation, 1, "ndcg", 5, 0, None)
+    fresh = {a: panel.score(panel.lists(renbi.RENBI(a, b).formula(fitting))) for a in A_GRID}
+    assert tuned.validation_score == fresh[tuned.parameters["a"]] == max(fresh.values())
+    assert "sample" not in caplog.text
+
+
 def test_a_best_value_at_the_edge_is_reported(movielens, toy):
     assert renbi.tune(movielens[0], "toy").at_edge == ("damping",)
 
@@ -98,13 +109,14 @@ def test_the_filters_search_leaves_either_kind_of_parameter_alone(medium, fixed)
     assert fixed.items() <= tuned.parameters.items()
 
 
-def test_a_large_network_gets_a_seeded_panel_and_a_short_filter(medium, monkeypatch):
+def test_a_large_network_gets_a_seeded_panel_and_a_short_filter(medium, monkeypatch, caplog):
     monkeypatch.setattr(validating, "_PANEL", (20, 20))
     monkeypatch.setattr(tuning, "_FILTER_WORK", 1)
     fitting, validation = renbi.split(medium[0])
     first, again = (renbi.tune(medium[0], "spectral", "recall", 5, trials=2) for _ in range(2))
     assert first.parameters == again.parameters
     assert first.parameters["degree"] == 6
+    assert "recall is estimated from a sample: 20 of the" in caplog.text
     rows = validating.Panel(validation, 1, "recall", 5, 0, None).rows
     hidden = validation.links.toarray() * np.isin(np.arange(len(fitting.users)), rows)[:, None]
     model = renbi.Spectral(**first.parameters).fit(fitting)

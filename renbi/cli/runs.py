@@ -1,7 +1,7 @@
 """The runs of `evaluate` and `tune`: how many, on which splits, and their means."""
 
 from argparse import Namespace
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
@@ -30,15 +30,16 @@ def measure(methods: dict[str, Any], arguments: Namespace, client: Any) -> pd.Da
     uses_times = any(model_class(method).uses_times for method in methods)
     network, probe = inputs.networks(arguments, with_times=uses_times or by != "random")
 
-    parts: Iterable[Split]
+    parts: Sequence[Split]  # its length lets `compare` tell how long it will take
     if probe is not None:
         parts = [align(network, probe)] * (arguments.runs or 1)
     elif by == "random":
         parts = splits(network, arguments.runs or _USUAL_RUNS, _PROBE_FRACTION, seed)
     else:
         runs = _possible_runs(network, arguments, uses_times)
-        parts = islice(nested_splits(network, _PROBE_FRACTION, seed, by), runs)
-    return compare(methods, _with_cautions(parts, length), length, client=client)
+        parts = list(islice(nested_splits(network, _PROBE_FRACTION, seed, by), runs))
+    _warn_if_small(*parts[0], length)
+    return compare(methods, parts, length, client=client)
 
 
 def _possible_runs(network: Network, arguments: Namespace, uses_times: bool) -> int:
@@ -69,17 +70,14 @@ def _possible_runs(network: Network, arguments: Namespace, uses_times: bool) -> 
     return possible
 
 
-def _with_cautions(parts: Iterable[Split], length: int) -> Iterator[Split]:
-    """The same splits, with a warning if the first is too small to say much."""
-    for run, (train, probe) in enumerate(parts):
-        if run == 0 and np.median(len(train.items) - train.user_degrees) < length:
-            notices.warning(
-                f"most users have fewer than {length} uncollected items, so the list metrics "
-                "say little; choose a smaller --length"
-            )
-        if run == 0 and probe.links.nnz < FEW_PROBE_LINKS:
-            notices.warning(f"the probe has only {probe.links.nnz} links, so the results are noisy")
-        yield train, probe
+def _warn_if_small(train: Network, probe: Network, length: int) -> None:
+    if np.median(len(train.items) - train.user_degrees) < length:
+        notices.warning(
+            f"most users have fewer than {length} uncollected items, so the list metrics "
+            "say little; choose a smaller --length"
+        )
+    if probe.links.nnz < FEW_PROBE_LINKS:
+        notices.warning(f"the probe has only {probe.links.nnz} links, so the results are noisy")
 
 
 def summary(

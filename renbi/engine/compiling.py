@@ -13,6 +13,7 @@ from numba.core import caching, config, serialize
 from numba.core.compiler_lock import global_compiler_lock
 
 from renbi.errors import notices
+from renbi.runtime.progress import paused
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
@@ -30,7 +31,7 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
 def _compiler_on() -> Iterator[None]:
     """Plain Python cannot run `lanes.py`, so NUMBA_DISABLE_JIT holds for others' code alone."""
     settings: Any = config
-    with global_compiler_lock:
+    with global_compiler_lock, paused():
         disabled = settings.DISABLE_JIT
         settings.DISABLE_JIT = False
         try:

@@ -46,7 +46,8 @@ def _plane(
     # A table over equal cells finds a crossing's place in an uneven grid. A cell that holds a
     # value of b cannot tell, so its crossings are placed the slow way, with their ties.
     cell_width = max(b[-1] - b[0], 1e-6) / (_CELLS - 5)
-    origin, unsure = b[0] - _FIRST_B * cell_width, len(b) + 1
+    origin = b[0] - _FIRST_B * cell_width
+    unsure = len(b) + 1
     edges = origin + np.arange(_CELLS) * cell_width
     below = np.searchsorted(b, edges - _SLACK * cell_width)
     through = np.searchsorted(b, edges + (1 + _SLACK) * cell_width)
@@ -54,7 +55,8 @@ def _plane(
 
     plane = np.zeros((len(a), len(b)))
     for user in range(len(first)):
-        tolerance, rivals = tolerances[user], np.flatnonzero(first[user] > -np.inf)
+        tolerance = tolerances[user]
+        rivals = np.flatnonzero(first[user] > -np.inf)
         w1, w2, w3 = first[user][rivals], second[user][rivals], third[user][rivals]
         offsets, slopes = np.empty(len(rivals)), np.empty(len(rivals))
         signs, cells = np.empty(len(rivals), np.int32), np.empty(len(rivals), np.int32)
@@ -71,7 +73,7 @@ def _plane(
                 offsets[r] = offset if abs(d3) >= steep else _FIRST_B
                 slopes[r] = (w2[r] - own2) * per_cell if abs(d3) >= steep else 0.0
                 signs[r] = 2 if d3 > 0 else -2
-                ahead += 2 * (d3 <= -_FLAT)
+                ahead += 2 if d3 <= -_FLAT else 0
             for i, weight in enumerate(a):
                 for r in range(len(rivals)):
                     cell = offsets[r] + weight * slopes[r]
@@ -83,9 +85,11 @@ def _plane(
                     if place != unsure:
                         counts[np.uint64(place * _COPIES + (r & (_COPIES - 1)))] += signs[r]
                         continue
-                    lead, d3 = w1[r] - own1 + weight * (w2[r] - own2), w3[r] - own3
+                    lead = w1[r] - own1 + weight * (w2[r] - own2)
+                    d3 = w3[r] - own3
                     if abs(d3) < _FLAT:
-                        counts[0] += (lead > tolerance) + (lead >= -tolerance)
+                        if lead >= -tolerance:
+                            counts[0] += 2 if lead > tolerance else 1
                         continue
                     low, high = -lead / d3 - tolerance / abs(d3), -lead / d3 + tolerance / abs(d3)
                     at = below[cells[r]] if abs(d3) >= steep else 0

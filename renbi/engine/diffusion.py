@@ -1,15 +1,17 @@
 """The operator of `operators.py` as a fitted method: each job takes its quickest route."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from renbi.engine import routes
+from renbi.engine import batches, routes
 from renbi.engine.flow import Flow
 from renbi.engine.operators import Operator
 from renbi.engine.scoring import Array, Scorer
-from renbi.network import adjacency
+from renbi.network import Network, adjacency
 from renbi.runtime.blocks import slices
 
 _FEW_USERS = 4  # up to here, single vectors beat a mostly empty tile
@@ -28,7 +30,19 @@ class Diffusion(Operator):
         return np.array([self.apply(row) for row in histories.toarray()]).reshape(histories.shape)
 
     def scorer(self, users: int) -> Scorer:
-        return routes.cheapest(self, users) if users > _FEW_USERS else self.scores
+        return routes.scorer(self, users) if users > _FEW_USERS else self.scores
+
+    def lists(
+        self, rows: Array, length: int, allowed: Array, label: str, client: Any = None
+    ) -> Iterator[tuple[Array, Array]]:
+        if len(rows) > _FEW_USERS and (plan := routes.for_lists(self, len(rows), length, allowed)):
+            return batches.lists(self, plan, rows, length, allowed, label, client)
+        return super().lists(rows, length, allowed, label, client)
+
+    def ranks(self, probe: Network, length: int, client: Any = None) -> tuple[Array, Array]:
+        if plan := routes.for_ranks(self, length):
+            return batches.ranks(self, plan, probe.links, length, client)
+        return super().ranks(probe, length, client)
 
     def votes(self, histories: csr_array, lists: Array) -> tuple[Array, Array]:
         # q(W) C is symmetric: swap the weightings, and an object's scores are the votes it gets.

@@ -60,13 +60,17 @@ class Flow(Lister):
             gather_as_rows(self.by_item, held, scores[some])
         return scores
 
-    def lists(self, histories: csr_array, tolerances: Array, length: int) -> tuple[Array, Array]:
+    def lists(
+        self, histories: csr_array, tolerances: Array, length: int, allowed: Array
+    ) -> tuple[Array, Array]:
         lists = np.full((histories.shape[0], length), -1, np.int32)
         best = np.full(lists.shape, -np.inf)
         for some, held in self._held(histories):
             own = histories.indptr[some.start : some.stop + 1], histories.indices, tolerances[some]
             for band in self.bands:
-                gather_into_lists(band.to_scores, band.objects, held, *own, lists[some], best[some])
+                gather_into_lists(
+                    band.to_scores, band.objects, allowed, held, *own, lists[some], best[some]
+                )
         return lists, best
 
     def _held(self, histories: csr_array) -> Iterator[tuple[slice, Array]]:
@@ -107,7 +111,8 @@ def _neighbours_together(network: Network) -> list[Array]:
     node's largest lane names its community. Within one, equal degrees make the loops predictable.
     The most popular go before all others: they fill the lists early, which spares insertions.
     """
-    degrees, width = (network.user_degrees, network.item_degrees), lanes.width(np.float32)
+    degrees = network.user_degrees, network.item_degrees
+    width = lanes.width(np.float32)
     to_users, to_objects = (
         sums_along(links, 1 / np.maximum(k, 1), np.float32)
         for links, k in zip((network.links, network.by_item), degrees, strict=True)

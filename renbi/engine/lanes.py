@@ -124,3 +124,47 @@ def reaching(_: Any, row: Any, floor: Any) -> Any:
 def first_lane(_: Any, bits: Any) -> Any:
     """The position of the lowest set bit."""
     return bits(bits), lambda context, builder, _, args: builder.cttz(*args, ir.IntType(1)(1))
+
+
+@intrinsic
+def largest(_: Any, row: Any) -> Any:
+    """The largest lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        (lanes,) = args
+        while half := lanes.type.count // 2:
+            low, high = (
+                builder.shuffle_vector(lanes, lanes, _positions(range(first, first + half)))
+                for first in (0, half)
+            )
+            lanes = builder.select(builder.fcmp_ordered(">", low, high), low, high)
+        return builder.extract_element(lanes, ir.IntType(32)(0))
+
+    return row.dtype(row), emit
+
+
+def _positions(lanes: range) -> ir.Constant:
+    return ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), list(lanes))
+
+
+@intrinsic
+def lane_count(_: Any, bits: Any) -> Any:
+    """The number of set bits."""
+    return bits(bits), lambda context, builder, _, args: builder.ctpop(*args)
+
+
+@intrinsic
+def prefetch(_: Any, tile: Any, index: Any) -> Any:
+    """Start to bring `tile[index]` into the cache, without waiting for it."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        word = ir.IntType(32)
+        pointer = ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        fetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        row = builder.bitcast(_address(context, builder, tile, *args), pointer)
+        for offset in range(0, ROW_BYTES, _CACHE_LINE):
+            # To be read, into the nearest cache, as data.
+            builder.call(fetch, [builder.gep(row, [word(offset)]), word(0), word(3), word(1)])
+
+    return types.void(tile, types.intp), emit

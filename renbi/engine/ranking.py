@@ -13,6 +13,7 @@ from renbi.engine.lanes import ROW_BYTES, first_lane, load, reaching, store, tim
 from renbi.engine.spreading import Array, Sums, add_at, neighbours_total
 
 LONG_LIST = 256  # past this, sorting first is faster than inserting
+_RETRACING_COST = 256  # of clearing one user's objects, in entries of a row cleared in order
 
 
 @kernel
@@ -43,11 +44,12 @@ def _beats(item: int, score: float, rival: int, rivals_score: float, tolerance: 
 
 
 @partial(kernel, inline="always")
-def _insert(
+def insert(
     lists: Array, best: Array, user: int, filled: int, item: int, score: float, tolerance: float
 ) -> int:
     """Put an object in its place in a user's list, and return how many places are now filled."""
-    place, length = np.uint64(filled), np.uint64(lists.shape[1])
+    length = np.uint64(lists.shape[1])
+    place = np.uint64(filled)
     while place:
         above = place - np.uint64(1)
         if not _beats(item, score, lists[user, above], best[user, above], tolerance):
@@ -65,13 +67,15 @@ def top_lists(scores: Array, tolerances: Array, length: int) -> Array:
     """Each user's best objects, the lower index first among ties; -1 where they run out."""
     lists = np.full((len(scores), length), -1, np.int32)
     best = np.full(lists.shape, -np.inf)
-    items, width = scores.shape[1], ROW_BYTES // scores.itemsize
+    items = scores.shape[1]
+    width = ROW_BYTES // scores.itemsize
     for user in range(len(scores)):
-        row, tolerance, filled = scores[user], tolerances[user], 0
+        row, tolerance = scores[user], tolerances[user]
+        filled = 0
         if length > LONG_LIST:
             for item in np.argsort(-row, kind="mergesort"):
                 if row[item] > -np.inf:
-                    filled = _insert(lists, best, user, filled, item, row[item], tolerance)
+                    filled = insert(lists, best, user, filled, item, row[item], tolerance)
             continue
         floor = _lower_bound(row, length) - 2 * tolerance
         for part in range(-(-items // width)):
@@ -81,15 +85,31 @@ def top_lists(scores: Array, tolerances: Array, length: int) -> Array:
                 item = part * width + first_lane(lanes)
                 lanes &= lanes - 1
                 if row[item] > -np.inf:
-                    filled = _insert(lists, best, user, filled, item, row[item], tolerance)
+                    filled = insert(lists, best, user, filled, item, row[item], tolerance)
             floor = max(floor, best[user, length - 1] - 2 * tolerance)
     return lists
+
+
+@kernel
+def lists_on_a_line(
+    base: Array, slope: Array, items: int, weights: Array, tolerances: Array, out: Array
+) -> None:
+    """`top_lists` of base + weight · slope for each weight, while a user's scores are in cache."""
+    scores = np.empty((1, items))
+    for user in range(len(base)):
+        for place, weight in enumerate(weights):
+            for item in range(items):
+                scores[0, item] = base[user, item] + weight * slope[user, item]
+            (top,) = top_lists(scores, tolerances[user : user + 1], out.shape[2])
+            for rank, item in enumerate(top):
+                out[place, user, rank] = item
 
 
 @kernel
 def gather_into_lists(
     sums: Sums,
     objects: Array,
+    allowed: Array,
     tile: Array,
     starts: Array,
     collected: Array,
@@ -97,12 +117,16 @@ def gather_into_lists(
     lists: Array,
     best: Array,
 ) -> None:
-    """Score `objects` for a tile's users, and improve their lists without storing the scores."""
-    floors, scores = np.full(tile.shape[1], np.inf, tile.dtype), np.empty(tile.shape[1], tile.dtype)
+    """Score allowed `objects` for a tile's users into their lists, without storing the scores."""
+    scores = np.empty(tile.shape[1], tile.dtype)
+    floors = np.full(tile.shape[1], np.inf, tile.dtype)
     floors[: len(lists)] = best[:, -1] - 2 * tolerances
-    filled, last = (lists >= 0).sum(axis=1), lists.shape[1] - 1
+    filled = (lists >= 0).sum(axis=1)
+    last = lists.shape[1] - 1
     object_starts, collectors, weights = sums
     for node, item in enumerate(objects):
+        if not allowed[item]:
+            continue
         total = times(neighbours_total(object_starts, collectors, node, tile), weights[node])
         lanes = reaching(total, load(floors, 0))
         store(scores, 0, total)
@@ -116,23 +140,21 @@ def gather_into_lists(
             for own in range(np.uint64(starts[user]), np.uint64(starts[user + 1])):
                 owned |= collected[own] == item
             if not owned:
-                filled[user] = _insert(lists, best, user, filled[user], item, score, tolerance)
+                filled[user] = insert(lists, best, user, filled[user], item, score, tolerance)
                 floors[user] = best[user, last] - 2 * tolerance
 
 
 @kernel
 def probe_ranks(scores: Array, tolerances: Array, starts: Array, targets: Array) -> Array:
     """The rank of each probe link, from 1; the mean rank of its block if it is tied."""
-    ranks, tied = np.empty(len(targets)), np.empty(2, scores.dtype)
+    ranks = np.empty(len(targets))
     for user in range(len(scores)):
         row = scores[user]
         for link in range(starts[user], starts[user + 1]):
             # In the scores' own precision, so that the loop below converts nothing.
-            tied[0], tied[1] = (
-                row[targets[link]] - tolerances[user],
-                row[targets[link]] + tolerances[user],
-            )
-            low, high, halves = tied[0], tied[1], np.int32(1)
+            low = scores.dtype.type(row[targets[link]] - tolerances[user])
+            high = scores.dtype.type(row[targets[link]] + tolerances[user])
+            halves = np.int32(1)  # a rival ahead counts twice, and a tied one once
             for item in range(len(row)):
                 halves = np.int32(halves + np.int32(row[item] > high) + np.int32(row[item] >= low))
             ranks[link] = halves / 2
@@ -155,7 +177,7 @@ def similarity_to_earlier(
     """For each slot of `lists` that holds an object from `first` to `stop`, that object's summed
     cosine similarity to those above it. Its overlaps are counted once, however many lists hold it.
     """
-    count, length = len(item_starts) - 1, lists.shape[1]
+    count = len(item_starts) - 1
     scales = 1 / np.sqrt(np.maximum(np.diff(item_starts), 1))
     overlaps = np.zeros(count)
     for item in range(first, stop):
@@ -165,13 +187,14 @@ def similarity_to_earlier(
         for user in collectors:
             add_at(overlaps, items, starts[user], starts[user + 1], 1.0)
         for slot in slots[slot_starts[item] : slot_starts[item + 1]]:
-            (owner, place), total = divmod(slot, length), 0.0
+            owner, place = divmod(slot, lists.shape[1])
+            total = 0.0
             for above in range(place):
                 other = np.uint32(lists[np.uint64(owner), above])
                 total += overlaps[other] * scales[other]
             out[slot] = total * scales[item]
         # Retracing the links is the cheaper way to clear a row of a wide catalogue.
-        if len(collectors) * 256 < count:
+        if len(collectors) * _RETRACING_COST < count:
             for user in collectors:
                 for other in items[starts[user] : starts[user + 1]]:
                     overlaps[other] = 0

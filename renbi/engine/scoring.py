@@ -1,20 +1,24 @@
 """What a fitted method is: a way to score every object for any history."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from renbi.engine.ranking import LONG_LIST, top_lists
+from renbi.engine.ranking import LONG_LIST, probe_ranks, top_lists
 from renbi.network import Network
+from renbi.runtime.blocks import run_blocks, user_blocks
 
 Array = np.ndarray
 Scorer = Callable[[csr_array], Array]  # from a row of links for each user to a row of scores
 
 TIE = 1e-13  # scores closer than this share of a user's resource are equal
 NO_OBJECTS = np.empty(0, int)
+_FEW_ALLOWED = 0.5  # of the objects; below it, scoring them alone beats striking out the rest
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,26 @@ class Scoring(ABC):
     def scorer(self, users: int) -> Scorer:
         """`scores`, after any preparation that pays for this many users."""
         return self.scores
+
+    def scorer_among(self, candidates: Array) -> Scorer | None:
+        """A scorer with a column for each of these objects alone, if that saves work."""
+        return None
+
+    def lists(
+        self, rows: Array, length: int, allowed: Array, label: str, client: Any = None
+    ) -> Iterator[tuple[Array, Array]]:
+        """What `best_candidates` gives for the users in these rows, some of them at a time."""
+        blocks, size = user_blocks(len(rows), self.network.links.shape)
+        prepare = partial(_lister, self, rows, length, allowed)
+        return run_blocks(prepare, blocks, label, client, block_bytes=size)
+
+    def ranks(self, probe: Network, length: int, client: Any = None) -> tuple[Array, Array]:
+        """The rank of each probe link in row order, and every user's list."""
+        blocks, size = user_blocks(len(probe.users), probe.links.shape)
+        prepare = partial(_ranker, self, probe, length)
+        results = run_blocks(prepare, blocks, "evaluating", client, block_bytes=size)
+        ranks, lists = map(np.concatenate, zip(*results, strict=True))
+        return ranks, lists
 
     def votes(self, histories: csr_array, lists: Array) -> tuple[Array, Array] | None:
         """The direct and the whole votes; None if a score is no sum.
@@ -67,17 +91,60 @@ class Lister(ABC):
     def __call__(self, histories: csr_array) -> Array: ...
 
     @abstractmethod
-    def lists(self, histories: csr_array, tolerances: Array, length: int) -> tuple[Array, Array]:
+    def lists(
+        self, histories: csr_array, tolerances: Array, length: int, allowed: Array
+    ) -> tuple[Array, Array]:
         """What `best_candidates` returns."""
 
 
 def best_candidates(
-    scorer: Scorer, histories: csr_array, tolerances: Array, length: int, barred: Array = NO_OBJECTS
+    scorer: Scorer, histories: csr_array, tolerances: Array, length: int, allowed: Array
 ) -> tuple[Array, Array]:
-    """Each user's list, ending in -1 where candidates run out, and its scores."""
-    if isinstance(scorer, Lister) and length <= LONG_LIST and not len(barred):
-        return scorer.lists(histories, tolerances, length)
+    """Each user's list, ending in -1 where candidates run out, and its scores.
+
+    `allowed` says of each object whether it is a candidate.
+    """
+    if isinstance(scorer, Lister) and length <= LONG_LIST:
+        return scorer.lists(histories, tolerances, length, allowed)
     scores = candidate_scores(scorer, histories)
-    scores[:, barred] = -np.inf
+    scores[:, np.flatnonzero(~allowed)] = -np.inf
     lists = top_lists(scores, tolerances, length)
     return lists, np.take_along_axis(scores, lists, axis=1)
+
+
+def _lister(
+    scoring: Scoring, rows: Array, length: int, allowed: Array
+) -> Callable[[slice], tuple[Array, Array]]:
+    candidates = np.flatnonzero(allowed)
+    narrow = None
+    if 0 < len(candidates) < _FEW_ALLOWED * len(allowed) and len(rows) > 1:
+        narrow = scoring.scorer_among(candidates)
+    scorer = narrow or scoring.scorer(len(rows))
+
+    def of_block(block: slice) -> tuple[Array, Array]:
+        histories = scoring.histories[rows[block]]
+        tolerances = scoring.tolerances(histories)
+        if narrow is None:
+            return best_candidates(scorer, histories, tolerances, length, allowed)
+        scores = narrow(histories)
+        scores[histories[:, candidates].nonzero()] = -np.inf
+        places = top_lists(scores, tolerances, length)
+        lists = np.where(places < 0, -1, candidates[places])
+        return lists, np.take_along_axis(scores, places, axis=1)
+
+    return of_block
+
+
+def _ranker(
+    scoring: Scoring, probe: Network, length: int
+) -> Callable[[slice], tuple[Array, Array]]:
+    scorer = scoring.scorer(len(probe.users))
+
+    def of_block(block: slice) -> tuple[Array, Array]:
+        histories, hidden = scoring.histories[block], probe.links[block]
+        scores = candidate_scores(scorer, histories)
+        tolerances = scoring.tolerances(histories)
+        ranks = probe_ranks(scores, tolerances, hidden.indptr, hidden.indices)
+        return ranks, top_lists(scores, tolerances, length)
+
+    return of_block

@@ -37,13 +37,14 @@ class Shortlists:
 
 def shortlisted(flow: Flow, histories: csr_array, count: int, size: int) -> tuple[Array, Array]:
     """The fields of `Shortlists`, with `count` terms at each user's `size` best objects."""
-    operator, (users, items) = flow.operator, histories.shape
-    weights, left = _cheap_part(operator, count)
+    users, items = histories.shape
+    weights, left = _cheap_part(flow.operator, count)
     rows = np.argsort(np.concatenate([band.objects for band in flow.bands]))  # of each object
     width = lanes.width(flow.dtype)
     tiles = lanes.empty((count, items, width), flow.dtype)
     held = lanes.empty((3, len(flow.user_weights), width), flow.dtype)
-    objects, terms = np.empty((users, size), np.int32), np.empty((count, users, size), flow.dtype)
+    objects = np.empty((users, size), np.int32)
+    terms = np.empty((count, users, size), flow.dtype)
     for some in slices(users, width):
         own = histories[some]
         _fill_terms(flow, own, held, tiles)

@@ -10,9 +10,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from renbi.engine.compiling import kernel
-from renbi.engine.lanes import add, load, multiply, store, times, zero
+from renbi.engine.lanes import add, load, prefetch, store, times, zero
 
 Array = np.ndarray
+
+_AHEAD = 32  # links: a row asked for this early has come from memory when its turn comes
 
 
 class Sums(NamedTuple):
@@ -113,16 +115,6 @@ def combine(out: Array, scale: float, x: Array, x_scale: float, y: Array, y_scal
 
 
 @kernel
-def scale_into(panel: Array, by_row: Array, by_column: Array, tiles: Array) -> None:
-    """Cut a panel of columns into tiles, scaling its rows and its columns."""
-    for position in range(len(tiles)):
-        tile = tiles[position]
-        for row in range(len(panel)):
-            values = multiply(load(panel, row * len(tiles) + position), load(by_column, position))
-            store(tile, row, times(values, by_row[row]))
-
-
-@kernel
 def gather_as_rows(sums: Sums, tile: Array, out: Array) -> None:
     """`gather`, with a row of `out` for each lane. A few nodes are turned at a time, in cache."""
     starts, neighbours, weights = sums
@@ -137,38 +129,22 @@ def gather_as_rows(sums: Sums, tile: Array, out: Array) -> None:
                 out[lane, np.uint64(first + i)] = some[i, lane]
 
 
-@kernel
-def fill_overlaps(
-    starts: Array,
-    items: Array,
-    item_starts: Array,
-    users: Array,
-    user_weights: Array,
-    first: int,
-    stop: int,
-    out: Array,
-) -> None:
-    """Rows `first` to `stop` of Aᵀ diag(user_weights) A up to the diagonal, and their mirror.
+@partial(kernel, inline="always")
+def ask_ahead(tile: Array, neighbours: Array, link: int) -> None:
+    prefetch(tile, neighbours[min(link + np.uint64(_AHEAD), np.uint64(len(neighbours) - 1))])
 
-    `out` is cut into tiles of columns, and `first` is the first column of one.
-    """
-    rows, width = np.zeros((stop - first, stop)), out.shape[2]
-    stops = np.zeros(len(user_weights), starts.dtype)  # of each history, at the diagonal
-    for i in range(first, stop):
-        row = rows[i - first]
-        for user in users[item_starts[i] : item_starts[i + 1]]:
-            if not stops[user]:
-                stops[user] = starts[user] + np.searchsorted(
-                    items[starts[user] : starts[user + 1]], i
-                )
-            stops[user] += 1
-            add_at(row, items, starts[user], stops[user], user_weights[user])
-    for tile in range(-(-stop // width)):
-        column = tile * width
-        for i in range(max(first, column), stop):
-            for lane in range(min(width, i + 1 - column)):
-                out[tile, i, lane] = rows[np.uint64(i - first), np.uint64(column + lane)]
-        if column >= first:
-            for j in range(stop):
-                for lane in range(max(j + 1 - column, 0), min(width, stop - column)):
-                    out[tile, j, lane] = rows[np.uint64(column + lane - first), j]
+
+@kernel
+def spread_tile(by_user: Sums, tile: Array, out: Array) -> None:
+    """Add C · tile to `out`. Each user's total goes straight back, so no tile has their rows."""
+    starts, items, weights = by_user
+    for user in range(len(weights)):
+        first, stop = np.uint64(starts[user]), np.uint64(starts[user + 1])
+        total = zero(tile)
+        for link in range(first, stop):
+            ask_ahead(tile, items, link)
+            total = add(total, load(tile, items[link]))
+        total = times(total, weights[user])
+        for link in range(first, stop):
+            ask_ahead(out, items, link)
+            store(out, items[link], add(load(out, items[link]), total))

@@ -1,7 +1,6 @@
 """From scores to lists: each user's best uncollected objects."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,84 +8,51 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from renbi.engine.ranking import top_lists
-from renbi.engine.scoring import NO_OBJECTS, Array, Scorer, Scoring, best_candidates
+from renbi.engine.scoring import Array, Scoring, best_candidates
 from renbi.errors import notices, whole
 from renbi.lists.choosing import item_columns
 from renbi.network import Network, adjacency, item_table
 from renbi.runtime import memory
-from renbi.runtime.blocks import run_blocks, user_blocks
+from renbi.runtime.progress import stages
 
-_BYTES_PER_ROW = 120  # of a table of recommendations, while its blocks are joined
-
-
-def best_objects(
-    scoring: Scoring,
-    scorer: Scorer,
-    histories: csr_array,
-    n: int,
-    barred: Array = NO_OBJECTS,
-    newcomers: bool = False,
-) -> tuple[Array, Array]:
-    """A row of columns for each history, ending in -1 where candidates run out; and the scores."""
-    length = min(n, histories.shape[1])
-    tolerances = scoring.tolerances(histories)
-    lists, scores = best_candidates(scorer, histories, tolerances, length, barred)
-    scores = np.where(lists >= 0, scores, 0) * scoring.score_factors(histories, newcomers)[:, None]
-    if (empty := np.diff(histories.indptr) == 0).any():  # nothing to go on but popularity
-        degrees = scoring.network.item_degrees.astype(float)
-        degrees[barred] = -np.inf
-        (popular,) = top_lists(degrees[None], np.zeros(1), length)
-        lists[empty], scores[empty] = popular, degrees[popular]
-    return lists, scores
+_BYTES_PER_ROW = 120  # of a table of recommendations, while it is put together
 
 
 def stream_lists(
     scoring: Scoring, rows: Array, n: int, barred: Array, client: Any = None
 ) -> Iterator[pd.DataFrame]:
-    """Tables of recommendations for the users in these rows, a block at a time.
+    """Tables of recommendations for the users in these rows, some of them at a time.
 
     The objects in `barred` are no candidates.
     """
-    network = scoring.network
-    prepare = partial(_lister, scoring, rows, whole("n", n), barred)
-    if len(idle := rows[network.user_degrees[rows] == 0]):
-        others = f" and {len(idle) - 1:,} more" if len(idle) > 1 else ""
-        notices.warning(
-            f"no links for user {str(network.users[idle[0]])!r}{others}: "
-            "recommending the most popular items instead"
-        )
-    blocks, size = user_blocks(len(rows), network.links.shape)
-    results = run_blocks(prepare, blocks, "recommending", client, block_bytes=size)
-    warned = False
-    for block, (lists, scores) in zip(blocks, results, strict=True):
-        table = _table(network, lists, scores)
-        warned = warned or _warn_if_unsupported(table)
-        table.insert(0, "user", network.users[rows[block].repeat((lists >= 0).sum(axis=1))])
-        yield table
+    for part in _parts(scoring, rows, n, barred, client):
+        yield _users_table(scoring.network, *part)
 
 
 def all_lists(scoring: Scoring, rows: Array, n: int, barred: Array, client: Any) -> pd.DataFrame:
     network = scoring.network
-    users, items = len(rows), len(network.items)
     memory.require(
-        users * min(whole("n", n), items) * _BYTES_PER_ROW,
-        f"a table of {n:,} recommendations for {users:,} users",
+        len(rows) * _length(network, n) * _BYTES_PER_ROW,
+        f"a table of {n:,} recommendations for {len(rows):,} users",
         "ask for fewer, or let `renbi recommend` stream them to a file",
     )
-    if not users:
-        table = _table(network, np.empty((0, 0), int), np.empty((0, 0)))
-        table.insert(0, "user", network.users[:0])
-        return table
-    return pd.concat(stream_lists(scoring, rows, n, barred, client), ignore_index=True)
+    if not len(rows):
+        return _users_table(network, rows, np.empty((0, 0), int), np.empty((0, 0)))
+    parts = _parts(scoring, rows, n, barred, client)
+    rows, lists, scores = map(np.concatenate, zip(*parts, strict=True))
+    return _users_table(network, rows, lists, scores)
 
 
 def newcomers_list(scoring: Scoring, history: csr_array, n: int, barred: Array) -> pd.DataFrame:
     if not history.nnz:
         notices.warning("the history is empty, so the list holds the most popular items")
-    best = best_objects(scoring, scoring.scorer(1), history, whole("n", n), barred, newcomers=True)
-    table = _table(scoring.network, *best)
-    _warn_if_unsupported(table)
-    return table
+    network = scoring.network
+    allowed = _allowed(network, barred)
+    tolerances = scoring.tolerances(history)
+    best = best_candidates(scoring.scorer(1), history, tolerances, _length(network, n), allowed)
+    lists, scores = finished(scoring, history, *best, allowed, newcomers=True)
+    _warn_if_unsupported(lists, scores)
+    return _table(network, lists, scores)
 
 
 def history_of(network: Network, items: Iterable[object]) -> csr_array:
@@ -95,21 +61,70 @@ def history_of(network: Network, items: Iterable[object]) -> csr_array:
     return adjacency(np.zeros(len(columns)), columns, (1, len(network.items)))
 
 
-def _lister(
-    scoring: Scoring, rows: Array, n: int, barred: Array
-) -> Callable[[slice], tuple[Array, Array]]:
-    scorer, histories = scoring.scorer(len(rows)), scoring.histories
-    return lambda block: best_objects(scoring, scorer, histories[rows[block]], n, barred)
+def finished(
+    scoring: Scoring,
+    histories: csr_array,
+    lists: Array,
+    scores: Array,
+    allowed: Array,
+    newcomers: bool = False,
+) -> tuple[Array, Array]:
+    """The lists with the scores that are shown. An empty history gets the most popular objects."""
+    scores = np.where(lists >= 0, scores, 0) * scoring.score_factors(histories, newcomers)[:, None]
+    if (empty := np.diff(histories.indptr) == 0).any():
+        degrees = np.where(allowed, scoring.network.item_degrees, -np.inf)
+        (popular,) = top_lists(degrees[None], np.zeros(1), lists.shape[1])
+        lists[empty], scores[empty] = popular, degrees[popular]
+    return lists, scores
+
+
+def _parts(
+    scoring: Scoring, rows: Array, n: int, barred: Array, client: Any
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Some of the rows at a time, with their lists and scores."""
+    network = scoring.network
+    length = _length(network, n)
+    allowed = _allowed(network, barred)
+    if len(idle := rows[network.user_degrees[rows] == 0]):
+        others = f" and {len(idle) - 1:,} more" if len(idle) > 1 else ""
+        notices.warning(
+            f"no links for user {str(network.users[idle[0]])!r}{others}: "
+            "recommending the most popular items instead"
+        )
+    warned = False
+    with stages(1, "serve fewer users or only some items, or choose a simpler method"):
+        for lists, scores in scoring.lists(rows, length, allowed, "recommending", client):
+            served, rows = np.split(rows, [len(lists)])
+            lists, scores = finished(scoring, scoring.histories[served], lists, scores, allowed)
+            warned = warned or _warn_if_unsupported(lists, scores)
+            yield served, lists, scores
+
+
+def _length(network: Network, n: int) -> int:
+    return min(whole("n", n), len(network.items))
+
+
+def _allowed(network: Network, barred: Array) -> Array:
+    allowed = np.ones(len(network.items), bool)
+    allowed[barred] = False
+    return allowed
+
+
+def _users_table(network: Network, rows: Array, lists: Array, scores: Array) -> pd.DataFrame:
+    table = _table(network, lists, scores)
+    table.insert(0, "user", network.users[rows].repeat((lists >= 0).sum(axis=1)))
+    return table
 
 
 def _table(network: Network, lists: Array, scores: Array) -> pd.DataFrame:
     filled = lists >= 0
     table = item_table(network, lists[filled], score=scores[filled])
-    table.insert(0, "rank", filled.nonzero()[1] + 1)
+    places = np.broadcast_to(np.arange(1, lists.shape[1] + 1), lists.shape)
+    table.insert(0, "rank", places[filled])
     return table
 
 
-def _warn_if_unsupported(table: pd.DataFrame) -> bool:
-    if unsupported := bool((table["score"].to_numpy() <= 0).any()):
+def _warn_if_unsupported(lists: Array, scores: Array) -> bool:
+    if unsupported := bool(((scores <= 0) & (lists >= 0)).any()):
         notices.warning("some listed items score zero or less: the history gives them no support")
     return unsupported

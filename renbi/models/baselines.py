@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from renbi.engine.diffusion import Diffusion, power
-from renbi.engine.scoring import Array, Scoring
+from renbi.engine.scoring import Array, Scorer, Scoring
 from renbi.models.base import Model
 from renbi.network import Network
 
@@ -25,6 +25,9 @@ class SameForAll(Scoring):
 
     def scores(self, histories: csr_array) -> Array:
         return np.tile(self.values, (histories.shape[0], 1))
+
+    def scorer_among(self, candidates: Array) -> Scorer:
+        return SameForAll(self.network, self.values[candidates]).scores
 
 
 @dataclass(eq=False)

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse import csr_array, csr_matrix
 
-from renbi.engine.scoring import Array, Scoring
+from renbi.engine.scoring import Array, Scorer, Scoring
 from renbi.errors import RenbiError
 from renbi.models.base import Model
 from renbi.models.parameters import Search, parameter
@@ -69,6 +70,9 @@ class _Weights(Scoring):
     def scores(self, histories: csr_array) -> Array:
         return histories @ self.weights
 
+    def scorer_among(self, candidates: Array) -> Scorer:
+        return _Weights(self.network, self.weights.take(candidates, axis=1)).scores
+
     def votes(self, histories: csr_array, lists: Array) -> tuple[Array, Array]:
         listed = lists.repeat(np.diff(histories.indptr), axis=0)
         votes = self.weights[histories.indices[:, None], listed]
@@ -117,10 +121,13 @@ class _Factors(Scoring):
     alpha: float
 
     @one_blas_thread()
-    def scores(self, histories: csr_array) -> Array:
+    def scores(self, histories: csr_array, candidates: Array | slice = slice(None)) -> Array:
         rows = np.split(histories.indices, histories.indptr[1:-1])
         tastes = [self._solve(row, self.factors[row].sum(axis=0)) for row in rows]
-        return np.array(tastes) @ self.factors.T
+        return np.array(tastes) @ self.factors[candidates].T
+
+    def scorer_among(self, candidates: Array) -> Scorer:
+        return partial(self.scores, candidates=candidates)
 
     @one_blas_thread()
     def votes(self, histories: csr_array, lists: Array) -> tuple[Array, Array]:
@@ -174,3 +181,6 @@ class _Topics(Scoring):
         tastes = self.lda.transform(histories.astype(float))
         tastes[np.diff(histories.indptr) == 0] = 0  # an empty history would get the prior
         return tastes @ self.words
+
+    def scorer_among(self, candidates: Array) -> Scorer:
+        return _Topics(self.network, self.lda, self.words[:, candidates]).scores

@@ -6,6 +6,7 @@ Blocks depend on the network's shape alone, so results do not depend on who comp
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
@@ -56,9 +57,15 @@ def run_blocks(
         yield work(blocks[0])
         return
     workers = memory.blocks_at_once(block_bytes, label, threads())
+    with thread_pool(workers) as pool:
+        yield from _in_order(lambda b: pool.submit(work, b), lambda: workers, blocks, label, unit)
+
+
+@contextmanager
+def thread_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
     # Where BLAS's limit holds for the whole process, one block must not lift it under another.
     with one_blas_thread(), ThreadPoolExecutor(workers) as pool:
-        yield from _in_order(lambda b: pool.submit(work, b), lambda: workers, blocks, label, unit)
+        yield pool
 
 
 def _in_order(

@@ -46,13 +46,26 @@ def threads(client: Any) -> int:
     return sum(client.nthreads().values())
 
 
+def _require_client(client: Any) -> None:
+    if not hasattr(client, "nthreads"):
+        raise RenbiError(f"client must be a distributed.Client, not {client!r}")
+
+
+def threads_at_start(client: Any) -> int:
+    """For planning a job. If the scheduler cannot be reached, `job` will say so."""
+    _require_client(client)
+    try:
+        return threads(client)
+    except Exception:
+        return 0
+
+
 @contextmanager
 def job(
     client: Any, prepare: Callable[[], Any], label: str, block_bytes: int
 ) -> Iterator[Callable[[slice], Any]]:
     """A function that submits one block. The cluster's own failures become short errors."""
-    if not hasattr(client, "nthreads"):
-        raise RenbiError(f"client must be a distributed.Client, not {client!r}")
+    _require_client(client)
     from distributed import KilledWorker
 
     submit = partial(client.submit, pure=False)

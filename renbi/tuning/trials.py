@@ -11,11 +11,11 @@ from renbi.errors import RenbiError, notices, whole
 from renbi.evaluation import ranks_and_lists
 from renbi.models import model_class
 from renbi.models.base import Model
-from renbi.models.nbi import RENBI
+from renbi.models.nbi import RENBI, polynomial_in_w
 from renbi.models.parameters import Search, searched
 from renbi.models.variants import Spectral
 from renbi.network import Network
-from renbi.runtime.progress import progress
+from renbi.runtime.progress import progress, stages
 from renbi.splitting import Split, split
 from renbi.tuning.searching import (
     STEP,
@@ -112,11 +112,15 @@ def tune_on(
     if trials is not None:
         trials = whole("trials", trials)
 
-    if type(start) is RENBI and ranges and not panel:
-        curve = sweep(*parts, [a for (a,) in _grid(ranges)], start.b, client=client)
-        losses: Losses = {(row.a,): row.ranking_score for row in curve.itertuples()}
-    else:
-        losses = _run_trials(start, ranges, parts, trials, panel, client)
+    advice = "choose a method with fewer parameters" if len(ranges) > 1 else ""
+    if not panel:
+        advice = "aim at a metric of the lists, such as ndcg, which needs only a sample of users"
+    losses: Losses
+    with stages(1, advice):
+        if type(start) is RENBI and ranges:
+            losses = _along_a([a for (a,) in _grid(ranges)], start.b, parts, panel, client)
+        else:
+            losses = _run_trials(start, ranges, parts, trials, panel, client)
 
     best = lowest(losses)
     model = with_values(start, ranges, best).fit(train)
@@ -134,6 +138,17 @@ def _grid(ranges: dict[str, Search]) -> list[Values]:
     Nearest zero comes first: where the data cannot tell, that keeps plain NBI.
     """
     return list(product(*(sorted(own.only, key=abs) for own in ranges.values())))
+
+
+def _along_a(a: list[float], b: float, parts: Split, panel: Panel | None, client: Any) -> Losses:
+    """RE-NBI's scores are linear in a, so two sets of them serve its whole grid."""
+    fitting, validation = parts
+    if panel:
+        base, slope = polynomial_in_w(fitting, [1, 0, b]), polynomial_in_w(fitting, [0, 1])
+        losses = [-panel.score(lists) for lists in panel.lists_along(base, slope, np.array(a))]
+    else:
+        losses = sweep(fitting, validation, a, b, client=client)["ranking_score"].tolist()
+    return {(value,): loss for value, loss in zip(a, losses, strict=True)}
 
 
 def _run_trials(

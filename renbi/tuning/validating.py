@@ -1,6 +1,6 @@
 """Judge many models' lists on the same validation links, quickly enough for a search."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -10,17 +10,20 @@ from renbi import metrics
 from renbi.engine.diffusion import Diffusion
 from renbi.engine.flow import Flow
 from renbi.engine.lanes import ROW_BYTES
-from renbi.engine.scoring import Array, Scoring, best_candidates
+from renbi.engine.ranking import lists_on_a_line
+from renbi.engine.scoring import Array, Scoring, candidate_scores
 from renbi.engine.shortlists import Shortlists, shortlisted
+from renbi.errors import notices
 from renbi.evaluation import require_lists
 from renbi.ids import Ids
 from renbi.network import Network
 from renbi.runtime import memory
-from renbi.runtime.blocks import run_blocks, user_blocks
+from renbi.runtime.blocks import run_blocks, slices, user_blocks
 
 _WORK = 6 * 10**9  # the panel's users × the links: under a second for each flow
 _PANEL = (3000, 10_000)  # the fewest and the most users
 _SHORTLIST = 200
+_PLACES_AT_ONCE = 2**24
 
 
 class Panel:
@@ -33,6 +36,11 @@ class Panel:
         drawn = np.random.default_rng(seed).permutation(tested)[: np.clip(_WORK // links, *_PANEL)]
         self.rows = np.sort(drawn)
         self.share = len(tested) / len(validation.users)
+        if len(drawn) < len(tested):
+            notices.warning(
+                f"the validation {metric} is estimated from a sample: {len(drawn):,} "
+                f"of the {len(tested):,} users who have validation links"
+            )
         users = Ids("user", validation.users[self.rows])
         self.probe = Network(validation.links[self.rows], users, validation.item_ids)
         self.metric = metric
@@ -48,7 +56,18 @@ class Panel:
         return (metrics.recall if self.metric == "recall" else metrics.ndcg)(found, self.probe)
 
     def lists(self, scoring: Scoring) -> Array:
-        return np.concatenate(self._run(partial(_lister, scoring, self.rows, self.places), scoring))
+        everything = np.ones(len(self.probe.items), bool)
+        parts = scoring.lists(self.rows, self.places, everything, "validating", self.client)
+        return np.concatenate([lists for lists, _ in parts])
+
+    def lists_along(self, base: Scoring, slope: Scoring, weights: Array) -> Iterator[Array]:
+        """For each weight, the lists by the scores of `base` plus that multiple of `slope`'s."""
+        blocks, size = user_blocks(len(self.rows), base.network.links.shape, score_arrays=2)
+        at_once = _PLACES_AT_ONCE // (len(self.rows) * self.places) + 1
+        for some in slices(len(weights), at_once):
+            prepare = partial(_line_lister, base, slope, weights[some], self.rows, self.places)
+            parts = run_blocks(prepare, blocks, "validating", self.client, block_bytes=size)
+            yield from np.concatenate(list(parts), axis=1)
 
     def shortlists(self, operator: Diffusion, terms: int) -> Shortlists:
         items = len(operator.left)
@@ -56,21 +75,25 @@ class Panel:
         job = f"re-ranking {size:,} candidates for {len(self.rows):,} users"
         memory.require(8 * terms * len(self.rows) * size, job, "use shorter lists")
         prepare = partial(_shortlister, operator, self.rows, terms, size)
-        objects, parts = zip(*self._run(prepare, operator, terms * items * ROW_BYTES), strict=True)
+        blocks, block_bytes = user_blocks(len(self.rows), operator.network.links.shape)
+        block_bytes += terms * items * ROW_BYTES
+        results = run_blocks(prepare, blocks, "validating", self.client, block_bytes=block_bytes)
+        objects, parts = zip(*results, strict=True)
         return Shortlists(np.concatenate(objects), np.concatenate(parts, axis=1))
 
-    def _run(self, prepare: Callable[[], Any], scoring: Scoring, more_bytes: int = 0) -> list[Any]:
-        blocks, size = user_blocks(len(self.rows), scoring.network.links.shape)
-        size += more_bytes
-        return list(run_blocks(prepare, blocks, "validating", self.client, block_bytes=size))
 
-
-def _lister(scoring: Scoring, rows: Array, length: int) -> Callable[[slice], Array]:
-    scorer = scoring.scorer(len(rows))
+def _line_lister(
+    base: Scoring, slope: Scoring, weights: Array, rows: Array, length: int
+) -> Callable[[slice], Array]:
+    first, second = base.scorer(len(rows)), slope.scorer(len(rows))
 
     def of_block(block: slice) -> Array:
-        histories = scoring.histories[rows[block]]
-        return best_candidates(scorer, histories, scoring.tolerances(histories), length)[0]
+        histories = base.histories[rows[block]]
+        scores = candidate_scores(first, histories), second(histories)
+        tolerances = base.tolerances(histories)
+        lists = np.empty((len(weights), len(tolerances), length), np.int32)
+        lists_on_a_line(*scores, histories.shape[1], weights, tolerances, lists)
+        return lists
 
     return of_block
 

@@ -8,8 +8,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import renbi
+from renbi.engine.columns import Matrix, Plan
 from renbi.engine.flow import Flow
-from renbi.engine.matrix import Matrix
 from renbi_book.rivals import RecentPopularity
 
 MODELS = [
@@ -40,7 +40,8 @@ def test_every_route_weights_the_history(medium):
     times = np.zeros(A.shape)
     times[A > 0] = medium[0].times
     operator, expected = model.scoring, dense.recent(model, A, times)
-    for route in (Flow(operator, np.float32, rearrange=True), Matrix(operator, np.float32, False)):
+    plan = Plan(np.float32, keep_overlaps=False, blas=False, cluster=False)
+    for route in (Flow(operator, np.float32, rearrange=True), Matrix(operator, plan)):
         assert route(operator.histories)[:, : A.shape[1]] == pytest.approx(expected, abs=1e-5)
 
 

@@ -1,0 +1,199 @@
+"""Score users against a batch of tiles, skipping the tiles that cannot reach their lists.
+
+Each tile's largest lanes are one lane of a further tile, the ceilings. No amount in a history is
+negative, so its sum of those rows bounds its scores in every tile of the batch, rounding included.
+This is block-max pruning: Mallia, Suel and Tonellotto, arXiv:2405.01117.
+"""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from renbi.engine.compiling import kernel
+from renbi.engine.lanes import (
+    add,
+    first_lane,
+    lane_count,
+    load,
+    prefetch,
+    reaching,
+    store,
+    times,
+    zero,
+)
+from renbi.engine.ranking import insert
+from renbi.engine.spreading import Array, ask_ahead
+
+_USERS_AHEAD = 3  # whose rows are asked for early
+_LINKS_AHEAD = 32  # of each; a longer sum keeps the memory busy by itself
+
+
+class Histories(NamedTuple):
+    """Some users' links, as rows of the tiles."""
+
+    starts: Array
+    rows: Array
+    amounts: Array
+    tolerances: Array
+
+
+class Batch(NamedTuple):
+    candidates: Array  # one for each lane of each tile, but the last tile may have fewer
+    tiles: Array
+    slots: Array
+    ceilings: Array
+
+
+@partial(kernel, inline="always")
+def _scores(
+    starts: Array, rows: Array, amounts: Array, user: int, tile: Array, slots: Array
+) -> Any:
+    total = zero(tile)
+    for link in range(np.uint64(starts[user]), np.uint64(starts[user + 1])):
+        total = add(total, times(load(tile, slots[np.uint32(rows[link])]), amounts[link]))
+    return total
+
+
+def improve_lists(
+    histories: Histories, batch: Batch, floors: Array, lists: Array, best: Array
+) -> None:
+    """Put the batch's candidates into the lists.
+
+    A floor lies two tolerances below the last score on a list, so three above it is past any tie.
+    """
+    count, _, width = batch.tiles.shape
+    bounds = np.empty((len(lists), width), best.dtype)
+    queues = np.empty((count, len(lists)), np.int32)  # the users whom each tile may serve
+    waiting = np.zeros(count, int)
+    _queue(histories, batch.ceilings, floors, bounds, queues, waiting)
+    _serve(
+        histories, batch, floors, bounds, queues, waiting, np.empty(width, best.dtype), lists, best
+    )
+
+
+@kernel
+def _queue(
+    histories: Histories,
+    ceilings: Array,
+    floors: Array,
+    bounds: Array,
+    queues: Array,
+    waiting: Array,
+) -> None:
+    starts, rows, amounts, _ = histories
+    for user in range(len(floors)):
+        total = zero(ceilings)
+        for link in range(np.uint64(starts[user]), np.uint64(starts[user + 1])):
+            ask_ahead(ceilings, rows, link)
+            total = add(total, times(load(ceilings, rows[link]), amounts[link]))
+        promising = reaching(total, floors[user]) & ((1 << len(queues)) - 1)
+        if promising:
+            store(bounds, user, total)
+        while promising:
+            position = first_lane(promising)
+            promising &= promising - 1
+            queues[position, waiting[position]] = user
+            waiting[position] += 1
+
+
+@partial(kernel, _nrt=False)  # else the threads would fight over the arrays' reference counts
+def _serve(
+    histories: Histories,
+    batch: Batch,
+    floors: Array,
+    bounds: Array,
+    queues: Array,
+    waiting: Array,
+    scores: Array,
+    lists: Array,
+    best: Array,
+) -> None:
+    starts, rows, amounts, tolerances = histories
+    candidates, tiles, all_slots, _ = batch
+    width, length = len(scores), lists.shape[1]
+    for position in range(len(tiles)):
+        tile, slots, queue = tiles[position], all_slots[position], queues[position]
+        own = candidates[position * width : (position + 1) * width]
+        lowest = own[0]
+        for item in own:
+            lowest = min(lowest, item)
+        kept = 0
+        for user in queue[: waiting[position]]:  # earlier tiles have raised the floors
+            bound, floor = bounds[user, position], floors[user]
+            # Where a list ends in zeros, every tile ties with it, and only a lower index can win.
+            if floor <= bound < floor + 3 * tolerances[user] and lowest > lists[user, length - 1]:
+                continue
+            queue[kept] = user
+            kept += bound >= floor  # an `if` would be mispredicted too often
+        for place in range(kept):
+            later = queue[min(place + _USERS_AHEAD, kept - 1)]
+            for link in range(starts[later], min(starts[later + 1], starts[later] + _LINKS_AHEAD)):
+                prefetch(tile, slots[np.uint32(rows[np.uint64(link)])])
+            user = np.uint32(queue[place])
+            total = _scores(starts, rows, amounts, user, tile, slots)
+            lanes = reaching(total, floors[user]) & ((1 << len(own)) - 1)
+            if not lanes:
+                continue
+            tolerance = tolerances[user]
+            if lowest > lists[user, length - 1]:
+                lanes &= reaching(total, floors[user] + 3 * tolerance)
+            store(scores, 0, total)
+            while lanes:
+                lane = first_lane(lanes)
+                lanes &= lanes - 1
+                if scores[lane] > -np.inf:
+                    insert(lists, best, user, length, own[lane], scores[lane], tolerance)
+            floors[user] = best[user, length - 1] - 2 * tolerance
+
+
+@kernel
+def merge_lists(lists: Array, best: Array, more: Array, scores: Array, tolerances: Array) -> None:
+    """Improve lists by those from other candidates."""
+    length = lists.shape[1]
+    for user in range(len(lists)):
+        for place in range(length):
+            item, score = more[user, place], scores[user, place]
+            if item >= 0:
+                insert(lists, best, user, length, item, score, tolerances[user])
+
+
+@kernel
+def score_probe(
+    histories: Histories,
+    batch: Batch,
+    probe_starts: Array,
+    targets: Array,
+    places: Array,
+    out: Array,
+) -> None:
+    """Score the probe links that lead into the batch. `places` has each object's there, or -1."""
+    starts, rows, amounts, _ = histories
+    scores = np.empty(batch.tiles.shape[2], out.dtype)
+    for user in range(len(probe_starts) - 1):
+        for link in range(probe_starts[user], probe_starts[user + 1]):
+            if places[targets[link]] >= 0:
+                position, lane = divmod(places[targets[link]], len(scores))
+                tile, slots = batch.tiles[position], batch.slots[position]
+                store(scores, 0, _scores(starts, rows, amounts, user, tile, slots))
+                out[link] = scores[lane]
+
+
+@kernel
+def count_rivals(
+    histories: Histories, batch: Batch, probe_starts: Array, ties: Array, halves: Array
+) -> None:
+    """Count the candidates ahead of each probe link twice, and those tied with it once.
+
+    `ties` holds the least score that ties with a link, and the least that beats it.
+    """
+    starts, rows, amounts, _ = histories
+    width = batch.tiles.shape[2]
+    for position in range(len(batch.tiles)):
+        tile, slots = batch.tiles[position], batch.slots[position]
+        real = (1 << min(len(batch.candidates) - position * width, width)) - 1
+        for user in range(len(probe_starts) - 1):
+            total = _scores(starts, rows, amounts, user, tile, slots)
+            for link in range(np.uint64(probe_starts[user]), np.uint64(probe_starts[user + 1])):
+                halves[link] += lane_count(reaching(total, ties[link, 0]) & real)
+                halves[link] += lane_count(reaching(total, ties[link, 1]) & real)

@@ -1,0 +1,61 @@
+"""The notice of a long job, on a clock that the tests move."""
+
+from types import SimpleNamespace
+
+import pytest
+
+import renbi
+from renbi.runtime import progress
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(progress, "time", clock)
+    monkeypatch.setattr(progress, "_paused_seconds", 0.0)
+    return clock
+
+
+def work(clock, steps, seconds):
+    with progress.progress(steps, "working", "steps") as bar:
+        for _ in range(steps):
+            clock.now += seconds
+            bar.update()
+
+
+def test_a_long_job_says_so_once_and_early(clock, caplog):
+    with progress.stages(1, "do less"):
+        work(clock, 1211, 1)
+    assert caplog.messages == [
+        "at this pace the job needs about 20 more minutes; "
+        "to shorten it, do less; or use more cores or a Dask cluster"
+    ]
+
+
+@pytest.mark.parametrize(("runs", "notices"), [(5, 0), (20, 1)])
+def test_short_jobs_add_up_within_the_first_of_them(clock, caplog, runs, notices):
+    with progress.stages(runs):
+        work(clock, 60, 1)
+    assert len(caplog.messages) == notices
+
+
+def test_compiling_and_a_slow_first_step_set_no_pace(clock, caplog):
+    with progress.stages(100) as bar:
+        with progress.paused():
+            clock.now += 30
+        work(clock, 10, 0.1)
+    with progress.progress(100, "working", "steps") as bar:
+        for seconds in [30] + [1] * 99:
+            clock.now += seconds
+            bar.update()
+    assert not caplog.messages
+
+
+def test_a_comparison_counts_its_splits(medium, clock, caplog):
+    def slow(train):
+        clock.now += 400
+        return renbi.GRM().fit(train)
+
+    renbi.compare({"slow": slow}, renbi.splits(medium[0], 3), 5)
+    (notice,) = caplog.messages
+    assert "about 13 more minutes; to shorten it, ask for fewer runs" in notice
