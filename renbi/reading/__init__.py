@@ -11,8 +11,8 @@ Three files drive them. `sources.py` tells what kind of source was given, `pipel
 table through the stages, and `loading.py` makes the network of its rows. `datasets/` has what is
 special to MovieLens and Netflix.
 
-A stage imports only from earlier stages and from `common/`. To teach renbi a column's name, add
-it to `common/column_names.py`.
+A stage imports only from earlier stages, from `common/`, and from `dates/`, which knows how people
+write times. To teach renbi a column's name, add it to `common/column_names.py`.
 """
 
 from renbi.reading.common.hints import Hints

@@ -35,7 +35,7 @@ from renbi.reading.formats.arrow import frame_of
 from renbi.reading.formats.dataframes import HeldFrame, is_pivot
 from renbi.reading.formats.workbooks import is_workbook
 from renbi.reading.pipeline import read_files, read_parts
-from renbi.reading.values.ratings import doubt_marker
+from renbi.reading.values.markers import doubt_marker
 
 _NO_HINTS = Hints()
 _MOST_ARCHIVES = 3  # one inside another

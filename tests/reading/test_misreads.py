@@ -61,6 +61,11 @@ def test_a_rate_may_be_a_price(save, table, counts):
     assert table(CASES / "rate-is-price.csv", rating_column="rate")[0] == ("ann", "tea", 120)
 
 
+def test_ratings_as_spreadsheets_and_wide_keyboards_write_them(save, table):
+    path = save("user,item,rating\n1,2,#DIV/0!\n1,3,４．５\n")
+    assert table(path) == [("1", "2", None), ("1", "3", 4.5)]
+
+
 def test_rounded_ids_are_refused_unless_rare(save, counts, caplog):
     with pytest.raises(RenbiError, match=r"line 5: the item '9\.78E\+12'.*delete those rows"):
         load(CASES / "one-rounded-id.csv")

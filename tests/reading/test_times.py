@@ -233,10 +233,11 @@ def test_lines_are_counted_across_blocks_parts_and_dropped_rows(save, tmp_path, 
     [
         (["1.67377E+12", "1.68727E+12"], "rounded"),
         (["2024-01-01 10:00", "2024-01-01 10:00-05:00"], "taken as UTC"),
+        ([*(f"2023-{n}-12" for n in range(1, 6)), *(f"13/{n}/24" for n in range(1, 6))], "swapped"),
     ],
 )
 def test_doubtful_times(log, caplog, times, warning):
-    assert order(log(date=times)) == [0, 1]
+    assert order(log(date=times)) == list(range(len(times)))
     assert warning in caplog.text
 
 
@@ -257,6 +258,7 @@ ONE_DAY = ["2024-03-01"] * 3
         {"timestamp": ["13:00", "9:00", "23:00"], "day": ONE_DAY},
         {"SaleDate": [20240301] * 3, "SaleTime": [1300, 900, 2300]},
         {"date": [45352, 45351, 45352], "time": [0.5, 0.9, 0.75]},
+        {"date": ["3/1/2024 12:00:00 AM"] * 3, "time": ["13:00", "9:00", "23:00"]},
         {"date": ONE_DAY, "hour": [13, 9, 23]},
         {"date": ONE_DAY, "time": [f"1899-12-30 {hour}:00:00" for hour in (13, 10, 23)]},
         {"date": ONE_DAY, "time": [1709290000, 1709280000, 1709300000]},
@@ -318,7 +320,7 @@ def test_a_pattern_settles_it(log, times, pattern):
 
 
 def test_a_pattern_that_does_not_fit(log):
-    for times in (["1/3/2024", "1/13/2024"], ["1/3/2024", "today"]):
+    for times in (["1/3/2024", "1/13/2024"], ["1/3/2024", "today"], ["1/3/2024", "x1/3/9999"]):
         assert f"line 3, '{times[1]}' does not fit" in refusal(
             log(date=times), time_format="%d/%m/%Y"
         )

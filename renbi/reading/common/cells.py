@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-", "?"}
+MISSING |= {"#div/0!", "#value!", "#ref!", "#name?", "#num!"}  # a spreadsheet's errors
 TOP_RATING = 10  # of the usual scales; a larger number is more likely an id or a count
 ROUNDED = re.compile(r"[1-9]([.,][0-9]{1,5})?[eE]\+[0-9][0-9]")  # as a spreadsheet shows 13 digits
 

@@ -25,6 +25,7 @@ from renbi.reading.dates.text import DAY, OR_FORMAT, BadTime, seconds_of_dates
 NO_DAY = r"^(1899-12-3[01]|1900-01-01|1970-01-01)[ T]"
 
 _SAMPLE = 1000
+_EPOCH = np.datetime64(0, "us")
 
 
 def times_of(cells: pa.Array, pattern: str | None, to_add_to: bool = False) -> np.ndarray:
@@ -132,23 +133,26 @@ def _by_pattern(cells: pa.Array, pattern: str) -> np.ndarray:
     if not len(strays := np.flatnonzero(np.isnan(seconds))):
         return seconds
     misfit = f"does not fit --time-format {quoted(pattern)}: correct the one or the other"
-    codes = re.sub("[bB]", "m", "".join(re.findall("%([dmbByY])", pattern))).lower()
-    date = re.search("%[dmbByY].*%[dmbByY]", pattern)
-    if (
-        not date
-        or codes not in ORDERS
-        or np.isnan(_strptime(texts[:_SAMPLE], date[0], False)).all()
-    ):
+    if not (order := _order_in(pattern, texts[:_SAMPLE])):
         raise BadTime(strays[0], misfit)
     try:
-        seconds[strays] = seconds_of_dates(texts.take(strays), codes)
+        seconds[strays] = seconds_of_dates(texts.take(strays), order)
     except BadTime as bad:
         raise BadTime(strays[bad.at], misfit) from None
     return seconds
+
+
+def _order_in(pattern: str, texts: pa.Array) -> str | None:
+    """The pattern's order of day, month and year, if some of the cells hold a date written so."""
+    order = re.sub("[bB]", "m", "".join(re.findall("%([dmbByY])", pattern))).lower()
+    if order not in ORDERS:
+        return None
+    date = re.findall("%[dmbByY].*%[dmbByY]", pattern, re.S)[0]
+    return order if np.isfinite(_strptime(texts, date, exact=False)).any() else None
 
 
 def _strptime(texts: pa.Array, pattern: str, exact: bool = True) -> np.ndarray:
     words = texts.to_pandas()
     words = words.mask(words.isin(["now", "today"]))  # pandas takes these whatever the pattern
     moments = pd.to_datetime(words, format=pattern, exact=exact, errors="coerce", utc=True)
-    return (moments - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy(copy=True)
+    return (moments.dt.tz_localize(None).to_numpy("M8[us]") - _EPOCH) / np.timedelta64(1, "s")

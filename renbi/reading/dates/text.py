@@ -1,6 +1,7 @@
 """From dates in text to seconds. Whether the day comes first is decided from the whole column."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -25,13 +26,20 @@ class BadTime(Exception):
         self.at = int(at)
 
 
+def _spelled(cell: str) -> tuple[np.ndarray, Spelling | None]:
+    data = cell.encode(errors="replace")
+    return np.frombuffer(data, np.uint8)[None], spelling_of(data.translate(TO_SHAPE))
+
+
 def is_calendar_date(cell: str) -> bool:
     """Whether the text is a date in some order of day, month and year."""
-    data = cell.encode(errors="replace")
-    if not (spelling := spelling_of(data.translate(TO_SHAPE))):
-        return False
-    readings = _readings(np.frombuffer(data, np.uint8)[None], spelling)
-    return bool(np.isfinite(list(readings.values())).any())
+    characters, spelling = _spelled(cell)
+    return bool(spelling and np.isfinite([*_readings(characters, spelling).values()]).any())
+
+
+def is_past_midnight(cell: str) -> bool:
+    characters, spelling = _spelled(cell)
+    return bool(spelling and _time_of_day(characters, replace(spelling, zone="", offset=[0, 0])))
 
 
 def seconds_of_dates(cells: pa.Array, order: str | None = None) -> np.ndarray:
@@ -48,9 +56,14 @@ def seconds_of_dates(cells: pa.Array, order: str | None = None) -> np.ndarray:
         if spelling.clock[0] != 0:
             zones.setdefault(spelling.zone, rows[0])
     _check_zones(zones, cells)
-    if order is None and unsettled.any():
-        return _the_one_reading(_by_place_of_year(readings, unsettled), cells)
-    return _the_one_reading(dict([readings.popitem()]), cells)
+    if order or not unsettled.any():
+        readings = dict([readings.popitem()])
+    else:
+        readings = _by_place_of_year(readings, unsettled)
+    seconds = _the_one_reading(readings, cells)
+    if min(unsettled.sum(), (~unsettled).sum()) >= 5:
+        _doubt_swaps(seconds, unsettled, cells)
+    return seconds
 
 
 def _characters(cells: pa.Array) -> np.ndarray:
@@ -79,7 +92,7 @@ def _by_spelling(cells: pa.Array) -> Iterator[tuple[np.ndarray, Spelling]]:
 def _number(characters: np.ndarray, field: Field) -> np.ndarray:
     if isinstance(field, int):
         return np.array(field)
-    value = np.zeros(len(characters), np.int64)
+    value = np.zeros(len(characters), np.int32)  # a field has nine digits at most
     for place in field:
         value = 10 * value + (characters[:, place] - ord("0"))
     return value
@@ -132,6 +145,17 @@ def _check_zones(zones: dict[str, int], cells: pa.Array) -> None:
         doubt(f"times with no zone, such as {quoted(cells[zones['']])}, are taken as UTC")
 
 
+def _doubt_swaps(seconds: np.ndarray, unsettled: np.ndarray, cells: pa.Array) -> None:
+    """A spreadsheet from another country converts just the dates that it can misread."""
+    days = (seconds // DAY).astype("M8[D]")
+    could_be_month = (days - days.astype("M8[M]")).astype(int) < 12
+    if (could_be_month != unsettled).all():
+        doubt(
+            f"only the days up to 12 are spelled like {quoted(cells[unsettled.argmin()])}, so a "
+            "spreadsheet may have swapped their day and month: if so, go back to the original"
+        )
+
+
 def _by_place_of_year(
     readings: dict[str, np.ndarray], unsettled: np.ndarray
 ) -> dict[str, np.ndarray]:
@@ -169,7 +193,7 @@ def _the_one_reading(readings: dict[str, np.ndarray], cells: pa.Array) -> np.nda
 def _pattern(cell: str, order: str) -> str:
     """The strptime pattern of the cell's date in this order."""
     data = cell.encode()
-    spelling = spelling_of(data.translate(TO_SHAPE))
+    _, spelling = _spelled(cell)
     assert spelling
     year, month, day = (field for field in spelling.dates[order] if isinstance(field, range))
     codes = {year: b"%Y" if len(year) == 4 else b"%y", month: b"%m", day: b"%d"}

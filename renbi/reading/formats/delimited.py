@@ -46,17 +46,22 @@ class TextTable(Table):
 
     def head(self, hints: Hints) -> Head:
         head = super().head(hints)
-        keys = {name: value for name, value in self._keys.items() if name not in (head.names or [])}
+        keys = self._keys_beside(head)
         sample = [[*cells, *keys.values()] for cells in head.sample]
         return replace(
             head, names=head.names and [*head.names, *keys], sample=sample, added=len(keys)
         )
+
+    def _keys_beside(self, head: Head) -> dict[str, str]:
+        own = (head.names or [])[: head.own_width]
+        return {name: value for name, value in self._keys.items() if name not in own}
 
     def batches(self, head: Head, at: dict[str, int], dropped: Counter) -> Iterator[Batch]:
         width = head.own_width
         own = {role: column for role, column in at.items() if column < width}
         if not own.keys() >= {"user", "item"}:
             raise Fault("its folders hold the users or the items: write the parts as Parquet")
+        added = list(self._keys_beside(head).values())
         blocks = self._text.from_line(head.first_line)
         for block in blocks:
             lines, cells = _regular(block, self.delimiter, width, own) or batch_of(
@@ -64,7 +69,7 @@ class TextTable(Table):
             )
             if len(lines):
                 for role in at.keys() - own.keys():
-                    cells[role] = pa.repeat(head.sample[0][at[role]], len(lines))
+                    cells[role] = pa.repeat(added[at[role] - width], len(lines))
                 yield lines, cells
 
 

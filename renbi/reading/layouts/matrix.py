@@ -95,12 +95,12 @@ def _entries(
 
 def _holds_labels(cells: list[str], others: list[list[str]], hints: Hints) -> bool:
     """Whether a row or a column holds labels, where the others hold ratings."""
-    if not all(map(is_entry, set(cells) - hints.markers)):
+    unmarked = set(cells) - hints.markers
+    if not all(map(is_entry, unmarked)):
         return True
-    most = max(
-        TOP_RATING, largest({cell for other in others for cell in other[1:]} - hints.markers)
-    )
-    are_ids = count_up(cells) or count_up(cells[1:]) or largest(set(cells) - hints.markers) > most
+    entries = {cell for other in others for cell in other[1:]} - hints.markers
+    exceed_ratings = largest(unmarked) > max(TOP_RATING, largest(entries))
+    are_ids = count_up(cells) or count_up(cells[1:]) or exceed_ratings
     return len(set(cells)) == len(cells) > 2 and are_ids
 
 

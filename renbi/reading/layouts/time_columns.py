@@ -18,7 +18,7 @@ from renbi.reading.common.column_names import (
 from renbi.reading.common.faults import doubt
 from renbi.reading.dates.column import NO_DAY
 from renbi.reading.dates.numbers import are_packed, in_seconds, numbers_in
-from renbi.reading.dates.text import DAY, is_calendar_date
+from renbi.reading.dates.text import DAY, is_calendar_date, is_past_midnight
 from renbi.reading.formats.header import Head
 
 _ENOUGH = 40  # cells, to tell what a column holds
@@ -83,20 +83,15 @@ def take_time_of_day(at: dict[str, int], head: Head, asked: bool) -> None:
     date = at["time"]
     if _has_clocks(head, date):
         return
+    is_plain_date = plain(head.label(date)) == "date"
     for column in _free(at, head):
         name = head.names[column] if head.names else ""
         fits = may_name_clock_of(name, head.names[date]) if head.names else column == date + 1
         if fits and _holds_clocks(head, column):
             at["clock"] = column
             return
-        is_finer = fits or (names_an_event(name) and plain(head.label(date)) == "date")
-        if (
-            name
-            and is_finer
-            and not asked
-            and holds_dates(head, column)
-            and _has_clocks(head, column)
-        ):
+        may_replace = name and (fits or (names_an_event(name) and is_plain_date)) and not asked
+        if may_replace and holds_dates(head, column) and _has_clocks(head, column):
             at["time"] = column
             return
 
@@ -131,10 +126,8 @@ def _holds_clocks(head: Head, column: int) -> bool:
 
 def _has_clocks(head: Head, column: int) -> bool:
     """Whether some of the dates are not at midnight."""
-    for cell in head.filled(column):
-        if not is_number(cell):
-            if re.search(r"(?<![-+\d])\d?[1-9]0?:\d|(?<![-+]\d\d):\d?[1-9]", cell):
-                return True
-        elif as_number(cell) % (DAY if as_number(cell) > 1e8 else 1):
-            return True
-    return False
+    cells = set(head.filled(column))
+    numbers = [as_number(cell) for cell in cells if is_number(cell)]
+    # Large numbers count seconds, and small ones days.
+    beyond_midnight = (number % (DAY if number > 1e8 else 1) for number in numbers)
+    return any(beyond_midnight) or any(is_past_midnight(c) for c in cells if not is_number(c))

@@ -9,7 +9,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.common.cells import as_number, is_number
 from renbi.reading.common.faults import Fault
 from renbi.reading.common.hints import Hints
 from renbi.reading.common.rows import Rows
@@ -17,6 +16,7 @@ from renbi.reading.formats.table import Batch
 from renbi.reading.layouts.selection import Selection
 from renbi.reading.layouts.time_columns import TimeChoice
 from renbi.reading.values.ids import settled
+from renbi.reading.values.markers import marked, marked_rows
 from renbi.reading.values.places import Places
 from renbi.reading.values.ratings import ratings_of
 from renbi.reading.values.times import NoTimes, TimeCells, refuse_traits, row_times
@@ -98,9 +98,9 @@ class Gatherer:
         user, item, header = cells["user"], cells["item"], selection.header
         reasons = {_NAMELESS: pc.or_(pc.equal(user, ""), pc.equal(item, ""))}
         if selection.markers:
-            reasons["marked as missing"] = _marked_rows(cells, self._hints)
+            reasons["marked as missing"] = marked_rows(cells, self._hints)
             if "time" in cells:
-                unknown = _marked(cells["time"], selection.markers)
+                unknown = marked(cells["time"], selection.markers)
                 cells["time"] = pc.if_else(unknown, None, cells["time"])
         if all(header):
             repeats = pc.and_(pc.equal(user, header[0]), pc.equal(item, header[1]))
@@ -150,20 +150,6 @@ class Gatherer:
         except NoTimes as reason:
             return replace(rows, why_no_times=str(reason), columns=f"{report}, times not usable")
         return replace(rows, times=times)
-
-
-def _marked(cells: pa.Array, markers: set[str]) -> np.ndarray:
-    if pa.types.is_floating(cells.type):
-        return np.isin(cells, [as_number(marker) for marker in markers if is_number(marker)])
-    return np.asarray(pc.is_in(cells.cast(pa.large_string()), pa.array(markers, pa.large_string())))
-
-
-def _marked_rows(cells: dict[str, pa.Array], hints: Hints) -> np.ndarray:
-    """There may well be a user 99, so beside ratings such a marker is taken for no id."""
-    roles = cells.keys() & {"user", "item", "rating"}
-    if "rating" in roles and str(hints.missing).isdecimal():
-        roles = {"rating"}
-    return np.any([_marked(cells[role], hints.markers) for role in roles], axis=0)
 
 
 def _one_item_a_row(batch: Batch, hints: Hints) -> Batch:

@@ -2,19 +2,20 @@
 
 import math
 import re
+import unicodedata
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from renbi.reading.common.cells import as_number, is_missing, is_number
-from renbi.reading.common.faults import Fault, doubt, quoted
+from renbi.reading.common.faults import Fault, quoted
 
 
 def _rating(cell: str, decimal: str | None) -> float:
     if is_missing(cell):
         return math.nan
-    text = cell.strip()
+    text = unicodedata.normalize("NFKC", cell).strip()  # East Asian keyboards type wide digits
     thousands = "." if decimal == "," else ","
     if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{thousands}]\d{{3}})+([{decimal or '.'}]\d+)?", text):
         if decimal is None:
@@ -55,18 +56,3 @@ def ratings_of(cells: pa.Array, lines: np.ndarray, decimal: str | None) -> np.nd
             fault.line = lines[codes == code][0]
             raise
     return values[codes]
-
-
-def doubt_marker(ratings: np.ndarray) -> None:
-    """Surveys write 99 for "not rated". It shows by being common, and far above the rest."""
-    if not (ratings >= 99).any():
-        return
-    for marker in (99, 999, 9999):
-        marked = ratings == marker
-        if marked.sum() < max(2, len(ratings) / 100) or marked.all():
-            continue
-        if (ratings[~marked] > marker / 3).mean() <= 0.25:
-            doubt(
-                f"{marked.sum():,} ratings are {marker}, far above the others, and count as "
-                f'links: if {marker} means "not rated", pass --missing {marker}'
-            )

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from renbi.reading.common.cells import MISSING, ROUNDED
 from renbi.reading.common.faults import doubt, quoted
 from renbi.reading.dates.column import as_text, clocks_of, times_of
+from renbi.reading.dates.numbers import are_packed
 from renbi.reading.dates.text import BadTime
 from renbi.reading.values.places import Places
 
@@ -32,12 +33,8 @@ class TimeCells:
         if cells.type in (pa.string(), pa.large_string()):
             if not self.parts and ROUNDED.fullmatch(first := cells[0].as_py() or ""):
                 doubt(f"times such as {quoted(first)} have been rounded: save them as text")
-            try:
-                cells[:100].cast(pa.float64())  # Arrow is slow to fail on a whole column
-                cells = cells.cast(pa.float64())
-            except pa.ArrowInvalid:
-                cells = as_text(cells).dictionary_encode()
-        self.parts.append(cells)
+            cells = _as_numbers_or_text(cells)
+        self.parts.append(as_text(cells).dictionary_encode() if _are_days(cells) else cells)
 
     def read(self, parse: Callable[[pa.Array], np.ndarray], keep: np.ndarray) -> np.ndarray:
         """The number that `parse` gives to each of the rows to keep."""
@@ -75,6 +72,24 @@ class TimeCells:
             which.append(coded.indices.to_numpy() + np.int64(start))
             start += len(coded.dictionary)
         return pa.concat_arrays(texts), np.concatenate(which)
+
+
+def _as_numbers_or_text(cells: pa.Array) -> pa.Array:
+    try:
+        cells[:100].cast(pa.float64())  # Arrow is slow to fail on a whole column
+        return cells.cast(pa.float64())
+    except pa.ArrowInvalid:
+        return as_text(cells)
+
+
+def _are_days(cells: pa.Array) -> bool:
+    """Dates without clocks repeat so much that it pays to keep, and to parse, each only once."""
+    start = cells[:5000]
+    if len(start.unique()) > 0.8 * len(start):
+        return False
+    if pa.types.is_floating(start.type):
+        return bool(are_packed(np.asarray(start)).all())
+    return pa.types.is_large_string(start.type)
 
 
 def _are_empty(cells: pa.Array) -> np.ndarray:
