@@ -289,7 +289,7 @@ def test_dates_and_clocks_without_a_header(save):
     [
         ({"signup_date": EARLY_SECOND}, "describe the user or the item"),
         ({"sold": EARLY_SECOND, "shipped": OTHER}, "any of 'sold', 'shipped'"),
-        ({"last_login": EARLY_SECOND[:2] * 2}, "describe the user"),
+        ({"last_login": EARLY_SECOND[:2] * 2}, "'last_login', which seems to describe the user"),
         ({"added": sorted(EARLY_SECOND * 2)}, "describe the item"),
         ({"step": [2, 1, 3]}, "no column holds dates"),
     ],

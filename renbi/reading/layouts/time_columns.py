@@ -27,7 +27,7 @@ _ENOUGH = 40  # cells, to tell what a column holds
 @dataclass(frozen=True)
 class TimeChoice:
     why_none: str = ""
-    is_guess: bool = False  # the dates may yet turn out to describe the user or the item
+    guessed: str = ""  # the column, if its dates may yet turn out to describe the user or the item
 
 
 def choose_time(at: dict[str, int], head: Head, asked: bool) -> TimeChoice:
@@ -48,7 +48,7 @@ def choose_time(at: dict[str, int], head: Head, asked: bool) -> TimeChoice:
         is_guess = _weigh_rival(head, at["time"], events[0])
     if "clock" not in at:
         take_time_of_day(at, head, asked)
-    return TimeChoice(is_guess=is_guess)
+    return TimeChoice(guessed=head.label(at["time"]) if is_guess else "")
 
 
 def _free(at: dict[str, int], head: Head) -> list[int]:

@@ -145,8 +145,8 @@ class Gatherer:
             return replace(rows, why_no_times=self._time.why_none)
         try:
             times = row_times(self._dates, self._clocks, self._hints.time_format, keep)
-            if self._time.is_guess:
-                refuse_traits(times, {"user": users, "item": items})
+            if self._time.guessed:
+                refuse_traits(times, self._time.guessed, {"user": users, "item": items})
         except NoTimes as reason:
             return replace(rows, why_no_times=str(reason), columns=f"{report}, times not usable")
         return replace(rows, times=times)

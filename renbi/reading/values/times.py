@@ -111,7 +111,7 @@ def row_times(
     return times
 
 
-def refuse_traits(times: np.ndarray, ids: dict[str, pd.Categorical]) -> None:
+def refuse_traits(times: np.ndarray, column: str, ids: dict[str, pd.Categorical]) -> None:
     """A date that never changes within a user or an item, like a birthday, describes them."""
     for role, labels in ids.items():
         own = np.full(len(labels.categories), np.nan)
@@ -119,6 +119,6 @@ def refuse_traits(times: np.ndarray, ids: dict[str, pd.Categorical]) -> None:
         repeats = len(times) - np.isfinite(own).sum()
         if repeats > 1 and (own[labels.codes] == times).all():
             raise NoTimes(
-                f"each {role} has one date only, so that column seems to describe the {role}: "
+                f"each {role} has one date in {column}, which seems to describe the {role}: "
                 "name the column of times with --time-column"
             )
