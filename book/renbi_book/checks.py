@@ -25,7 +25,7 @@ class Check(NamedTuple):
     tolerance: str
     verdict: str
     is_direction: bool = False  # which may carry over to other data, where a number does not
-    on_own_data: str = rule.NOT_TESTABLE
+    is_sure: bool = False  # the direction, one way or the other, is beyond chance
     # These say which check it is, for the sentences that report it.
     key: str = ""
     method: str = ""  # the rival, or the row of a table
@@ -57,6 +57,7 @@ def _value(
 
 
 def _direction(claim: str, check: str, margins: pd.Series, digits: int = 4, **which: Any) -> Check:
+    verdict = rule.on_direction(margins)
     return Check(
         claim,
         check,
@@ -64,9 +65,9 @@ def _direction(claim: str, check: str, margins: pd.Series, digits: int = 4, **wh
         ours=wording.spread(margins, digits),
         mean=margins.mean(),
         tolerance="—",
-        verdict=rule.on_direction(margins),
+        verdict=verdict,
         is_direction=True,
-        on_own_data=rule.on_own_data(margins),
+        is_sure=verdict in (rule.REPLICATES, rule.DIFFERS),
         **which,
     )
 

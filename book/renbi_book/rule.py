@@ -42,15 +42,6 @@ def on_direction(margins: pd.Series) -> str:
     return REPLICATES if margins.mean() > 0 else DIFFERS
 
 
-def on_own_data(margins: pd.Series) -> str:
-    """The same where no verdict on the paper is at stake, so that one split may speak."""
-    if margins.count() != 1:
-        return on_direction(margins)
-    if margins.mean() == 0:
-        return TOO_CLOSE
-    return REPLICATES if margins.mean() > 0 else DIFFERS
-
-
 def on_all(verdicts: pd.Series) -> str:
     """One verdict for several checks. Those that cannot be tested have no say."""
     tested = set(verdicts) - {NOT_TESTABLE}

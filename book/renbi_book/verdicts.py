@@ -43,7 +43,7 @@ DIRECTIONS = {"gain": "The best a is negative."} | {
     key: CLAIMS[key]
     for key in ("all five", "nbi", "lda", "precision", "diversity", "unpopular", "cost")
 }
-_ON_OWN_DATA = {rule.REPLICATES: "holds", rule.DIFFERS: "does not hold"}
+HOLDS = "holds"
 
 
 def verdict(found: pd.DataFrame, key: str) -> str:
@@ -58,9 +58,23 @@ def stricter_verdict(found: pd.DataFrame, key: str) -> str | None:
     return rule.on_all(found.loc[added | (found["claim"] == key), "verdict"])
 
 
+def _own_directions(found: pd.DataFrame, key: str) -> pd.DataFrame:
+    return found[found["main"] & found["is_direction"] & (found["claim"] == key)]
+
+
 def on_own_data(found: pd.DataFrame, key: str) -> str:
-    outcome = rule.on_all(found.loc[found["main"] & (found["claim"] == key), "on_own_data"])
-    return _ON_OWN_DATA.get(outcome, outcome)
+    """Whether the claim holds on average, where no verdict on the paper is at stake."""
+    holding = _own_directions(found, key)["mean"] > 0
+    if holding.all():
+        return HOLDS
+    return rule.IN_PART if holding.any() else "does not hold"
+
+
+def doubt_on_own_data(found: pd.DataFrame, key: str) -> str:
+    sure = _own_directions(found, key)["is_sure"]
+    if sure.all():
+        return ""
+    return "some of it could be chance" if sure.any() else "could be chance"
 
 
 def finding(found: pd.DataFrame, key: str) -> str:

@@ -80,11 +80,13 @@ def advice(rows: pd.DataFrame, searches: Searches) -> None:
     simple = {found.model.label for found, _ in searches if _is_simple(found.model)}
     if simple := simple & set(rows["method"]):
         own, slowest = rows[rows["method"].isin(simple)], seconds.idxmax()
+        listing_best, ranking_best = leader(own, "ndcg"), leader(own, "ranking_score")
+        also = "" if listing_best == ranking_best else f" **{ranking_best}**"
         lines.append(
             "- For one parameter, explanations and a quick search: of the relatives of NBI, "
-            f"**{leader(own, 'ndcg')}** has the best nDCG and **{leader(own, 'ranking_score')}** "
-            f"the best ranking score. Each tunes within {seconds[list(simple)].max():.1f} s, "
-            f"where {slowest} takes {seconds[slowest]:.1f} s."
+            f"**{listing_best}** has the best nDCG, and{also} the best ranking score. Each tunes "
+            f"within {seconds[list(simple)].max():.1f} s, where {slowest} takes "
+            f"{seconds[slowest]:.1f} s."
         )
     page.write("On this data, with every method tuned for the ranking score:", "\n".join(lines))
 

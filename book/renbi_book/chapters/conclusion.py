@@ -17,10 +17,12 @@ def replicated(study: Study, found: pd.DataFrame, curve: pd.DataFrame) -> None:
         f"ranking score is {against(findings.percent_gained(curve, a))} NBI's."
     )
     if not study.follows_paper:
-        held = sum(verdicts.on_own_data(found, key) == "holds" for key in verdicts.DIRECTIONS)
+        held = sum(
+            verdicts.on_own_data(found, key) == verdicts.HOLDS for key in verdicts.DIRECTIONS
+        )
         page.write(
-            f"This run is not the paper's experiment, so it gives the paper no verdict. {result} "
-            f"It fully bears out {some_of(held, len(verdicts.DIRECTIONS), 'finding')} on "
+            f"{result} On average this run bears out "
+            f"{some_of(held, len(verdicts.DIRECTIONS), 'finding')} on "
             "[the front page](index.md)."
         )
         return

@@ -7,6 +7,8 @@ from renbi_book.checks import LINEAR, valley_correlation
 from renbi_book.results import at, averaged, best, gain
 from renbi_book.study import Study
 
+_NOTABLE = 0.5  # per cent
+
 
 def _minimum(points: pd.DataFrame) -> tuple[float, float]:
     a, b = points.groupby(["a", "b"])["ranking_score"].mean().idxmin()
@@ -54,12 +56,12 @@ def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
         )
     page.write(words)
     fine_a, fine_b = _minimum(fine)
-    if fine_a != a:
+    floor = at(fine, a=fine_a, b=fine_b)
+    if gain(lowest, floor).mean() > _NOTABLE:
         edge = ", at the edge of the search" if fine_a == fine["a"].min() else ""
-        floor = at(fine, a=fine_a, b=fine_b).mean()
         page.write(
             "That minimum is only where the grid happens to meet the floor. With the finer $b$, "
-            f"the score falls to {floor:.4f} at $a$ = {fine_a:g}{edge}."
+            f"the score falls to {floor.mean():.4f} at $a$ = {fine_a:g}{edge}."
         )
 
 

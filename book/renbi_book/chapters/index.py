@@ -93,23 +93,21 @@ def _verdicts(study: Study, found: pd.DataFrame) -> None:
 
 
 def _directions(study: Study, found: pd.DataFrame) -> None:
-    several = len(study.seeds) > 1
     page.table(
         pd.DataFrame(
             {
                 "The paper found": words,
                 "On this data": verdicts.finding(found, key),
-                "Outcome": (Strong(verdicts.on_own_data(found, key)),),
+                "Outcome": (
+                    Strong(verdicts.on_own_data(found, key)),
+                    verdicts.doubt_on_own_data(found, key),
+                ),
             }
             for key, words in verdicts.DIRECTIONS.items()
         ),
         f"The paper's findings on {study.label}. RE-NBI has the paper's a, except where a is "
-        "searched. "
-        + (
-            f"A finding holds if its {rule.CONFIDENCE:.0%} intervals over the splits bear it out."
-            if several
-            else "With one split, any of these outcomes could be chance."
-        ),
+        f"searched. An outcome is that of the means over {counted(len(study.seeds), 'split')}, and "
+        f"could be chance unless {rule.CONFIDENCE:.0%} intervals bear it out.",
         "claims",
     )
 
