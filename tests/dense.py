@@ -90,6 +90,8 @@ def scores(model, A):
                 X = A * (np.arange(len(k)) != i)
                 ridge = X.T @ X + model.regularization * np.eye(len(k))
                 matrix[i] = np.linalg.solve(ridge, X.T @ A[:, i])
+        case _:
+            raise NotImplementedError(f"add the dense formula of {model!r} here")
     return A @ matrix.T
 
 

@@ -51,7 +51,8 @@ class Recorded:
         if now["code"] != then["code"]:
             return [
                 f"The record of {name} is outdated: the function, or one that it calls, has "
-                "changed. data/README.md says how to record it again."
+                "changed. With the data at hand, renew it: python -m renbi_book.record "
+                f"{self.folder.name} FILE {name}"
             ]
         differing = [
             key for key, value in then["values"].items() if now["values"].get(key) != value

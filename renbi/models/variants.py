@@ -78,17 +78,28 @@ class Spectral(Model, name="spectral", label="Spectral"):
 
     def formula(self, network: Network) -> Diffusion:
         nodes = _spread_out((np.polynomial.chebyshev.chebpts1(self.degree) + 1) / 2)
-        terms = self._gain(nodes)
-        for order in range(1, self.degree):  # Newton's divided differences
-            terms[order:] = (terms[order:] - terms[order - 1]) / (nodes[order:] - nodes[order - 1])
-        # A term's size on [0, 1] is about 4^-order of its coefficient; drop what is only rounding.
-        sizes = np.abs(terms) / 4.0 ** np.arange(self.degree)
-        terms[sizes < 1e-13 * sizes.max()] = 0
         diffusion = polynomial_in_w(
-            network, terms.tolist(), self.beta, self.gamma, nodes.tolist(), self.tau, self.activity
+            network,
+            _newton_coefficients(nodes, self._gain(nodes)).tolist(),
+            beta=self.beta,
+            gamma=self.gamma,
+            nodes=nodes.tolist(),
+            tau=self.tau,
+            activity=self.activity,
         )
         # The direct vote is the least multiple of W that h never exceeds; for RE-NBI, W itself.
         return replace(diffusion, direct_gain=self._gain(np.linspace(0, 1, 1001)).max())
+
+
+def _newton_coefficients(nodes: Array, values: Array) -> Array:
+    """The polynomial through these points, in Newton's form: their divided differences."""
+    terms = values.copy()
+    for order in range(1, len(nodes)):
+        terms[order:] = (terms[order:] - terms[order - 1]) / (nodes[order:] - nodes[order - 1])
+    # A term's size on [0, 1] is about 4^-order of its coefficient; drop what is only rounding.
+    sizes = np.abs(terms) / 4.0 ** np.arange(len(nodes))
+    terms[sizes < 1e-13 * sizes.max()] = 0
+    return terms
 
 
 def _spread_out(nodes: Array) -> Array:

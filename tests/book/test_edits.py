@@ -18,7 +18,7 @@ def edit(tmp_path, monkeypatch):
     def replace(chapter, old, new):
         path = tmp_path / "book" / f"{chapter}.md"
         text = path.read_text("utf-8")
-        assert old in text
+        assert old in text, "the chapter has changed, so this test needs another place to edit"
         path.write_text(text.replace(old, new, 1), "utf-8")
 
     return replace
@@ -27,20 +27,19 @@ def edit(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("before", "lines"),
     [
-        ("def tail_hits", "TAIL = 0\n"),
-        ("a = -0.75", "TAIL = 0\n"),  # among the parameters
-        ("def tail_hits", "cuts = {'tail': 1}\ncuts['tail'] = 0\nTAIL = cuts['tail']\n"),
-        ("def tail_hits", "cuts = [1]\nfor c in (0,):\n    cuts.append(c)\nTAIL = min(cuts)\n"),
-        ("def tail_hits", "TAIL = 0 * len(network.items)\n"),
+        ("def tail_hits", "PLANTED = 0\n"),
+        ("a = -0.75", "PLANTED = 0\n"),  # among the parameters
+        ("def tail_hits", "cuts = {'tail': 1}\ncuts['tail'] = 0\nPLANTED = cuts['tail']\n"),
+        ("def tail_hits", "cuts = [1]\nfor c in (0,):\n    cuts.append(c)\nPLANTED = min(cuts)\n"),
+        ("def tail_hits", "PLANTED = 0 * len(network.items)\n"),
     ],
 )
 def test_an_experiment_may_use_any_variable_of_its_chapter(edit, shop, before, lines):
-    study = Study(dataset=shop, runs=2)
-    assert reruns.result("tail_hits", study)["listed"].any()
+    opening = "def tail_hits(network):\n"
+    edit("diversity", opening, f"{opening}    return pd.DataFrame({{'constant': [PLANTED]}})\n")
     edit("diversity", before, lines + before)
-    edit("diversity", "train.item_degrees, 0.8)", "train.item_degrees, TAIL)")
-    edit("diversity", "hits = tail_hits(network)", "tail_hits(network)\nTAIL = 1\nhits = 1 / 0")
-    assert not reruns.result("tail_hits", study)["listed"].any()
+    edit("diversity", "hits = tail_hits(network)", "tail_hits(network)\nPLANTED = 1\nhits = 1 / 0")
+    assert reruns.result("tail_hits", Study(dataset=shop))["constant"].item() == 0
 
 
 def test_the_verdicts_read_table_1s_own_methods(edit, shop):

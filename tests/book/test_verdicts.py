@@ -52,6 +52,7 @@ def test_other_data_gets_no_verdict(shop):
     found = checks.checks(shop, None, None, None, 2, 0, 0.1)
     assert set(found["verdict"]) == {rule.NOT_TESTABLE}
     assert verdicts.on_own_data(found, "cost") == "does not hold"  # it has more objects than users
+    assert verdicts.doubt_on_own_data(found, "all five").endswith("could be chance")
 
 
 def test_a_stricter_reading_adds_its_checks_to_the_claims():
