@@ -17,7 +17,7 @@ from scipy.sparse import eye_array
 import renbi
 from renbi.cli import main
 from renbi.engine import batches, pruning, routes
-from renbi.engine.columns import Plan
+from renbi.engine.columns import Columns, Plan
 from renbi.engine.scoring import NO_OBJECTS
 from renbi.lists.recommending import stream_lists
 from renbi.runtime import blocks, interrupts, memory
@@ -143,6 +143,14 @@ def test_batches_shrink_to_the_memory_limit(monkeypatch, in_batches):
     tracemalloc.stop()
     assert lists.equals(expected)
     assert peak < 0.025e9
+
+
+def test_a_plan_that_is_too_large_for_a_worker_keeps_no_overlaps(medium, monkeypatch):
+    operator = renbi.RENBI().formula(medium[0])
+    plan = Plan(np.float64, keep_overlaps=True, blas=True, cluster=False)
+    assert Columns(operator, plan).kept.shape == (70, 70)
+    monkeypatch.setenv("RENBI_MEMORY", "0.00005")
+    assert Columns(operator, plan).kept is None
 
 
 def test_a_worker_plans_with_its_own_memory(client):

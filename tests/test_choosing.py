@@ -29,6 +29,17 @@ def test_filtered_lists_are_full_on_either_route(model, monkeypatch, plan):
     assert lists["rank"].tolist() == [1, 2, 3, 4] * 150
 
 
+@pytest.mark.parametrize(
+    "other", [renbi.GRM(), renbi.EASE(), renbi.IALS(4), renbi.LDA(3, iterations=2)], ids=repr
+)
+def test_a_few_candidates_keep_their_order_when_scored_alone(medium, other):
+    whole = other.fit(medium[0]).recommend_all(70)
+    expected = whole[whole["item"] % 7 == 0].groupby("user").head(9)
+    lists = other.recommend_all(9, only=range(0, 70, 7))
+    assert lists[["user", "item"]].values.tolist() == expected[["user", "item"]].values.tolist()
+    assert lists["score"].tolist() == pytest.approx(expected["score"].tolist())
+
+
 def test_unknown_ids_in_filters_get_one_notice(model, caplog):
     model.recommend_all(1, only=range(80), exclude=["x", 75])
     (notice,) = [message for message in caplog.messages if "filter" in message]

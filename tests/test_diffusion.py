@@ -106,6 +106,7 @@ def test_pruned_batches_give_the_formulas_lists_and_ranks(monkeypatch, seed, a):
     monkeypatch.setattr(batches, "tiles_at_once", lambda *_: 1 + seed % 3)
     monkeypatch.setattr(batches, "users_at_once", lambda _: 37)
     monkeypatch.setattr(columns, "_LASTING", 0)
+    monkeypatch.setattr(columns, "_USERS_PER_OBJECT", seed // 3)
     A, P = departments(seed)
     random, model = np.random.default_rng(seed), renbi.RENBI(a)
     network, W = renbi.load(A), dense.w(A)
@@ -186,6 +187,7 @@ def test_the_route_follows_shape_and_memory(monkeypatch):
     assert isinstance(operator_for((200, 5000), 0.01).scorer(200), Flow)
     monkeypatch.setenv("RENBI_MEMORY", "0.0005")
     assert isinstance(narrow.scorer(5000), Flow)
+    assert routes.for_lists(narrow, 5000, 5, np.ones(200, bool)) is None
 
 
 def test_free_memory_alone_buys_no_matrix(monkeypatch):

@@ -27,7 +27,7 @@ _PLACES_AT_ONCE = 2**18  # that are handed on together
 _ROWS_AT_ONCE = 2**13  # of the ceilings, turned within the cache
 _SMALLEST_SHARE = 1024  # candidates; every share sends back a list for each user
 _FEWEST_SHARES = 8  # they show progress, and leave work for workers that join later
-_FEWEST_TILES = 6  # one in the batch, the ceilings, and four for Horner's rule
+_FEWEST_TILES = 8  # one in the batch, the ceilings, and six to form it
 _FEW_CANDIDATES = 0.05  # of the objects; then most lists end in zeros, which go by their index
 _LEAST_TOLERANCE = 1e-30  # so that an empty history's zeros are seen to be tied
 
@@ -133,7 +133,7 @@ class _Server:
         self.candidates = self.columns.objects[job.allowed[self.columns.objects]].astype(np.int32)
         if job.allowed.mean() < _FEW_CANDIDATES:
             self.candidates.sort()
-        own = job.operator.histories[job.rows]
+        own = job.operator.histories_of(job.rows)
         self.users = len(job.rows)
         self.histories = Histories(
             own.indptr,

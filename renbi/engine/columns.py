@@ -14,12 +14,14 @@ from renbi.engine.operators import Operator
 from renbi.engine.scoring import Array
 from renbi.engine.spreading import sums_along
 from renbi.network import Network
+from renbi.runtime import memory
 from renbi.runtime.blocks import run_blocks, slices
 from renbi.runtime.cores import one_blas_thread
 
 _BLAS_COLUMNS = 256  # fewer would read all the overlaps for too little arithmetic
 _SMOOTHINGS = 3
-_LASTING = 0.45  # if less of the noise outlasts a smoothing, the network has no communities
+_LASTING = 0.27  # if less of the noise outlasts a smoothing, the network has no communities
+_USERS_PER_OBJECT = 2  # with more, a tile with their rows costs more than adding straight back
 _NEAR_ROWS = 256  # they fit in the first cache
 
 
@@ -30,6 +32,16 @@ class Plan(NamedTuple):
     keep_overlaps: bool  # count all of C first, which its symmetry makes half the work
     blas: bool  # apply W as a dense product with it
     cluster: bool  # put objects that share users next to each other
+
+    def steps_at_once(self, operator: Operator) -> bool:
+        """Whether to take the only step for all columns together, where symmetry halves it too."""
+        return self.blas and len(operator.coefficients) == 2
+
+    def kept_bytes(self, operator: Operator) -> int:
+        if not self.keep_overlaps:
+            return 0
+        matrices = 2 if self.steps_at_once(operator) else 1
+        return matrices * len(operator.left) ** 2 * np.dtype(self.dtype).itemsize
 
 
 class Tiles(NamedTuple):
@@ -42,7 +54,6 @@ class Tiles(NamedTuple):
     @classmethod
     def empty(cls, count: int, items: int, dtype: Any) -> "Tiles":
         values = lanes.empty((count, items + 1, lanes.width(dtype)), dtype)
-        values[:, -1] = 0
         return cls(values, np.empty((count, items), np.int32), np.zeros((count, items), dtype))
 
 
@@ -50,29 +61,39 @@ class Columns:
     """Forms tiles. Their rows have an order of their own, in which the cache serves them best."""
 
     def __init__(self, operator: Operator, plan: Plan) -> None:
+        if plan.kept_bytes(operator) > memory.budget() / 2:  # a worker may have less than planned
+            plan = plan._replace(keep_overlaps=False, blas=False)
         self.operator = operator
         self.plan = plan
         self.width = lanes.width(plan.dtype)
         self.tiles_at_once = _BLAS_COLUMNS // self.width if plan.blas else 1
         self.stepping = len(operator.coefficients) > 1
-        # Horner's rule holds four arrays.
-        self.bytes_to_fill = 4 * self.tiles_at_once * len(operator.left) * lanes.ROW_BYTES
+        self.many_users = len(operator.user_weights) > _USERS_PER_OBJECT * len(operator.left)
+        # Horner's rule holds four arrays, and the users' tile is at most two more.
+        self.bytes_to_fill = 6 * self.tiles_at_once * len(operator.left) * lanes.ROW_BYTES
 
         self.objects = _object_order(operator.network, plan.cluster)
         self.rows = np.argsort(self.objects).astype(np.int32)  # of each object
         own = operator.network.links
         links = csr_array((np.ones(own.nnz, bool), self.rows[own.indices], own.indptr), own.shape)
         user_weights = operator.user_weights
-        if self.stepping and not plan.blas:
+        if self.stepping and self.many_users and not plan.blas:
             users = _user_order(links)
             links, user_weights = links[users], user_weights[users]
         by_item = links.T.tocsr()
         if plan.keep_overlaps:  # counting up to the diagonal needs each history in order
             links = by_item.T.tocsr()
         self.by_user = sums_along(links, user_weights, float)
-        self.by_item = sums_along(by_item, operator.item_weights[self.objects], plan.dtype)
+        self.by_item = sums_along(by_item, np.ones(len(self.rows)), float)
+        self.item_weights = operator.item_weights[self.objects].astype(plan.dtype)
         self.right = operator.right[self.objects].astype(plan.dtype)
         self.kept = self._all_overlaps() if plan.keep_overlaps else None
+        if plan.blas:
+            del links, by_item, self.by_user, self.by_item  # they are large, and have served
+        if self.kept is not None and plan.steps_at_once(operator):
+            self.kept = self._all_stepped(self.kept)
+            self.stepping = False
+            self.tiles_at_once = 1
 
     def fill(self, candidates: Array, tiles: Tiles, some: slice, for_lists: bool) -> None:
         """Fill `some` of the tiles that hold `candidates`.
@@ -96,10 +117,12 @@ class Columns:
             start = lanes.empty((len(rows), len(left)), self.plan.dtype)
             start[:, : len(columns)] = self.kept[columns].T
             start[:, len(columns) :] = 0
-        result = self.operator.polynomial(start, self._step)
+        done = self.plan.steps_at_once(self.operator)
+        result = start if done else self.operator.polynomial(start, self._step)
         for position, own in enumerate(slices(len(left), self.width), some.start):
             tile = tiles.values[position]
             tile[: len(rows)] = result[:, own]
+            tile[-1] = 0
             hidden = tiles.slots[position, columns[own]] if for_lists else rows[:0]
             overlaps.weigh(tile, rows, self.right, left[own], hidden, tiles.maxima[position])
 
@@ -113,16 +136,37 @@ class Columns:
         list(run_blocks(lambda: fill, slices(items, 32), "counting overlaps", unit="objects"))
         return kept
 
+    def _all_stepped(self, counted: Array) -> Array:
+        """q(W) C for a q of the first degree, from C: the lower triangle, and its mirror image."""
+        kept = np.empty_like(counted)
+
+        @one_blas_thread()
+        def fill(some: slice) -> None:
+            stepped = (counted[some] * self.item_weights) @ counted[: some.stop].T
+            part = self.operator.polynomial(counted[some, : some.stop].copy(), lambda _: stepped)
+            kept[some, : some.stop] = part
+            kept[: some.start, some] = part[:, : some.start].T
+
+        blocks = slices(len(kept), _BLAS_COLUMNS)
+        list(run_blocks(lambda: fill, blocks, "forming the matrix", unit="objects"))
+        return kept
+
     def _step(self, tile: Array) -> Array:
         """W · tile."""
-        shares, out = (lanes.empty(tile.shape, tile.dtype) for _ in range(2))
-        np.multiply(self.by_item.weights[:, None], tile, out=shares)
+        moving = lanes.empty(tile.shape, tile.dtype)
+        np.multiply(self.item_weights[:, None], tile, out=moving)
         if self.plan.blas and self.kept is not None:
             with one_blas_thread():
-                return np.matmul(self.kept, shares, out=out)
-        out[:] = 0
-        spreading.spread_tile(self.by_user, shares, out)
-        return out
+                return self.kept @ moving
+        if self.many_users:
+            out = lanes.empty(tile.shape, tile.dtype)
+            out[:] = 0
+            spreading.spread_tile(self.by_user, moving, out)
+            return out
+        held = lanes.empty((len(self.by_user.weights), self.width), tile.dtype)
+        spreading.gather(self.by_user, moving, held, False)
+        spreading.gather(self.by_item, held, moving, False)
+        return moving
 
 
 class Matrix:
@@ -164,7 +208,7 @@ def _object_order(network: Network, cluster: bool) -> Array:
     by_popularity = np.argsort(-degrees, kind="stable")
     if not cluster:
         return by_popularity
-    by_user = sums_along(network.links, 1 / np.maximum(network.user_degrees, 1), np.float32)
+    by_user = sums_along(network.links, 1 / np.maximum(network.user_degrees, 1), float)
     noise, spread = lanes.empty((2, len(degrees), lanes.width(np.float32)), np.float32)
     np.random.default_rng(0).random(out=noise, dtype=np.float32)
     shares = (degrees / degrees.sum()).astype(np.float32)

@@ -30,7 +30,7 @@ class Operator(Scoring):
     coefficients: Sequence[float] = (1.0,)
     nodes: Sequence[float] = ()
     direct_gain: float = 1.0  # the multiple of W that an explanation calls the direct vote
-    amounts: Array | None = None  # what each link puts into its user's history, if not one
+    amounts: Array | None = None  # what each link puts into its history, if not one; never negative
 
     @cached_property
     def histories(self) -> csr_array:
@@ -38,6 +38,11 @@ class Operator(Scoring):
         if self.amounts is None:
             return links
         return csr_array((self.amounts, links.indices, links.indptr), links.shape)
+
+    @cached_property
+    def paths(self) -> Array:
+        """For each object, the number of paths through a user to any object."""
+        return self.network.user_degrees.astype(np.float32) @ self.network.links
 
     def apply(self, history: Array) -> Array:
         """The scores of one history, given as a vector over all objects."""

@@ -6,7 +6,7 @@ from renbi.engine.compiling import kernel
 from renbi.engine.lanes import largest, load, multiply, store, times, zero
 from renbi.engine.spreading import Array, Sums, add_at
 
-_POPULAR = 256  # users; a longer sum of equal terms would drift in single precision
+_POPULAR = 1024  # users; a longer sum of equal terms would drift in single precision
 
 
 @kernel

@@ -139,11 +139,14 @@ def _serve(
             if lowest > lists[user, length - 1]:
                 lanes &= reaching(total, floors[user] + 3 * tolerance)
             store(scores, 0, total)
+            filled = length
+            while filled and lists[user, filled - 1] < 0:
+                filled -= 1
             while lanes:
                 lane = first_lane(lanes)
                 lanes &= lanes - 1
                 if scores[lane] > -np.inf:
-                    insert(lists, best, user, length, own[lane], scores[lane], tolerance)
+                    filled = insert(lists, best, user, filled, own[lane], scores[lane], tolerance)
             floors[user] = best[user, length - 1] - 2 * tolerance
 
 

@@ -19,14 +19,15 @@ from renbi.runtime import memory
 _LARGE = 2**30  # links × objects, and links × users; less is quick in double precision
 _MANY_USERS = 1024  # fewer do not repay rearranging the network
 _SINGLE_RANGE = 1e24  # weights and coefficients beyond this could underflow or overflow
+_BYTES_PER_LINK = 20  # of the renumbered network and histories
 _SMALL_MATRIX = 2**28  # bytes
 _LARGE_MATRIX_COST = 1.5  # a larger one has to save a third of the time, to be worth its memory
 
 _CACHED_ROWS = 4096  # a tile with more costs more for each row
 _SCATTERED_COST = 0.5  # of adding one number at a scattered place in the cache
 _SPARSE_PATH_COST = 8  # of one path from object to object, added to a tile that is not in the cache
-_STEP_COST = 2.3  # for each link: a row is read, and another is read and written
-_BLAS_COST = 0.3  # of a row's worth of multiply-adds
+_STEP_COST = 1.8  # for each link: a row is read on the way out, and another on the way back
+_BLAS_COST = 0.35  # of a row's worth of multiply-adds
 _PASSES_PER_STEP = 6  # over a tile, for Horner's rule
 _PRUNED_COST = 0.15  # of the bounds and the tiles that pass them, as a share of scoring all
 _SETUP_COST = 20  # for each link, of renumbering the network; finding communities costs the same
@@ -91,7 +92,7 @@ def _forming(operator: Operator, allowed: Array, dtype: Any, taken: int = 0) -> 
     """The cheapest way to the allowed objects' columns, when `taken` bytes are spoken for."""
     network = operator.network
     links, items = network.links.nnz, len(allowed)
-    paths = network.user_degrees.astype(np.float32) @ network.links  # from each object
+    paths = operator.paths
     own = paths[allowed].astype(float)
     by_column = np.minimum(_SPARSE_PATH_COST * own, _SCATTERED_COST * own + 2 * items).sum()
     all_at_once = _SCATTERED_COST * paths.sum(dtype=float) / 2 + items**2
@@ -101,12 +102,16 @@ def _forming(operator: Operator, allowed: Array, dtype: Any, taken: int = 0) -> 
     common = _SETUP_COST * links + (tiles + _PASSES_PER_STEP * steps) * items
     sparse = steps * _STEP_COST * links * _row_cost(2 * items)
     dense = steps * _BLAS_COST * items**2
+    if len(operator.coefficients) == 2:  # half of every column, allowed or not
+        dense = items / lanes.width(dtype) / 2 * _BLAS_COST * items**2
 
+    if _BYTES_PER_LINK * links > memory.budget() / 2:
+        common = np.inf
     apart = common + by_column + sparse
     together = common + all_at_once + min(sparse, dense)
-    size = items**2 * np.dtype(dtype).itemsize
-    if _weighed(together, size, taken) < apart:
-        return together, Plan(dtype, keep_overlaps=True, blas=dense < sparse, cluster=False)
+    plan = Plan(dtype, keep_overlaps=True, blas=dense < sparse, cluster=False)
+    if _weighed(together, plan.kept_bytes(operator), taken) < apart:
+        return together, plan
     cluster = _SETUP_COST * links < _SETUP_SHARE * apart
     return apart, Plan(dtype, keep_overlaps=False, blas=False, cluster=cluster)
 

@@ -30,6 +30,11 @@ class Scoring(ABC):
         """The history of each of the network's users: what each of their links counts for."""
         return self.network.links
 
+    def histories_of(self, rows: Array) -> csr_array:
+        """These users' histories, with no copy if they are everybody's."""
+        everybody = np.arange(len(self.network.users))
+        return self.histories if np.array_equal(rows, everybody) else self.histories[rows]
+
     @abstractmethod
     def scores(self, histories: csr_array) -> Array:
         """A row of scores for each history."""

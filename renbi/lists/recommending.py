@@ -111,17 +111,16 @@ def _allowed(network: Network, barred: Array) -> Array:
 
 
 def _users_table(network: Network, rows: Array, lists: Array, scores: Array) -> pd.DataFrame:
-    table = _table(network, lists, scores)
-    table.insert(0, "user", network.users[rows].repeat((lists >= 0).sum(axis=1)))
-    return table
+    users = network.users[rows].repeat(np.count_nonzero(lists >= 0, axis=1))
+    return _table(network, lists, scores, user=users)
 
 
-def _table(network: Network, lists: Array, scores: Array) -> pd.DataFrame:
+def _table(network: Network, lists: Array, scores: Array, **first: pd.Index) -> pd.DataFrame:
     filled = lists >= 0
-    table = item_table(network, lists[filled], score=scores[filled])
-    places = np.broadcast_to(np.arange(1, lists.shape[1] + 1), lists.shape)
-    table.insert(0, "rank", places[filled])
-    return table
+    ranks = np.broadcast_to(np.arange(1, lists.shape[1] + 1), lists.shape)[filled]
+    objects = item_table(network, lists[filled])
+    columns = {**first, "rank": ranks, "item": objects.pop("item"), "score": scores[filled]}
+    return pd.DataFrame({**columns, **objects}, copy=False)
 
 
 def _warn_if_unsupported(lists: Array, scores: Array) -> bool:

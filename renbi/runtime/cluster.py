@@ -115,7 +115,7 @@ class _Work:
     def __call__(self, block: slice) -> Any:
         with _planning, memory.within(_USABLE * _own_limit()):
             places = _places(self.key, self.label, self.block_bytes)
-        with places:
+        with places, memory.within(_USABLE * _own_limit()):
             return self.work(block)
 
 
