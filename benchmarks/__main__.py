@@ -1,99 +1,81 @@
-"""Print renbi's speed beside its peers' and its first release's."""
+"""Measure renbi's speed, one section at a time, beside its peers'."""
 
 import argparse
 import json
 import logging
 import os
-from collections.abc import Iterable
+import platform
+import re
 from datetime import date
+from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
-from itertools import chain
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 THREADS = 2
 PACKAGES = ("renbi", "numpy", "numba", "implicit", "irspack", "similaripy")
 RECORD = Path(__file__).parents[1] / "data" / "recorded" / "benchmarks.json"
+# Each is a function of its module that yields rows, and some need a path to data.
+SECTIONS = {
+    "growth": ("scale", None),
+    "departments": ("scale", None),
+    "tuning": ("scale", None),
+    "catalogues": ("scale", None),
+    "netflix": ("scale", None),
+    "sparse": ("speed", "a folder that holds LightGCN's gowalla/ and yelp2018/"),
+    "filters": ("speed", "a folder that holds LightGCN's gowalla/"),
+    "dense": ("speed", "MovieLens-1M, as a file or a folder"),
+    "latencies": ("speed", "MovieLens-1M, as a file or a folder"),
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    add = parser.add_argument
-    add("movielens_1m", nargs="?", help="MovieLens-1M, as a file or a folder")
-    add("--sparse", type=Path, metavar="FOLDER", help="holds LightGCN's gowalla/ and yelp2018/")
-    add("--scale", action="store_true", help="add the large synthetic networks")
-    add("--record", action="store_true", help="save the results for the book")
+    sections = parser.add_subparsers(dest="section", required=True)
+    for name, (_, data) in SECTIONS.items():
+        section = sections.add_parser(name, help=f"needs {data}" if data else "synthetic")
+        section.add_argument("--record", action="store_true", help="save the results for the book")
+        if data:
+            section.add_argument("path", type=Path, help=data)
     arguments = parser.parse_args()
-    if not (arguments.movielens_1m or arguments.sparse or arguments.scale):
-        parser.error("give MovieLens-1M, --sparse or --scale")
     # The libraries read these when they are first imported.
     for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = str(THREADS)
 
     import renbi
-    from benchmarks import machine, scale
 
     logging.getLogger("renbi").setLevel(logging.ERROR)
-    parts: dict[str, dict[str, Iterable[Any]]] = {}
+    module, data = SECTIONS[arguments.section]
+    measure = getattr(import_module(f"benchmarks.{module}"), arguments.section)
     try:
-        if arguments.movielens_1m:
-            parts["dense"] = _dense(arguments.movielens_1m)
-        if arguments.sparse:
-            parts["sparse"] = _sparse(arguments.sparse)
+        rows = [_shown(row) for row in (measure(arguments.path) if data else measure())]
     except renbi.RenbiError as error:
         parser.exit(2, f"{error}\n")
-    if arguments.scale:
-        parts["scale"] = {"commands": scale.measure()}
+    if arguments.record:
+        _save(arguments.section, rows)
+
+
+def _save(section: str, rows: list[dict[str, Any]]) -> None:
     record = json.loads(RECORD.read_text("utf-8"))
-    if arguments.record and len(parts) < 3 and record["hardware"] != machine.describe():
-        parser.exit(2, "the record is from other hardware, so measure all three parts again\n")
-    record |= {
-        "date": date.today().isoformat(),
-        "hardware": machine.describe(),
-        "threads": THREADS,
-        "versions": {name: version(name) for name in PACKAGES if find_spec(name)},
-    }
-    for part, tables in parts.items():
-        record[part] = {name: [] for name in tables}
-        for name, rows in tables.items():
-            for row in rows:
-                record[part][name].append(_shown(row))
-                if arguments.record:  # at once, so that a long run keeps what it has measured
-                    RECORD.write_text(json.dumps(record, indent=1) + "\n", "utf-8")
+    if record["hardware"] != _hardware():
+        print("the record was from other hardware, so its other sections are dropped")
+        record = {"hardware": _hardware(), "threads": THREADS, "versions": {}, "sections": {}}
+    record["date"] = date.today().isoformat()
+    record["versions"] |= {name: version(name) for name in PACKAGES if find_spec(name)}
+    record["sections"][section] = rows
+    RECORD.write_text(json.dumps(record, indent=1) + "\n", "utf-8")
 
 
-def _dense(source: str) -> dict[str, Iterable[Any]]:
-    import renbi
-    from benchmarks import machine, release, speed
-
-    name, network = "MovieLens-1M", renbi.load(source, min_rating=3)
-    return {
-        "peers": speed.on_movielens(network, THREADS),
-        "release": release.ratios(name, network, speed.LENGTH, ["NBI", "RENBI"]),
-        "latencies": speed.latencies(network),
-        "rates": machine.rates(name, network),
-    }
-
-
-def _sparse(folder: Path) -> dict[str, Iterable[Any]]:
-    import renbi
-    from benchmarks import machine, release, speed
-
-    networks = {}
-    for name in ("Gowalla", "Yelp2018"):
-        plain = folder / name.lower() / "train.txt"
-        networks[name] = renbi.load(plain if plain.exists() else f"{plain}.gz", layout="lists")
-    models, length, pairs = (
-        ["NBI", "RENBI", "Spectral"],
-        speed.SPARSE_LENGTH,
-        networks.items(),
+def _hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    memory = psutil.virtual_memory().total / 2**30
+    return (
+        f"{model[1] if model else platform.machine()}, {psutil.cpu_count()} cores, {memory:.0f} GiB"
     )
-    return {
-        "peers": chain(*(speed.beside_similaripy(*pair, THREADS, length) for pair in pairs)),
-        "rates": chain(*(machine.rates(*pair) for pair in pairs), machine.limits()),
-        "release": chain(*(release.ratios(*pair, length, models) for pair in pairs)),
-    }
 
 
 def _shown(row: dict[str, Any]) -> dict[str, Any]:

@@ -1,35 +1,43 @@
-"""One job in a process of its own, through the released interface. Prints seconds and peak GB."""
+"""One job in a process of its own. Prints seconds and peak GB."""
 
 import logging
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 from scipy.sparse import load_npz, random_array
 
 import renbi
+from benchmarks.speed import SPARSE_LENGTH, our_lists, truncated_p3alpha
 from benchmarks.timing import timed
 from renbi.cli import main
 
 
-def lists(model: str, links: str, length: str) -> float:
-    """Fit, and list for every user."""
-    network, method = renbi.load(load_npz(links)), getattr(renbi, model)
-    method().fit(renbi.load(np.tri(200, 2000))).recommend_all()  # starts Numba
-    return timed(lambda: len(method().fit(replace(network)).recommend_all(int(length))))[0][0]
+def lists(method: str, links: str) -> float:
+    """Fit, and list for every user. `method` is a class of renbi, or else "similaripy"."""
+    network = renbi.load(load_npz(links))
+    if method == "similaripy":
+        import_module("similaripy")  # before the clock starts
+        job = partial(truncated_p3alpha, network, SPARSE_LENGTH)
+    else:
+        job = partial(our_lists, getattr(renbi, method)(), network, SPARSE_LENGTH)
+    ((seconds, _),) = timed(lambda: job().shape)
+    return seconds
 
 
 def compile_kernels() -> float:
     """Take each route once, on synthetic networks just large enough for single precision."""
-    for shape, density in ((8000, 1500), 0.1), ((6000, 6000), 0.006), ((200, 2000), 0.01):
+    for shape, density in ((8000, 1500), 0.1), ((6000, 9000), 0.004), ((200, 2000), 0.01):
         links = random_array(shape, density=density, rng=np.random.default_rng(0))
         train, probe = renbi.split(renbi.load(links))
-        renbi.evaluate(model := renbi.RENBI().fit(train), probe)
-        model.recommend_all()
+        for model in renbi.NBI(), renbi.RENBI():
+            renbi.evaluate(model.fit(train), probe)
+            model.recommend_all()
+            model.recommend_all(only=range(50))
     return 0
 
 

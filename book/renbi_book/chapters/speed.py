@@ -5,10 +5,15 @@ from functools import cache
 from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
-from renbi_book import page
+from renbi_book import page, plots
 from renbi_book.study import RECORDED
 from renbi_book.wording import listing
+
+_LABELS = {"RENBI": "RE-NBI", "similaripy": "similaripy", "NBI": "NBI"}
+_SAME = 1.1  # a smaller ratio of two times is within the machine's noise
 
 
 @cache
@@ -16,113 +21,160 @@ def _record() -> dict[str, Any]:
     return dict(json.loads((RECORDED / "benchmarks.json").read_text("utf-8")))
 
 
-def _rows(part: str, name: str) -> pd.DataFrame:
-    return pd.DataFrame(_record()[part][name])
+def _rows(*sections: str) -> pd.DataFrame:
+    return pd.DataFrame([row for name in sections for row in _record()["sections"][name]])
 
 
 def _seconds(value: float) -> str:
-    return "—" if pd.isna(value) else f"{value:.{2 if value < 10 else 0}f}"
+    if value < 1:
+        return f"{value:.2g}"
+    return f"{value:.1f}" if value < 10 else f"{value:.0f}"
 
 
-def _beside_release(row: Any) -> dict[str, object]:
-    compared = pd.notna(row.ratio)
-    return {
-        "Seconds": (_seconds(row.seconds), f"was {_seconds(row.their_seconds)}" * compared),
-        "Ratio": f"{row.ratio:.1f}×" if compared else "—",
-        "Peak GB": (f"{row.peak_gb:.2f}", f"was {row.their_peak_gb:.2f}" * compared),
-    }
+def _pace(ours: float, theirs: float) -> str:
+    if max(ours, theirs) < _SAME * min(ours, theirs):
+        return "about as fast"
+    if ours < theirs:
+        return f"{theirs / ours:.1f} times as fast"
+    return f"{ours / theirs:.1f} times as slow"
 
 
-def _losses(rows: pd.DataFrame, names: pd.Series, rival: str) -> str:
-    lost = names[rows["ratio"] < 1]
-    return f"renbi is slower than {rival} in these: {listing(lost)}." if len(lost) else ""
-
-
-def _comparisons(part: str) -> None:
-    peers, release = _rows(part, "peers"), _rows(part, "release")
-    shown = (
-        {
-            "Ours": (row.ours, row.data),
-            "Against": (row.against, row.agreement),
-            "Our seconds": _seconds(row.seconds),
-            "Their seconds": _seconds(row.their_seconds),
-            "Ratio": f"{row.ratio:.1f}×",
-        }
-        for row in peers.itertuples()
-    )
-    caption = "Beside the peers, recorded. The small print says how well the results agree."
-    page.table(pd.DataFrame(shown), caption, f"{part}-peers", peers)
-    page.table(
-        pd.DataFrame(
-            {"Method": (r.ours, r.data), **_beside_release(r)} for r in release.itertuples()
-        ),
-        "Beside renbi's first release, recorded. The small print is the release's.",
-        f"{part}-release",
-        release,
-    )
-    losses = (
-        _losses(peers, peers["against"] + " on " + peers["data"], "its peer"),
-        _losses(release, release["ours"] + " on " + release["data"], "its first release"),
-    )
-    if any(losses):
-        page.write(*losses)
+def _size(row: Any) -> str:
+    return f"{row.users:,} users, {row.objects:,} objects, {row.links:,} links"
 
 
 def conditions() -> None:
     record = _record()
     versions = listing(f"{name} {number}" for name, number in record["versions"].items())
     page.write(
-        f"The figures on this page were **recorded** on {record['date']}, on a shared virtual "
-        f"machine ({record['hardware']}), with {record['threads']} threads for every library. The "
-        f"versions were {versions}. A ratio is their time over ours, so more than 1 is a win."
+        f"Every time here was **recorded** by {record['date']}, with {record['threads']} threads "
+        f"on a shared virtual machine ({record['hardware']}). Its speed varies from minute to "
+        f"minute, so read the ratios as rough. The versions were {versions}."
     )
 
 
-def sparse() -> None:
-    _comparisons("sparse")
+@plots.styled
+def _growth_figure(rows: pd.DataFrame) -> Figure:
+    title = "Time to serve every customer of a synthetic shop"
+    figure, axes = plots.panel(title, "customers", "seconds (lower is better)", wide=True)
+    colours = plots.ORANGE, plots.GREY, plots.BLUE
+    for (method, label), colour, marker in zip(_LABELS.items(), colours, "^so", strict=True):
+        own = rows[rows["method"] == method]
+        axes.loglog(own["users"], own["seconds"], color=colour, marker=marker, markersize=4)
+        end = own["users"].iloc[-1], own["seconds"].iloc[-1]
+        side = "top" if method == "NBI" else "bottom"  # its line ends near similaripy's
+        axes.annotate(label, end, (7, 0), textcoords="offset points", color=colour, va=side)
+    sizes = rows["users"].unique()
+    axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
+    axes.set_xlim(right=2.2 * sizes.max())  # room for the labels
+    axes.yaxis.set_major_formatter("{x:g}")
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_minor_locator(NullLocator())
+    return figure
 
 
-def dense() -> None:
-    _comparisons("dense")
-    waits = _rows("dense", "latencies")
+def growth() -> None:
+    rows = _rows("growth")
+    page.figure(
+        [_growth_figure(rows)],
+        "Recorded on synthetic shops, whose catalogues grow too. Both axes are logarithmic, so a "
+        "steeper line means that the time grows faster.",
+        "growth",
+        "Seconds against the number of customers, with a line each for NBI, RE-NBI and similaripy.",
+        rows,
+    )
+    shop = rows[rows["users"] == rows["users"].max()]
+    times = shop.set_index("method")["seconds"]
+    page.write(
+        f"On the largest shop, exact NBI is {_pace(times['NBI'], times['similaripy'])} as "
+        f"similaripy's shortcut. RE-NBI is {_pace(times['RENBI'], times['similaripy'])} as "
+        "similaripy, because its $W^2$ sends every candidate through the whole network."
+    )
+    large = pd.concat([shop, _rows("departments")], ignore_index=True)
+    shown = (
+        {
+            "Departments": "none" if count == 1 else f"{count:,}",
+            **{
+                _LABELS[row.method]: (f"{_seconds(row.seconds)} s", f"{row.peak_gb:.2f} GB")
+                for row in own.itertuples()
+            },
+        }
+        for count, own in large.groupby("departments")
+    )
     page.table(
-        pd.DataFrame({"Task": waits["task"], "Seconds": waits["seconds"].map("{:.2f}".format)}),
-        "Waiting times, recorded. The user is MovieLens-1M's most active.",
+        pd.DataFrame(shown),
+        f"Time and peak memory, recorded on synthetic shops of {_size(shop.iloc[0])}. With "
+        "departments, each customer buys mostly from one.",
+        "shop",
+        large,
+    )
+
+
+def filters() -> None:
+    times = _rows("filters").pivot_table("seconds", "method", "filter")
+
+    def paces(choice: str) -> str:
+        return listing(
+            f"{method} {_pace(own[choice], own['none'])}" for method, own in times.iterrows()
+        )
+
+    page.write(
+        "As recorded on the Gowalla data below, keeping a hundredth of the objects makes "
+        f"{paces('only')}. Excluding that hundredth leaves {paces('exclude')} as with no filter."
+    )
+
+
+def peers() -> None:
+    rows = _rows("sparse", "dense")
+    shown = (
+        {
+            "Ours": (row.ours, row.data),
+            "Against": (row.against, row.agreement),
+            "Our seconds": _seconds(row.seconds),
+            "Theirs": _seconds(row.their_seconds),
+            "renbi is": _pace(row.seconds, row.their_seconds),
+        }
+        for row in rows.itertuples()
+    )
+    caption = "Recorded side by side. The small print says how well the results agree."
+    page.table(pd.DataFrame(shown), caption, "peers", rows)
+
+
+def scale() -> None:
+    rows = _rows("netflix", "tuning", "catalogues")
+    netflix = rows.iloc[0]
+    page.write(
+        "A command also reads a CSV file and writes its result. On a **synthetic** network as "
+        f"large as the whole Netflix Prize, RE-NBI's lists take {netflix.seconds / 60:.1f} minutes."
+    )
+    shown = (
+        {
+            "Synthetic network": (row.network, _size(row)),
+            "Command": row.command,
+            "Seconds": _seconds(row.seconds),
+            "Peak GB": f"{row.peak_gb:.1f}",
+        }
+        for row in rows.itertuples()
+    )
+    caption = "Recorded with RE-NBI. The time to tune includes the final evaluation."
+    page.table(pd.DataFrame(shown), caption, "scale", rows)
+    waits = _rows("latencies")
+    page.table(
+        pd.DataFrame({"Task": waits["task"], "Seconds": waits["seconds"].map(_seconds)}),
+        "Small jobs, recorded. The user is MovieLens-1M's most active.",
         "latencies",
         waits,
     )
 
 
-def scale() -> None:
-    rows = _rows("scale", "commands")
-    shown = (
-        {
-            "Synthetic network": (
-                row.synthetic_network,
-                f"{row.users:,} × {row.objects:,}, {row.links:,} links",
-            ),
-            "Command": row.command,
-            **_beside_release(row),
-        }
-        for row in rows.itertuples()
-    )
-    page.table(
-        pd.DataFrame(shown),
-        "Synthetic networks, recorded. The small print is the first release's, where it was run.",
-        "scale",
-        rows,
-    )
-    if losses := _losses(rows, rows["synthetic_network"], "its first release"):
-        page.write(losses)
+# Notebooks that were downloaded from an earlier release call the three below.
+def sparse() -> None:
+    growth()
+
+
+def dense() -> None:
+    peers()
 
 
 def rates() -> None:
-    rows = pd.concat([_rows("dense", "rates"), _rows("sparse", "rates")], ignore_index=True)
-    rate = rows["billions_a_second"].map("{:.1f}".format)
-    page.table(
-        pd.DataFrame({"Measure": rows["measure"], "Billions a second": rate}),
-        "Rates on one core, recorded. They count single-precision numbers loaded and added.",
-        "rates",
-        rows,
-        folded="The loop's rates, and the machine's limits",
-    )
+    filters()
