@@ -48,14 +48,18 @@ class Diffusion(Operator):
         # q(W) C is symmetric: swap the weightings, and an object's scores are the votes it gets.
         whole = replace(self, left=self.right, right=self.left)
         direct = replace(whole, coefficients=(self.direct_gain,), nodes=())
-        listed, which = np.unique(lists, return_inverse=True)
-        which = which.reshape(lists.shape).repeat(np.diff(histories.indptr), axis=0)
-        voters = np.broadcast_to(histories.indices[:, None], which.shape)
-        votes = np.empty(which.shape), np.empty(which.shape)
-        for some in slices(len(listed), max(_VOTES_AT_ONCE // len(self.left), 16)):
+        return direct._votes_for(lists, histories), whole._votes_for(lists, histories)
+
+    def _votes_for(self, lists: Array, histories: csr_array) -> Array:
+        """For each link and each place on its user's list, the listed object's score for it."""
+        items = len(self.left)
+        listed, numbers = np.unique(lists, return_inverse=True)  # each is scored only once
+        targets = numbers.reshape(lists.shape).repeat(np.diff(histories.indptr), axis=0)
+        voters = np.broadcast_to(histories.indices[:, None], targets.shape)
+        votes = np.empty(targets.shape)
+        for some in slices(len(listed), max(_VOTES_AT_ONCE // items, 16)):
             count = some.stop - some.start
-            wanted = (which >= some.start) & (which < some.stop)
-            alone = adjacency(np.arange(count), listed[some], (count, len(self.left)))
-            for part, operator in zip(votes, (direct, whole), strict=True):
-                part[wanted] = operator.scores(alone)[which[wanted] - some.start, voters[wanted]]
-        return votes[0] * histories.data[:, None], votes[1] * histories.data[:, None]
+            scores = self.scores(adjacency(np.arange(count), listed[some], (count, items)))
+            here = (targets >= some.start) & (targets < some.stop)
+            votes[here] = scores[targets[here] - some.start, voters[here]]
+        return votes * histories.data[:, None]

@@ -60,8 +60,13 @@ class Operator(Scoring):
         result = start
         for coefficient, node in zip(lower[::-1], self.nodes[::-1], strict=True):
             stepped = step(result)
-            a, b, c = np.array([scale, -scale * node, coefficient], start.dtype)
-            spreading.combine(stepped.ravel(), a, result.ravel(), b, start.ravel(), c)
+            # In place: stepped = scale · (stepped - node · result) + coefficient · start.
+            number = start.dtype.type
+            spreading.combine(
+                stepped.ravel(), number(scale),
+                result.ravel(), number(-scale * node),
+                start.ravel(), number(coefficient),
+            )  # fmt: skip
             result = stepped
             scale = 1.0
         return result if scale == 1 else scale * result
