@@ -72,6 +72,11 @@ def _direction(claim: str, check: str, margins: pd.Series, digits: int = 4, **wh
     )
 
 
+def _at_best_consistent(check: Check) -> Check:
+    """For an experiment whose formula or settings we had to choose ourselves."""
+    return check._replace(verdict=rule.CONSISTENT) if check.verdict == rule.REPLICATES else check
+
+
 def _count(check: str, printed: int, ours: int) -> Check:
     verdict = rule.REPLICATES if printed == ours else rule.DIFFERS
     return Check("details", check, f"{printed:,}", f"{ours:,}", ours, "0", verdict)
@@ -217,11 +222,11 @@ def _details(study: Study) -> Iterator[Check]:
 
 def _against_lda(study: Study) -> Iterator[Check]:
     race = reruns.result("lda_race", study.compact)
-    yield _lead("lda", race, "RE-NBI", "LDA", "ranking_score")
+    yield _at_best_consistent(_lead("lda", race, "RE-NBI", "LDA", "ranking_score"))
     # Times vary by a factor from run to run, so the margin is on a logarithmic scale.
     ratio = at(race, "seconds", method="LDA") / at(race, "seconds", method="RE-NBI")
     words = "LDA's seconds over RE-NBI's, as a power of ten"
-    yield _direction("lda", words, ratio.map(log10), 1, key="time")
+    yield _at_best_consistent(_direction("lda", words, ratio.map(log10), 1, key="time"))
 
 
 def _third_power(study: Study) -> Iterator[Check]:
@@ -273,8 +278,7 @@ def _on_ratings(data: Recorded) -> Iterator[Check]:
     rows, a = reruns.result("rating_errors", data), data.parameters["a"]
     plain, second = (at(rows, "RMSE", method="channels", a=value) for value in (0, a))
     words = "The fall in the error of predicted ratings"
-    check = _direction("ratings", words, plain - second, base=plain.mean())
-    yield check._replace(verdict=rule.CONSISTENT) if check.verdict == rule.REPLICATES else check
+    yield _at_best_consistent(_direction("ratings", words, plain - second, base=plain.mean()))
 
 
 def checks(

@@ -1,8 +1,10 @@
-"""The three results that answer the book's question, for the several pages that state them."""
+"""The results that answer the book's question, for the several pages that state them."""
 
 import pandas as pd
 
-from renbi_book.results import at, best
+from renbi_book import paired
+from renbi_book.results import at, best, leader
+from renbi_book.wording import against, literal
 
 WHOLE_TERM = "all of W²"
 _NOTABLE = 1  # per cent; a smaller gain is no finding
@@ -39,3 +41,15 @@ def on_future(in_time: pd.DataFrame) -> tuple[float, float]:
     """The a that is best for random links, and what it gains on the links after a cut."""
     a = best(in_time[in_time["probe"] == "random"], "a")
     return a, percent_gained(in_time[in_time["probe"] == "future"], a)
+
+
+def whole_queue(cuts: pd.DataFrame) -> str:
+    """A caution, if the method with the best lists after a cut has a worse queue than NBI."""
+    first = leader(cuts, "ndcg")
+    percent = paired.percent_better(cuts, first, "NBI", "ranking_score").mean()
+    if not percent <= -_NOTABLE:
+        return ""
+    return (
+        "Only the top of the list improves: after a cut, the ranking score of "
+        f"{literal(first)} is {against(percent)} NBI's."
+    )

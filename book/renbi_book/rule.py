@@ -8,7 +8,7 @@ from renbi_book import paper
 
 REPLICATES, DIFFERS, IN_PART = "replicates", "differs", "in part"
 TOO_CLOSE, NOT_TESTABLE = "too close to call", "not testable"
-CONSISTENT = "consistent"  # the claim holds with a formula of ours, where the paper gives none
+CONSISTENT = "consistent"  # the claim holds with choices of ours, where the paper gives none
 CONFIDENCE = 0.99  # at 95%, chance alone would fail one or two of a table's 30 cells
 
 
@@ -47,7 +47,7 @@ def on_all(verdicts: pd.Series) -> str:
     tested = set(verdicts) - {NOT_TESTABLE}
     if len(tested) < 2:
         return next(iter(tested), NOT_TESTABLE)
-    return IN_PART if REPLICATES in tested else DIFFERS
+    return IN_PART if tested & {REPLICATES, CONSISTENT} else DIFFERS
 
 
 def last_digit(metric: str) -> float:

@@ -6,9 +6,12 @@ from typing import Any
 import pandas as pd
 
 from renbi_book import paper, results, rule
+from renbi_book.findings import percent_gained
+from renbi_book.recorded import Recorded
 from renbi_book.wording import (
     against,
     better_or_worse,
+    counted,
     listing,
     magnitude,
     minus,
@@ -43,6 +46,7 @@ DIRECTIONS = {"gain": "The best a is negative."} | {
     key: CLAIMS[key]
     for key in ("all five", "nbi", "lda", "precision", "diversity", "unpopular", "cost")
 }
+_NETFLIX_SAMPLES = ("netflix-1001", "netflix-3000", "netflix-5k5k")
 HOLDS = "holds"
 
 
@@ -160,9 +164,9 @@ def _diversity(checks: pd.DataFrame) -> str:
 
 def _unpopular(checks: pd.DataFrame) -> str:
     def counts(check: pd.Series) -> str:
-        return f"{check['base'] + check['mean']:,.0f} to NBI's {check['base']:,.0f}"
+        return f"{check['base'] + check['mean']:,.0f} where NBI finds {check['base']:,.0f}"
 
-    return f"of the hidden links to such objects, it finds {_on_each_data_set(checks, counts)}"
+    return f"of the hidden ones, it finds {_on_each_data_set(checks, counts)}"
 
 
 def _cost(checks: pd.DataFrame) -> str:
@@ -181,7 +185,16 @@ def _ratings(checks: pd.DataFrame) -> str:
 
 
 def _netflix(checks: pd.DataFrame) -> str:
-    return f"on {checks['name'].iloc[0]}, which is not that sample, {_gain(checks)}"
+    if not checks["recorded"].all():
+        return f"on {checks['name'].iloc[0]}, {_gain(checks)}"
+    curves = [Recorded(name).result("a_curve") for name in _NETFLIX_SAMPLES]
+    optima = [results.best(curve, "a") for curve in curves]
+    gains = [percent_gained(curve, a) for curve, a in zip(curves, optima, strict=True)]
+    return (
+        f"on {counted(len(curves), 'other sample')} the gain is {min(gains):.0f}% to "
+        f"{max(gains):.0f}%, against the paper's {paper.NETFLIX['gain_percent']}%, at an a from "
+        f"{max(optima):g} to {min(optima):g}"
+    )
 
 
 _FINDINGS = {

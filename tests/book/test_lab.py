@@ -71,7 +71,8 @@ def jupyterlab(folder):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("lab")
-    shutil.copytree(sources.ROOT / "book", folder / "book")
+    for name in ("book", "data"):  # as in a checkout, whose renbi_book lies beside the chapters
+        shutil.copytree(sources.ROOT / name, folder / name)
     return folder
 
 

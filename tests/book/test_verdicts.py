@@ -41,6 +41,7 @@ def test_a_direction_must_clear_the_noise():
         ([rule.REPLICATES, rule.TOO_CLOSE], rule.IN_PART),
         ([rule.REPLICATES, rule.DIFFERS], rule.IN_PART),
         ([rule.DIFFERS, rule.TOO_CLOSE], rule.DIFFERS),
+        ([rule.CONSISTENT, rule.TOO_CLOSE], rule.IN_PART),
         ([rule.NOT_TESTABLE], rule.NOT_TESTABLE),
     ],
 )

@@ -19,8 +19,11 @@ def run(*command, **options):
     subprocess.run([str(word) for word in command], check=True, **options)
 
 
-def test_an_installed_wheel_builds_the_book_for_a_small_hostile_file(shop, tmp_path):
-    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, sources.ROOT)
+@pytest.mark.parametrize(
+    "source", [sources.ROOT, f"git+{sources.ROOT.as_uri()}"], ids=["folder", "git"]
+)
+def test_an_installed_wheel_builds_the_book_for_a_small_hostile_file(source, shop, tmp_path):
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, source)
     venv.create(tmp_path / "env", with_pip=True)
     python = tmp_path / "env/bin/python"
     run(python, "-m", "pip", "install", "--no-deps", *tmp_path.glob("*.whl"))

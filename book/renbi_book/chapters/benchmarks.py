@@ -47,7 +47,10 @@ def standings(sets: Sequence[Recorded], frames: Frames) -> None:
         panels.append(plots.standings(gaps, is_ours.tolist(), data.name, _TIE))
         holders = listing(theirs.idxmax().unique())
         sizes = listing(f"{gap:+.1f}% in {measure}" for measure, gap in entry.items())
-        lines.append(f"- On {data.name} the filter **{_outcome(entry)}** {holders}: {sizes}.")
+        line = f"- On {data.name} the filter **{_outcome(entry)}** the record ({holders}): {sizes}."
+        if gaps.loc["our NBI", "nDCG"] > entry["nDCG"]:
+            line += " In nDCG it is even behind untuned NBI."
+        lines.append(line)
     page.figure(
         panels,
         "Our recorded results, in bold, among other people's published ones. We count a gap "

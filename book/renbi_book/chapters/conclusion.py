@@ -50,14 +50,17 @@ def why(study: Study, terms: pd.DataFrame) -> None:
         return
     page.write(
         "NBI's votes drift towards the objects that everybody has, and $W^2$ holds more of that "
-        f"drift than $W$ does. On {data}, [subtracting popularity alone](spectrum.md) gives "
-        f"**{share} of the gain**. You may call popularity a reason that is counted many times, as "
+        f"drift than $W$ does. On {data}, [subtracting popularity alone](spectrum.md), at its own "
+        f"best weight, gives **{share} of the gain**. "
+        "You may call popularity a reason that is counted many times, as "
         "the paper does in passing. Whether $W^2$ also singles out repeats of a particular taste, "
         "such as one series of films, we have not shown."
     )
 
 
-def limits(study: Study, curve: pd.DataFrame, in_time: pd.DataFrame | None) -> None:
+def limits(
+    study: Study, curve: pd.DataFrame, in_time: pd.DataFrame | None, gowalla: pd.DataFrame
+) -> None:
     a, lines = best(curve, "a"), []
     beyond = min(curve["a"].unique(), key=lambda value: abs(value - (a - _OVERSHOOT)))
     if beyond < a:
@@ -71,21 +74,34 @@ def limits(study: Study, curve: pd.DataFrame, in_time: pd.DataFrame | None) -> N
     else:
         random_a, gain = findings.on_future(in_time)
         most = findings.most_gained(in_time[in_time["probe"] == "future"])
+        latest = findings.percent_gained(in_time[in_time["probe"] == "latest"], random_a)
+        users = in_time.loc[in_time["probe"] == "future", "users"].mean()
         lines.append(
             f"- **In the future.** With [one cut in time](time.md), $a$ = {random_a:g} makes the "
             f"ranking score {better_or_worse(gain)}, and no negative $a$ gains more than "
-            f"{most:.1f}%. That is for {literal(study.compact.name)} alone."
+            f"{most:.1f}%. That rests on about {users:,.0f} users of "
+            f"{literal(study.compact.name)}. "
+            f"If we hide only each user's latest links, it is {better_or_worse(latest)}."
         )
+    ndcg = gowalla.set_index("method")["ndcg"]
+    lines.append(
+        "- **On some other data.** On [Gowalla's test](benchmarks.md), RE-NBI's recorded nDCG at "
+        f"the paper's $a$ is {against(100 * (ndcg['RE-NBI'] / ndcg['NBI'] - 1))} NBI's."
+    )
     page.write("\n".join(lines))
 
 
 def advice(study: Study, rivals: pd.DataFrame, race: pd.DataFrame | None) -> None:
-    lines = [f"- **Without times:** {_best_for_lists(rivals, 'RE-NBI')} [More](comparison.md)."]
+    lines = [f"- **On [random splits](comparison.md),** {_best_for_lists(rivals, 'RE-NBI')}"]
     if race is None:
-        lines.append("- **With times:** this does not apply, as the data cannot be split by them.")
+        lines.append("- **After a cut in time:** this does not apply, as the data allows none.")
     else:
         cuts = race[race["by"] == "time"]
-        lines.append(f"- **With times:** {_best_for_lists(cuts, 'NBI')} [More](time.md).")
+        simple = paired.margin(cuts, "Recent popularity", "NBI", "ndcg")
+        lines.append(
+            f"- **After [a cut in time](time.md),** {_best_for_lists(cuts, 'NBI')} A list of "
+            f"recent best-sellers, the same for all, is {simple} NBI. {findings.whole_queue(cuts)}"
+        )
     page.write(
         f"Among the methods that we tuned on {literal(study.compact.name)}, by nDCG, which judges "
         "the top of a list:",
@@ -96,9 +112,11 @@ def advice(study: Study, rivals: pd.DataFrame, race: pd.DataFrame | None) -> Non
 def _best_for_lists(rows: pd.DataFrame, usual: str) -> str:
     first = leader(rows, "ndcg")
     second = leader(rows[rows["method"] != first], "ndcg")
-    words = f"{literal(first)} is best"
-    if first != usual:
-        words += f", and {paired.margin(rows, first, usual, 'ndcg')} {usual}"
-    if not paired.side(rows, first, second, "ndcg"):
-        words += f". Its lead over {literal(second)} could be chance"
-    return f"{words}."
+    if paired.side(rows, first, second, "ndcg"):
+        words, subject = f"{literal(first)} leads.", "It"
+    else:
+        words = f"{literal(first)} and {literal(second)} lead, too close to tell apart."
+        subject = "The first"
+    if first == usual:
+        return words
+    return f"{words} {subject} is {paired.margin(rows, first, usual, 'ndcg')} {usual}."

@@ -28,8 +28,11 @@ def curves(study: Study, other: Data, frames: Frames, metric: str, number: int) 
     if len(means) > 1:
         # How far each length gets to the wrong side of NBI's value on the way.
         setbacks = (sign * (means / means.loc[0] - 1)).max()
-        if bumps := [f"{size:.1%} for $L$ = {n}" for n, size in setbacks.items() if size >= 0.0005]:
-            words += f" On the way there it is worse, by up to {listing(bumps)}."
+        if lengths := [str(length) for length in setbacks.index[setbacks >= 0.0005]]:
+            words += (
+                f" For lists of {listing(lengths)}, a milder $a$ first makes things up to "
+                f"{setbacks.max():.1%} worse."
+            )
     page.write(words)
 
 
@@ -84,8 +87,8 @@ def across_methods(study: Study, rows: pd.DataFrame) -> None:
     if above := [literal(high) for low, high in exceptions["intra_similarity"] if low == alike]:
         words += (
             f" {literal(alike)}'s lists are less popular than those of {listing(above)}, and yet "
-            "the most self-similar of all. So these are not one finding: turning popularity down "
-            "does not by itself vary a list."
+            "the most self-similar of all. So variety within a list is a finding of its own: "
+            "turning popularity down does not ensure it."
         )
     else:
         words += " With so few methods, that is only a hint."

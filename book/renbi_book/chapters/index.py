@@ -8,7 +8,7 @@ from renbi.network import Network
 from renbi_book import curves, explorer, findings, page, rule, verdicts
 from renbi_book.results import Strong, best
 from renbi_book.study import Study
-from renbi_book.wording import better_or_worse, counted, listing, literal
+from renbi_book.wording import better_or_worse, counted, literal
 
 
 def answer(
@@ -26,17 +26,17 @@ def answer(
         f"**Yes, if the test hides random likes:** on {data}, a correction of strength "
         f"$a$ = {a:g} ranks them {gain:.0f}% nearer the top."
     ]
-    where = "In a sample, turning" if study.compact.sampled else "Turning"
+    where = "In a sample, just turning" if study.compact.sampled else "Just turning"
     if share := findings.popularitys_share(terms):
-        sentences.append(f"{where} down what is popular gives {share} of that gain by itself.")
+        sentences.append(f"{where} down what is popular can give {share} of that gain.")
     if in_time is None:
         sentences.append("This data cannot be split by time, to see if that holds for the future.")
     else:
         tested_a, later = findings.on_future(in_time)
         which = "that $a$" if tested_a == a else f"the sample's best $a$, {tested_a:g},"
         sentences.append(
-            f"{'**But when' if later < gain / 2 else '**When'} the past must predict the future,** "
-            f"{which} makes the ranking {better_or_worse(later)}."
+            f"**{'But with' if later < gain / 2 else 'With'} one cut in time,** where the past "
+            f"must predict the future, {which} makes the ranking {better_or_worse(later)}."
         )
     page.write(" ".join(sentences))
 
@@ -69,7 +69,7 @@ def _verdicts(study: Study, found: pd.DataFrame) -> None:
         stricter = verdicts.stricter_verdict(found, key)
         return Strong(verdicts.verdict(found, key)), f"stricter: {stricter}" if stricter else ""
 
-    recorded = found.loc[found["recorded"], "name"].unique()
+    recorded = "ratings" if study.parameters["netflix"] else "other samples"
     page.table(
         pd.DataFrame(
             {
@@ -80,15 +80,14 @@ def _verdicts(study: Study, found: pd.DataFrame) -> None:
             for key, words in verdicts.CLAIMS.items()
         ),
         f"The paper's {counted(len(verdicts.CLAIMS), 'main claim')}. Figures are for {study.name} "
-        f"unless they say otherwise. We lack the paper's Netflix sample; results on "
-        f"{listing(sorted(recorded))} were recorded.",
+        f"unless they say otherwise. We lack the paper's Netflix sample, and our results on "
+        f"{recorded} were recorded.",
         "claims",
     )
     page.write(
-        "[One rule](verdicts.md) gives the verdicts. But three claims are loosely worded, and we "
-        "chose how to read them after seeing results, so each also has a *stricter* verdict. That "
-        "asks for the third power's optimum in the paper's place, for precision as near to OCF's "
-        "as the paper's rounded tables have it, and for more diversity at every step of $a$."
+        "[One rule](verdicts.md) gives the verdicts. Three claims are loosely worded, and we chose "
+        "how to read them after seeing results, so each also has the verdict of a *stricter* "
+        "reading. *Consistent* means that we had to supply the settings or the formula ourselves."
     )
 
 

@@ -8,7 +8,7 @@ from renbi_book import curves, findings, page, plots, reruns, results
 from renbi_book.findings import WHOLE_TERM
 from renbi_book.results import at, averaged, best
 from renbi_book.study import Study
-from renbi_book.wording import against, better_or_worse, counted, number
+from renbi_book.wording import against, counted, number
 
 _CONTRASTS, _AT_EACH_END = 3, 3
 _NEARLY_ONE = 1 - 1e-9
@@ -84,8 +84,8 @@ def three_terms(study: Study, rows: pd.DataFrame) -> None:
     a = best(rows[rows["term"] == WHOLE_TERM], "a")
     rest = findings.percent_gained(rows[rows["term"] == "the rest"], a)
     page.write(
-        f"Subtracting popularity alone gives **{share} of RE-NBI's gain**. Subtracting only the "
-        f"rest, with $a$ = {a:g}, is {against(rest)} NBI."
+        f"Subtracting popularity alone, at its own best weight, gives **{share} of RE-NBI's "
+        f"gain**. Subtracting only the rest, with RE-NBI's $a$ = {a:g}, is {against(rest)} NBI."
     )
 
 
@@ -121,7 +121,7 @@ def cliff(study: Study, rows: pd.DataFrame) -> None:
 
 
 def _change(before: float, after: float) -> str:
-    return f"{better_or_worse(100 * (1 - after / before))} ({before:.3f} to {after:.3f})"
+    return f"{'up' if after < before else 'down'} by {abs(after - before):.1%}"
 
 
 def who_gains(study: Study, hidden: pd.DataFrame, a: float) -> None:
@@ -144,9 +144,9 @@ def who_gains(study: Study, hidden: pd.DataFrame, a: float) -> None:
         pd.concat(frames),
     )
     page.write(
-        f"Beside NBI, RE-NBI ranks the least popular objects {ends['object'][0]}, and the most "
-        f"popular {ends['object'][1]}. It serves the least active users {ends['user'][0]}, and "
-        f"the most active {ends['user'][1]}."
+        f"RE-NBI moves the least popular objects {ends['object'][0]} of the queue, and the most "
+        f"popular {ends['object'][1]}. For the least active users, hidden objects move "
+        f"{ends['user'][0]}, and for the most active {ends['user'][1]}."
     )
 
 

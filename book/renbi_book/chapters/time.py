@@ -5,9 +5,9 @@ import pandas as pd
 from renbi.errors import RenbiError
 from renbi_book import findings, page, paired, plots, reruns
 from renbi_book.recorded import Recorded
-from renbi_book.results import Strong, at
+from renbi_book.results import Strong, at, heading, leader
 from renbi_book.study import Study
-from renbi_book.wording import against, better_or_worse, counted, literal, number, some_of
+from renbi_book.wording import against, better_or_worse, literal, number, some_of, spelled
 
 _PROBES = {
     "random": "random",
@@ -15,7 +15,7 @@ _PROBES = {
     "latest": "each user's latest",
     "future": "after one cut for all",
 }
-_KINDS = {"latest": "Each user's latest links", "time": "Cuts in time"}
+_KINDS = {"latest": "latest links", "time": "cuts"}
 
 
 def gain_in_time(study: Study, rows: pd.DataFrame | RenbiError) -> None:
@@ -80,19 +80,20 @@ def _reach(study: Study, lost: bool) -> str:
     return f"{words}Test it on your own log."
 
 
-def _ndcg_table(rows: pd.DataFrame, label: str, name: str) -> None:
-    means = rows.pivot_table("ndcg", "method", "by", sort=False)[list(_KINDS)].round(3)
-    cells = {
-        _KINDS[by]: [
-            (Strong(number(value, 3)) if value == column.max() else number(value, 3),)
-            for value in column
-        ]
-        for by, column in means.items()
-    }
+def _table(rows: pd.DataFrame, label: str, name: str) -> None:
+    columns = {}
+    for metric in ("ndcg", "ranking_score"):
+        means = rows.pivot_table(metric, "method", "by", sort=False).round(3)
+        for by, kind in _KINDS.items():
+            top = means.loc[leader(rows[rows["by"] == by], metric), by]
+            columns[f"{heading(metric)}, {kind}"] = [
+                (Strong(number(value, 3)) if value == top else number(value, 3),)
+                for value in means[by]
+            ]
     page.table(
-        pd.DataFrame({"Method": means.index, **cells}),
-        f"nDCG at 20 on {label}. Higher is better. The last column is the mean of "
-        f"{counted(rows['split'].nunique(), 'cut')}.",
+        pd.DataFrame({"Method": means.index, **columns}),
+        f"Methods tuned for nDCG at 20, on {label}. Cuts are the mean of "
+        f"{spelled(rows['split'].nunique())}.",
         name,
         rows,
     )
@@ -113,10 +114,11 @@ def weightings(study: Study, rows: pd.DataFrame | RenbiError) -> None:
         page.write(f"This data does not allow the experiment: {literal(rows)}.")
         return
     reruns.share("race", study.compact, rows)
-    _ndcg_table(rows, study.compact.label, "race")
+    _table(rows, study.compact.label, "race")
     steps = [
         ("The two weightings", "Recent without W²", "NBI", "Beside NBI"),
-        ("$W^2$", "Recent", "Recent without W²", "Added to those"),
+        ("Being personal", "Recent without W²", "Recent popularity", "Beside recent popularity"),
+        ("$W^2$", "Recent", "Recent without W²", "Added to the weightings"),
         ("The filter", "Recent spectral", "Recent", "In place of $W + aW^2$"),
     ]
     present = set(rows["method"])
@@ -126,14 +128,16 @@ def weightings(study: Study, rows: pd.DataFrame | RenbiError) -> None:
         if {method, rival} <= present
     ]
     page.write("\n".join(lines))
-    if {"Recent", "Recent without W²"} <= present:
-        cuts = rows[rows["by"] == "time"]
-        if paired.side(cuts, "Recent", "Recent without W²", "ndcg") <= 0:
-            page.write("So with one cut for all, we cannot show that $W^2$ adds anything.")
+    cuts, morals = rows[rows["by"] == "time"], []
+    if {"Recent", "Recent without W²"} <= present and (
+        paired.side(cuts, "Recent", "Recent without W²", "ndcg") <= 0
+    ):
+        morals.append("So with one cut for all, we cannot show that $W^2$ adds anything.")
+    page.write(" ".join([*morals, findings.whole_queue(cuts)]))
 
 
 def fair_rivals(data: Recorded, rows: pd.DataFrame) -> None:
-    _ndcg_table(rows, data.label, "same-information")
+    _table(rows, data.label, "same-information")
     page.write(
         f"Beside EASE with the times, `recent` is {_on_both(rows, 'Recent', 'Recent EASE')}. "
         f"`recent-spectral` is {_on_both(rows, 'Recent spectral', 'Recent EASE')}."

@@ -22,6 +22,15 @@ def example(study: Study, ours: pd.Series, gap: float, tolerance: float) -> None
 
 
 def every_check(found: pd.DataFrame) -> None:
+    missed = found[found["verdict"].isin([rule.DIFFERS, rule.TOO_CLOSE])]
+    if len(missed):
+        tested = (found["verdict"] != rule.NOT_TESTABLE).sum()
+        page.table(
+            missed[["check", "data", "paper", "ours", "verdict"]].rename(columns=str.title),
+            f"The checks that did not hold: {len(missed)} of {tested}. “Above 0” marks a margin "
+            "that the claim needs to be positive.",
+            "missed",
+        )
     details = found["claim"] == "details"
     stricter = found["stricter_for"] != ""
     groups = {key: (words, found["claim"] == key) for key, words in CLAIMS.items()}
