@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from renbi import RENBI, Spectral
+from renbi import Spectral
 from renbi.models.parameters import searched
 from renbi_book import page, paired, plots, results
 from renbi_book.plots import Curve
@@ -46,10 +46,11 @@ def changes(study: Study, rows: pd.DataFrame) -> None:
 
 
 def shape(study: Study, model: Spectral, gain: Curve, q: Curve, modes: np.ndarray) -> None:
-    x, a = np.linspace(0, 1, 201), RENBI().a
+    x = np.linspace(0, 1, 201)
+    peak = (x * gain(x)).max()
     shapes: dict[str, Curve] = {
-        "the tuned filter": lambda at: at * q(at) / (x * gain(x)).max(),
-        f"RE-NBI, a = {a:g}": lambda at: (at + a * at**2) / (x + a * x**2).max(),
+        "h": lambda at: at * gain(at) / peak,
+        "its polynomial": lambda at: at * q(at) / peak,
     }
     settings = ", ".join(f"{name} = {getattr(model, name):g}" for name in searched(model))
     page.figure(
@@ -58,7 +59,7 @@ def shape(study: Study, model: Spectral, gain: Curve, q: Curve, modes: np.ndarra
         "of the strongest modes; softer degrees move popularity below 1. Ripples between the dots "
         "touch no mode.",
         "filter",
-        "The tuned filter and RE-NBI's parabola, with a dot at each eigenvalue.",
+        "The tuned filter and its polynomial, with a dot at each eigenvalue.",
         pd.DataFrame({"eigenvalue x": x} | {name: own(x) for name, own in shapes.items()}),
     )
 
