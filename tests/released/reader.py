@@ -49,7 +49,7 @@ def sentences(path, folder):
 
 
 def values(path, folder):
-    """For 173af10: a digest of each variable that holds numbers, and every verdict's check."""
+    """After 97fae3a: a digest of each variable that holds numbers, and every verdict's check."""
     names, _ = run(path, folder)
     if path.stem in DESCRIBE_THE_BUILD:
         return {}

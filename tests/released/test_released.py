@@ -8,6 +8,7 @@ import jupytext
 import papermill
 import program
 import program_173af10
+import program_33482e1
 import pytest
 import reader
 
@@ -20,7 +21,7 @@ WITHDRAWN = {
     "Entries of Eq. (1) that our Fig. 1 gives on log.csv",
     "LDA's ranking score on log.csv",
 }
-PROGRAMS = {"97fae3a": program, "173af10": program_173af10}
+PROGRAMS = {"97fae3a": program, "173af10": program_173af10, "33482e1": program_33482e1}
 
 
 def frozen(release, name):
@@ -70,9 +71,13 @@ def test_a_notebook_of_97fae3a_says_what_it_said(path, folder):
     assert reader.sentences(path, folder) == frozen("97fae3a", "sentences")[path.stem]
 
 
-@pytest.mark.parametrize("path", reader.notebooks("173af10"), ids=lambda path: path.stem)
-def test_a_notebook_of_173af10_keeps_its_values(path, folder):
-    now, before = reader.values(path, folder), frozen("173af10", "values")[path.stem]
+@pytest.mark.parametrize(
+    "path",
+    [*reader.notebooks("173af10"), *reader.notebooks("33482e1")],
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
+)
+def test_a_later_notebook_keeps_its_values(path, folder):
+    now, before = reader.values(path, folder), frozen(path.parent.name, "values")[path.stem]
     if "found" in before:
         kept = {name: own for name, own in before["found"].items() if name not in WITHDRAWN}
         before["found"], now["found"] = kept, {name: now["found"][name] for name in kept}
