@@ -21,6 +21,7 @@ sphinx:
     include_patterns: ["book/**"]
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [downloads.js]
     html_context: {default_mode: auto}
     html_theme_options: {navbar_persistent: []} # else an empty bar repeats the search box
     nb_execution_raise_on_error: true

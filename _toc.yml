@@ -21,6 +21,7 @@ parts:
       - file: book/explorer
       - file: book/spectrum
       - file: book/comparison
+      - file: book/where
       - file: book/spectral
       - file: book/benchmarks
       - file: book/time

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
+from program import log
 
 import renbi
 from renbi.models import METHODS
@@ -94,3 +95,19 @@ def shop(tmp_path):
     path = tmp_path / "shop $1 <i>.csv"
     pd.DataFrame(rows, columns=["customer_id", "product"]).to_csv(path, index=False)
     return path
+
+
+@pytest.fixture(scope="session")
+def common(tmp_path_factory):
+    """A folder that all of pytest's workers share, with the synthetic log and a chapters' cache."""
+    own = tmp_path_factory.getbasetemp()
+    folder = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    log().to_csv(own / "draft.csv", index=False)
+    (own / "draft.csv").replace(folder / "log.csv")
+    return folder
+
+
+@pytest.fixture
+def kept_chapters(common, monkeypatch):
+    """As in a build, a chapter that several summaries read runs once."""
+    monkeypatch.setenv("RENBI_BUILD_CACHE", str(common / "cache"))

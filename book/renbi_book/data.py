@@ -1,25 +1,36 @@
 """The data that a chapter's shown code needs beyond `renbi.load`."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
+from renbi.errors import RenbiError
 from renbi.network import Network
-from renbi_book.recorded import Recorded
-from renbi_book.sampling import compact, example_user, fitting_length, fitting_lengths, only_links
-from renbi_book.study import Study
+from renbi_book.inputs.sampling import (
+    compact,
+    example_user,
+    fitting_length,
+    fitting_lengths,
+    only_links,
+    tested_users,
+    why_no_cut,
+)
+from renbi_book.inputs.study import Study
+from renbi_book.saved.plans import with_record_of
+from renbi_book.saved.recorded import Experiment, Recorded
 
 __all__ = [
     "compact",
     "example_user",
     "fitting_length",
     "fitting_lengths",
-    "genres",
     "load",
     "only_links",
     "ratings",
     "sample",
+    "samples_with",
+    "tested_users",
+    "why_no_cut",
 ]
 
 
@@ -33,11 +44,14 @@ def sample(name: str, instead: Any = None, seed: int = 0) -> Study | Recorded:
     return Study(netflix=instead, seed=seed).sample(name)
 
 
+def samples_with(experiment: Experiment) -> list[Recorded]:
+    """All the data sets on which this function of a chapter was recorded."""
+    keys = with_record_of(experiment.__name__)
+    if not keys:
+        raise RenbiError(f"no data set has a record of a function named {experiment.__name__}")
+    return [Recorded(key) for key in keys]
+
+
 def ratings(dataset: Any, min_rating: Any, hints: Any, seed: int) -> pd.DataFrame:
     """All the ratings, low ones too, or a sample of many: user, item, rating and level."""
     return Study(dataset=dataset, min_rating=min_rating, hints=hints, seed=seed).compact.ratings
-
-
-def genres(dataset: Any, hints: Any) -> Mapping[str, tuple[str, ...]]:
-    """For older notebooks: each object's genres by its id, where the data set has them."""
-    return Study(dataset=dataset, hints=hints).rows.genres

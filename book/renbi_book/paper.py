@@ -6,7 +6,7 @@ from fractions import Fraction
 import pandas as pd
 
 from renbi.evaluation import METRICS
-from renbi_book.sources import DATA
+from renbi_book.inputs.sources import DATA
 
 PRINTED = tomllib.loads((DATA / "paper.toml").read_text("utf-8"))
 PUBLISHED = tomllib.loads((DATA / "published.toml").read_text("utf-8"))

@@ -56,6 +56,11 @@ def _grid(check: Check) -> Check:
     """Values as "start:stop:step", as "1,2,3" or as a list."""
 
     def parse(name: str, value: Any) -> list[Any]:
+        if _is_base_60(value):
+            raise RenbiError(
+                f"{name} is the single number {value}, which is how YAML reads an unquoted "
+                f"start:stop:step; put the grid in quotes, as in {name}: '0:1:0.1'"
+            )
         if isinstance(value, str):
             value = _steps(name, value) if ":" in value else value.strip("[]()").split(",")
         values = sorted(
@@ -66,6 +71,13 @@ def _grid(check: Check) -> Check:
         return values
 
     return parse
+
+
+def _is_base_60(value: Any) -> bool:
+    """YAML reads 0:1:0.1 as 60.1 and 1:5:1 as 3901, as if they were hours, minutes and seconds."""
+    if isinstance(value, float):
+        return abs(value) >= 60
+    return isinstance(value, int) and abs(value) >= 3600
 
 
 def _steps(name: str, text: str) -> list[str]:

@@ -12,4 +12,4 @@ def run(arguments: Namespace) -> None:
         raise RenbiError('the book needs the `book` extra: in a checkout, pip install ".[book]"')
     from renbi_book.building.build import build
 
-    print(build(arguments.chapters, dict(arguments.p), Path(arguments.out)))
+    print(build(arguments.chapters, dict(arguments.p), Path(arguments.out), arguments.force))

@@ -9,19 +9,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from notebooks import write_chapter as chapter
 
 import renbi
-from renbi_book import sources
 from renbi_book.building import build, running, site
-
-HEADER = "---\njupytext:\n  text_representation:\n    format_name: myst\n"
-HEADER += "kernelspec:\n  name: python3\n  display_name: Python 3\n  language: python\n---\n"
-
-
-def chapter(root, name, parameters, code):
-    bodies = f":tags: [parameters]\n{parameters}", code
-    cells = "\n\n".join(f"```{{code-cell}}\n{body}\n```" for body in bodies)
-    (root / "book" / f"{name}.md").write_text(f"{HEADER}\n# Chapter {name}\n\n{cells}\n")
+from renbi_book.inputs import sources
 
 
 @pytest.fixture
@@ -58,22 +50,22 @@ def test_a_site_through_its_life(root, tmp_path, monkeypatch):
     pages = rebuilt([], a="-0.6")
     assert "a is -0.6" in pages
     assert "runs is 5" in pages
+    assert not any(name.endswith((".parquet", ".jsonl")) for name in site.files(html))
     assert json.loads((html / "_sources/book/one.ipynb").read_text())["cells"][-1]["outputs"]
 
     pages = rebuilt(["two"], a="-0.6", runs="2")
     assert "a is -0.6" in pages  # nothing that it uses has changed
     assert "runs is 2" in pages
 
-    monkeypatch.setattr(sources, "code_checksum", lambda: "edited")
-    pages = rebuilt(["two"], a="-0.6")
+    pages = rebuilt(["two"], a="-0.5", runs="2")
     assert "a is" not in pages
     assert "has not been run" in pages
 
-    before = contents(html.parent)
+    before = contents(html)
     chapter(root, "one", "a = -0.75", "1 / 0")
     with pytest.raises(renbi.RenbiError, match=r"chapter one failed in code cell 2 .*\n.*ZeroDiv"):
         rebuilt([])
-    assert contents(html.parent) == before
+    assert contents(html) == before
 
 
 @pytest.mark.parametrize(
@@ -166,7 +158,7 @@ def test_a_build_uses_its_own_python_shows_progress_and_links_to_its_repository(
     caplog.set_level(logging.INFO, "renbi")
     code = [
         "import sys, time, renbi",
-        "from renbi_book import page",
+        "from renbi_book.showing import page",
         "study = page.check(globals())",
         "renbi.compare({'NBI': renbi.NBI()}, study.parts[:1])",
         "time.sleep(1)",

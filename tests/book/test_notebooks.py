@@ -8,16 +8,13 @@ import sys
 
 import nbformat
 import pytest
-from IPython.core.interactiveshell import InteractiveShell
-from IPython.utils.capture import capture_output
 from markup import assert_no_raw_markup
-from program import log
+from notebooks import executed, shown_as
 
-from renbi_book import paper, sources
-from renbi_book.building import build
-from renbi_book.recipes import execute
+from renbi_book import paper
+from renbi_book.inputs import contents, sources
 
-NOTEBOOKS = {name: notebook for name, (_, notebook) in build.read_notebooks().items()}
+NOTEBOOKS = {name: contents.read(page) for name, page in contents.chapters().items()}
 EXPERIMENTS = [name for name in NOTEBOOKS if name not in ("speed", "provenance")]
 
 
@@ -38,7 +35,7 @@ def test_the_notebooks_pass_ruff(tmp_path):
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_hidden_cells_are_brief_and_collapsed_and_parameters_are_explained(name):
-    shown = sources.shown_cells(NOTEBOOKS[name])
+    shown = contents.shown_cells(NOTEBOOKS[name])
     for cell in NOTEBOOKS[name].cells:
         if is_parameters(cell):
             assert all("  # " in line for line in cell.source.splitlines())
@@ -49,48 +46,21 @@ def test_hidden_cells_are_brief_and_collapsed_and_parameters_are_explained(name)
             assert cell.metadata["jupyter"] == {"source_hidden": True}
 
 
-@pytest.fixture(scope="module")
-def results(tmp_path_factory):
-    return str(tmp_path_factory.mktemp("results"))
-
-
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_the_shown_code_and_the_solutions_run_in_an_empty_file(
-    name, tmp_path, results, monkeypatch, caplog
+    name, tmp_path, common, kept_chapters, monkeypatch, caplog
 ):
     caplog.set_level(logging.WARNING, "renbi")  # which puts back what a chapter sets
-    monkeypatch.setenv(sources.RESULTS_FOLDER, results)
     monkeypatch.chdir(tmp_path)
-    log().to_csv("log.csv", index=False)
     lines = []
-    for cell in sources.shown_cells(NOTEBOOKS[name]):
+    for cell in contents.shown_cells(NOTEBOOKS[name]):
         lines.append(cell.source)
         if is_parameters(cell):
-            lines.append("dataset, runs, length = 'log.csv', 2, 5")
+            lines.append(f"dataset, runs = {str(common / 'log.csv')!r}, 2")
     prose = "\n".join(cell.source for cell in NOTEBOOKS[name].cells)
     lines += re.findall(r"```python\n(.*?)```", prose, re.DOTALL)
     (script := tmp_path / "chapter.py").write_text("\n\n".join(lines), "utf-8")
-    assert "page" not in runpy.run_path(str(script))  # which is for hidden cells
-
-
-def executed(name, edit=lambda source: source, **parameters):
-    """The chapter run in this process, with its outputs."""
-    shell = InteractiveShell.instance()
-    cells, names = [], {}
-    for cell in NOTEBOOKS[name].cells:
-        with capture_output() as captured:
-            if cell.cell_type == "code":
-                shell.execution_count += 1
-                execute(edit(cell.source), names)
-        if is_parameters(cell):
-            names |= {key: value for key, value in parameters.items() if key in names}
-        cells.append({**cell, "outputs": [{"data": out.data} for out in captured.outputs]})
-    return {"cells": cells}
-
-
-def shown_as(notebook, kind):
-    outputs = [output for cell in notebook["cells"] for output in cell["outputs"]]
-    return "\n".join(output["data"].get(kind, "") for output in outputs)
+    assert "show" not in runpy.run_path(str(script))  # which is for hidden cells
 
 
 def test_a_method_added_to_the_cell_gains_a_row_and_the_papers_row_follows_an_edit():
@@ -120,15 +90,17 @@ def test_a_page_says_when_an_edit_has_outdated_its_record():
 
 
 @pytest.mark.parametrize("name", [name for name in NOTEBOOKS if name != "your-data"])
-def test_a_chapter_reads_whole_on_a_tiny_hostile_file(name, shop, results, monkeypatch, caplog):
+def test_a_chapter_reads_whole_on_a_tiny_hostile_file(name, shop, common, kept_chapters, caplog):
+    shop = shop.replace(common / shop.name)  # at one path, so that the summaries share their runs
     caplog.set_level(logging.WARNING, "renbi")
-    monkeypatch.setenv(sources.RESULTS_FOLDER, results)
     notebook = executed(name, dataset=str(shop), runs=1)
     assert_no_raw_markup(notebook, sources.ROOT / "book")
     words, markup = shown_as(notebook, "text/markdown"), shown_as(notebook, "text/html")
     markup = re.sub(r'"data:[^"]+"|<script[^>]*>.*?</script>', "", markup, flags=re.DOTALL)
     assert not re.search(r"\bnan\b|\binf\b|<i>|<b>|alert\(1\)<", words + markup)
     assert not re.search(r"\$\\bad|user \$x|shop \$1|`jam`|\*bun\*|\{\{a", words)
-    assert "<small>paper" not in markup or name == "netflix"
+    assert not re.search(r"record of \w+ is", words)  # outdated, or of unknown age
+    assert "<small>paper" not in markup or name in ("netflix", "errata")
+    assert "shop" not in words + markup or name not in ("netflix", "errata")
     assert not re.search(r"(?<![\d.])0(\.0)?% (better|worse)", words + markup)
-    assert "not testable" not in markup or name == "verdicts"
+    assert "not testable" not in markup

@@ -1,12 +1,14 @@
 import re
 
 import pytest
+import yaml
 
 import renbi
 from renbi.models import METHODS
-from renbi_book import sources
-from renbi_book.building import build
+from renbi_book.data import load
+from renbi_book.inputs import contents, sources
 from renbi_book.parameters import PARAMETERS, checked
+from renbi_book.showing import page
 
 
 def test_text_becomes_the_parameters_own_type():
@@ -34,6 +36,9 @@ def test_text_becomes_the_parameters_own_type():
         ("a_grid", "0:1:0", "start:stop:step"),
         ("a_grid", "0:1:1e-9", "at most"),
         ("a_grid", "nan:1:1", "start:stop:step"),
+        ("a_grid", yaml.safe_load("0:1:0.1"), "60.1, .* put the grid in quotes"),
+        ("plane_a", yaml.safe_load("-1:0:0.5"), "put the grid in quotes"),
+        ("lengths", yaml.safe_load("10:50:10"), "put the grid in quotes"),
         ("lengths", "10,0", "from 1"),
         ("hints", "{user_colum: x}", "did you mean 'user_column'"),
         ("hints", "{", "must look like"),
@@ -75,10 +80,9 @@ def test_hints_mean_what_was_typed(text, expected):
 
 def test_notebooks_and_the_manual_give_the_same_defaults():
     defaults = {name: default for name, (default, _) in PARAMETERS.items()}
-    notebooks = build.read_notebooks()
-    for _, notebook in notebooks.values():
-        assert build.declared(notebook).items() <= defaults.items()
-    assert build.declared(notebooks["provenance"][1]) == defaults
+    for name in contents.chapters().values():
+        assert contents.declared(contents.read(name)).items() <= defaults.items()
+    assert contents.declared(contents.read("book/provenance")) == defaults
     manual = (sources.ROOT / "book/reference/parameters.md").read_text("utf-8")
     listed = dict(re.findall(r"^\| `(\w+)` \| `?([^`|]+?)`? \|", manual, re.MULTILINE))
     assert listed == {name: str(value).lower() for name, value in defaults.items()}
@@ -88,3 +92,13 @@ def test_the_manual_gives_each_models_defaults():
     manual = (sources.ROOT / "book/reference/api.md").read_text("utf-8")
     for method, model in METHODS.items():
         assert f"| `{model()!r}` | `{method}` |" in manual
+
+
+def test_checking_the_parameters_changes_none(shop):
+    given = {"dataset": shop, "hints": "{user_column: 1}", "length": 50, "lengths": "1,90"}
+    study = page.check(notebook := dict(given))
+    assert notebook == given
+    assert study.length < 50
+    assert load(shop, None, given["hints"], 0).users.equals(study.network.users)
+    with pytest.raises(renbi.RenbiError, match="runs must be a number, not the text '3'"):
+        page.check({"runs": "3"})

@@ -11,8 +11,7 @@ import pandas as pd
 import pytest
 from markup import assert_no_raw_markup
 
-from renbi_book import sources
-from renbi_book.building import build
+from renbi_book.inputs import contents, sources
 
 pytestmark = pytest.mark.site
 HTML = Path(os.environ.get("RENBI_SITE", sources.ROOT / "_build" / "html"))
@@ -25,7 +24,7 @@ def site():
         yield visitor
 
 
-@pytest.mark.parametrize("name", sources.pages())
+@pytest.mark.parametrize("name", contents.pages())
 def test_a_page_loads_whole(site, name):
     with site.visit(f"{name}.html", **PHONE) as page:
         article = page.locator("article.bd-article")
@@ -55,7 +54,7 @@ def test_a_page_loads_whole(site, name):
                 if parts.fragment:
                     assert f'id="{unquote(parts.fragment)}"' in target.read_text("utf-8"), link
 
-        if Path(name).name in build.read_notebooks():
+        if Path(name).name in contents.chapters():
             assert page.locator("a[href$='.ipynb']").count() == 1
             notebook = json.loads((HTML / "_sources" / f"{name}.ipynb").read_bytes())
             assert any(cell.get("outputs") for cell in notebook["cells"])
@@ -83,6 +82,19 @@ def test_the_menu_opens_on_a_phone(site):
         page.get_by_role("link", name="Errata", exact=True).click(timeout=5000)
         page.wait_for_url("**/errata.html")
         assert page.locator("article h1").first.inner_text().startswith("Errata")
+
+
+@pytest.mark.parametrize("from_disk", [False, True])
+def test_the_download_button_saves_the_notebook(site, from_disk):
+    with site.browser.new_context() as context:
+        page = context.new_page()
+        page.goto(f"{HTML.resolve().as_uri() + '/' if from_disk else site.address}book/table1.html")
+        page.locator(".dropdown-download-buttons > button").hover()
+        with page.expect_download() as download:
+            page.locator("a[href$='.ipynb'][download]").click()
+        assert download.value.suggested_filename == "table1.ipynb"
+        saved = json.loads(download.value.path().read_bytes())
+    assert saved == json.loads((HTML / "_sources/book/table1.ipynb").read_bytes())
 
 
 def test_search_works(site):
@@ -123,10 +135,11 @@ def test_the_first_screen_has_the_answer_and_the_slider(site, screen):
         slider.focus()
         for _ in range(15):
             page.keyboard.press("ArrowLeft")
-        assert "better than NBI" in page.locator(".explorer .metric").inner_text()
+        assert "better than NBI" in page.locator(".explorer .reading.first").inner_text()
+        assert "worse than NBI" in page.locator(".explorer .reading.second").inner_text()
         assert top.all_inner_texts() != before
         page.keyboard.press("Home")
-        assert "worse than NBI" in page.locator(".explorer .metric").inner_text()
+        assert "worse than NBI" in page.locator(".explorer .reading.first").inner_text()
 
 
 def test_the_sliders_have_still_figures_without_javascript(site):

@@ -3,8 +3,10 @@ import pandas as pd
 import pytest
 
 import renbi
-from renbi_book import checks, data, page, paper, rule, verdicts
-from renbi_book.study import Study
+from renbi_book import data, paper
+from renbi_book.inputs.study import Study
+from renbi_book.judging import checks, rule, verdicts
+from renbi_book.released import page as released_page
 
 
 def test_a_perfect_replication_fails_one_time_in_a_hundred_and_a_wrong_one_is_caught():
@@ -49,11 +51,20 @@ def test_a_claim_follows_its_checks(verdicts, together):
     assert rule.on_all(pd.Series(verdicts)) == together
 
 
-def test_other_data_gets_no_verdict(shop):
-    found = checks.checks(shop, None, None, None, 2, 0, 0.1)
+def test_other_data_gets_no_verdict(common, kept_chapters):
+    found = checks.checks(common / "log.csv", None, None, None, 2, 0, 0.1)
     assert set(found["verdict"]) == {rule.NOT_TESTABLE}
-    assert verdicts.on_own_data(found, "cost") == "does not hold"  # it has more objects than users
+    assert verdicts.on_own_data(found, "cost") == "holds"  # it has more users than objects
     assert verdicts.doubt_on_own_data(found, "all five").endswith("could be chance")
+
+
+def test_an_outcome_in_part_names_the_part_that_failed():
+    leads = {"NBI's lead over GRM": 0.1, "The lead over UCF": -0.1}
+    found = pd.DataFrame({"check": list(leads), "mean": list(leads.values())})
+    found = found.assign(claim="nbi", main=True, is_direction=True)
+    assert verdicts.on_own_data(found, "nbi") == rule.IN_PART
+    assert verdicts.what_failed(found, "nbi") == "Zero or negative: the lead over UCF."
+    assert verdicts.what_failed(found.assign(mean=1), "nbi") == ""
 
 
 def test_a_stricter_reading_adds_its_checks_to_the_claims():
@@ -70,25 +81,37 @@ def test_a_stricter_reading_adds_its_checks_to_the_claims():
     assert verdicts.stricter_verdict(found, "cost") is None
 
 
-def test_a_draw_from_the_prize_files_is_testable_whatever_its_links(shop, tmp_path, monkeypatch):
-    stars = np.random.default_rng(0).integers(1, 6, (12, 9))
+@pytest.fixture
+def stars():
+    return np.random.default_rng(0).integers(1, 6, (12, 9))
+
+
+@pytest.fixture
+def prize(stars, tmp_path):
     lines = []
     for movie, ratings in enumerate(stars.T, 1):
         lines += [f"{movie}:", *(f"{user},{r},2005-01-01" for user, r in enumerate(ratings, 1))]
     (prize := tmp_path / "combined_data_1.txt").write_text("\n".join(lines) + "\n")
+    return prize
+
+
+def test_a_draw_from_the_prize_files_follows_the_seed(prize, stars, monkeypatch):
     sample = Study(netflix=prize).sample("netflix-1001")
     assert sample.size == {"users": 12, "objects": 9, "links": (stars >= 3).sum()}
     assert not sample.is_drawn_as_in_paper
 
     monkeypatch.setattr("renbi.reading.datasets.netflix.USERS", 6)
-    study = page.begin(notebook := {"dataset": str(prize), "seed": 3})
+    study = released_page.begin(notebook := {"dataset": str(prize), "seed": 3})
     shown, unseeded = (list(renbi.load(path).users) for path in (notebook["dataset"], prize))
     assert list(study.network.users) == shown != unseeded
     assert list(data.load(prize, None, None, 3).users) == shown
-    monkeypatch.undo()
 
+
+@pytest.mark.slow
+def test_a_draw_like_the_papers_is_testable_whatever_its_links(prize, monkeypatch, kept_chapters):
     monkeypatch.setattr(paper, "NETFLIX", paper.NETFLIX | {"users": 12, "objects": 9})
-    monkeypatch.setattr(Study, "follows_paper", True)
-    found = checks.checks(shop, None, None, prize, 2, 0, 0.1).query("claim == 'netflix'")
+    found = checks.checks("movielens-100k", None, None, prize, 2, 0, 0.1).query(
+        "claim == 'netflix'"
+    )
     assert len(found) == 32
     assert rule.NOT_TESTABLE not in set(found["verdict"])

@@ -1,6 +1,8 @@
 """Whole builds, which take minutes each."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -10,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from renbi_book import sources
+from renbi_book.inputs import sources
 
 pytestmark = pytest.mark.slow
 
@@ -46,12 +48,33 @@ def without_timings(path):
     return rows[~rows["check"].str.contains("seconds")] if "check" in rows else rows
 
 
-def test_both_routes_give_the_same_values(tmp_path):
-    plain, ours = tmp_path / "plain", tmp_path / "ours"
+def test_both_routes_follow_a_readers_edits_and_give_the_same_values(tmp_path):
+    root = tmp_path / "source"
+    for name in ("book", "data"):
+        shutil.copytree(sources.ROOT / name, root / name)
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copy(sources.ROOT / name, root)
+
+    def edit(chapter, pattern, new):
+        path = root / "book" / f"{chapter}.md"
+        text, count = re.subn(pattern, new, path.read_text("utf-8"))
+        assert count, "the chapter has changed, so this test needs another place to edit"
+        path.write_text(text, "utf-8")
+
+    calls = tmp_path / "calls"
+    edit("table1", r"rows = table_1\(", r'methods["RE-NBI"].a = 0.5\n%time rows = table_1(')
+    edit("table1", r"def table_1.*\n", rf'\g<0>    open({str(calls)!r}, "a").write("x")\n')
+    edit("time", r"\brace(?= =|,)", "contest")
+
+    plain, ours = tmp_path / "plain/_build", tmp_path / "ours"
+    options = {"env": os.environ | {"PYTHONPATH": str(root / "book")}, "cwd": root}
     jupyter_book = Path(sys.executable).with_name("jupyter-book")
-    run(jupyter_book, "build", sources.ROOT, "-W", "--path-output", plain)
-    run(sys.executable, "-m", "renbi", "book", "--out", ours)
-    results = [plain / "_build/html/_results", ours / "html/_results"]
+    run(jupyter_book, "build", root, "-W", "--path-output", plain.parent, **options)
+    assert calls.read_text() == "x"
+    run(sys.executable, "-m", "renbi", "book", "--out", ours, **options)
+    assert calls.read_text() == "xx"
+
+    results = [plain / "html/_results", ours / "html/_results"]
     names = [
         sorted(path.relative_to(folder) for path in folder.rglob("*.csv")) for folder in results
     ]
@@ -59,3 +82,6 @@ def test_both_routes_give_the_same_values(tmp_path):
     for name in names[0]:
         one, other = (without_timings(folder / name) for folder in results)
         pd.testing.assert_frame_equal(one, other, obj=str(name))
+    claims = pd.read_csv(results[0] / "index/claims.csv", index_col=0)
+    assert claims.filter(like="all five metrics", axis=0)["Verdict"].item().startswith("in part")
+    assert "cannot be cut" not in (ours / "html/book/conclusion.html").read_text("utf-8")

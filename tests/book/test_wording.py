@@ -8,7 +8,7 @@ from markdown_it.renderer import RendererHTML
 from myst_parser.config.main import MdParserConfig
 from myst_parser.parsers.mdit import create_md_parser
 
-from renbi_book import wording
+from renbi_book.showing import wording
 
 MYST = create_md_parser(MdParserConfig(enable_extensions={"dollarmath", "deflist"}), RendererHTML)
 

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 import renbi
 from renbi.models import METHODS
 from renbi_book import paper
-from renbi_book.diagrams import FIGURE_1, exact_w
 
 # iALS and LDA have no closed formula: their tests are against the libraries and the paper.
 # The methods that need times have a file of their own.
@@ -26,6 +25,15 @@ MODELS = [
     renbi.Spectral(tau=0, activity=-1),
     renbi.EASE(2),
 ]
+
+
+FIGURE_1 = np.array([[0, 1, 1, 1], [1, 0, 0, 1], [1, 0, 1, 1]])
+
+
+def exact_w(a):
+    """Eq. (2) in fractions, for an objects × users matrix."""
+    exact = a * Fraction(1)
+    return (exact / exact.sum(axis=0)) @ (exact.T / exact.sum(axis=1))
 
 
 def test_figure_1_gives_equation_1_exactly():

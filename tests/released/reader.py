@@ -26,7 +26,8 @@ def notebooks(release):
 def run(path, folder):
     """The notebook's variables and its outputs."""
     dataset = Path(folder, "log.csv")
-    log().to_csv(dataset, index=False)
+    if not dataset.exists():
+        log().to_csv(dataset, index=False)
     names = {}
     InteractiveShell.instance()
     with capture_output() as captured:

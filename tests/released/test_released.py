@@ -13,7 +13,6 @@ import pytest
 import reader
 
 import renbi
-from renbi_book import sources
 
 HERE = Path(__file__).parent
 # Checks that could not fail: our Fig. 1 comes from Eq. (1), and we chose LDA's settings to match.
@@ -21,6 +20,9 @@ WITHDRAWN = {
     "Entries of Eq. (1) that our Fig. 1 gives on log.csv",
     "LDA's ranking score on log.csv",
 }
+# An optimiser's path follows the last digits of BLAS, so a release itself ends this far from its
+# frozen results on another processor.
+BY_PROCESSOR = 2e-2
 PROGRAMS = {"97fae3a": program, "173af10": program_173af10, "33482e1": program_33482e1}
 
 
@@ -52,18 +54,21 @@ def results(release):
     ("release", "name"), [(own, name) for own in PROGRAMS for name in frozen(own, "results")]
 )
 def test_a_released_program_gives_its_results(release, name):
-    # iALS learns in single precision, which differs a little between processors.
-    tolerance = 1e-3 if "IALS" in name else 1e-8
-    assert_same(results(release)[name], frozen(release, "results")[name], tolerance)
+    now, before = results(release)[name], frozen(release, "results")[name]
+    tolerance = 1e-8
+    if "IALS" in name:  # it learns in single precision, which differs a little between processors
+        tolerance = 1e-3
+    elif name == "tune spectral":
+        tolerance = BY_PROCESSOR
+    elif name == "tune recent":
+        (*now, trials), (*before, trials_before) = now, before
+        assert trials == pytest.approx(trials_before, abs=3)  # the different ones among 30
+    assert_same(now, before, tolerance)
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    """As in a build, the notebooks share the results of the book's slow experiments."""
-    folder = tmp_path_factory.mktemp("released")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv(sources.RESULTS_FOLDER, str(folder))
-        yield folder
+@pytest.fixture
+def folder(common, kept_chapters):
+    return common
 
 
 @pytest.mark.parametrize("path", reader.notebooks("97fae3a"), ids=lambda path: path.stem)

@@ -1,113 +1,116 @@
-"""`renbi book`: convert with Jupytext, execute with papermill, render with Jupyter Book."""
+"""`renbi book`: run what has changed with papermill, and render with Jupyter Book."""
 
-import hashlib
-import json
+import copy
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import jupytext
 import nbformat
 import yaml
 
 from renbi.errors import RenbiError, notices
 from renbi.runtime.blocks import threads
-from renbi_book import reruns, sources
 from renbi_book.building import running, site
 from renbi_book.building.links import to_notebooks
+from renbi_book.inputs import contents, sources
+from renbi_book.inputs.study import Study
 from renbi_book.parameters import nearest
-from renbi_book.study import Study
+from renbi_book.saved.cache import FOLDER_NAME, NOTEBOOK, Cache, Run
+from renbi_book.saved.sharing import SUMMARIES
+from renbi_book.showing.wording import counted, listing
 
 ALWAYS_RUN = "provenance"  # it describes the build itself
+_LONGEST = ("comparison", "spectral", "accuracy", "cubic", "time", "spectrum", "diversity")
 _FEWEST_LINKS = 5
 _LINKS_IN_MEMORY = 4_000_000  # chapters run side by side while their data adds up to less
 
 
-def build(chapters: Sequence[str], given: Mapping[str, Any], out: Path) -> Path:
+def build(
+    chapters: Sequence[str], given: Mapping[str, Any], out: Path, force: bool = False
+) -> Path:
     """Build the site into `out/html`, and return its front page."""
-    notebooks = read_notebooks()
-    chosen = {Path(chapter).stem for chapter in chapters}
-    for unknown in chosen - notebooks.keys():
-        raise nearest("chapter", unknown, notebooks)
+    pages = contents.chapters()
+    chosen = {Path(chapter).stem for chapter in chapters} or set(pages)
+    for unknown in chosen - pages.keys():
+        raise nearest("chapter", unknown, pages)
+    chosen.add(ALWAYS_RUN)
     study = Study(**given)
-    inputs = _check_data(study)
+    _check_data(study)
     html = out / "html"
     site.check_destination(html)
 
+    cache = Cache(out / FOLDER_NAME, study)
+    for chapter in chosen if force else [ALWAYS_RUN]:
+        cache.forget(chapter)
+    runs = [cache.run_of(chapter, study.given) for chapter in pages]
+    finished = _bring_up_to_date(runs, chosen, cache, _at_once(study))
+
     with TemporaryDirectory(prefix="renbi-") as scratch:
-        stage, results = Path(scratch, "source"), Path(scratch, "results")
-        results.mkdir()
+        stage = Path(scratch, "source")
         _stage(stage)
-        to_run = []
-        for name, (page, notebook) in notebooks.items():
-            notebook.metadata["renbi"] = _fingerprint(name, notebook, study, inputs)
-            target = stage / f"{page}.ipynb"
+        for run in runs:
+            target = stage / f"{pages[run.chapter]}.ipynb"
             target.with_suffix(".md").unlink()
-            if not chosen or name in chosen | {ALWAYS_RUN}:
-                nbformat.write(notebook, target)
-                values = {key: study.parameters[key] for key in declared(notebook) if key in given}
-                to_run.append(running.Chapter(target, values))
-            else:
-                _carry_over(name, notebook, html / "_sources" / f"{page}.ipynb", target)
-        links = study.size["links"] + study.netflix.size["links"]
-        running.run_chapters(to_run, results, min(threads(), _LINKS_IN_MEMORY // links + 1))
+            nbformat.write(_with_outputs(run) if run in finished else _stub(run), target)
+            cache.prune(run.chapter)
         for path in [*stage.rglob("*.md"), *stage.rglob("*.ipynb")]:
-            path.write_text(to_notebooks(path.read_text("utf-8"), notebooks), "utf-8")
+            path.write_text(to_notebooks(path.read_text("utf-8"), pages), "utf-8")
         notices.info("rendering the site")
-        site.publish(_render(stage, results / "render.log"), html)
+        site.publish(_render(stage, Path(scratch, "render.log")), html)
     return html / "index.html"
 
 
-def read_notebooks() -> dict[str, tuple[str, nbformat.NotebookNode]]:
-    """The pages that hold code, by chapter name."""
-    read = {
-        page: jupytext.read(sources.ROOT / f"{page}.md", fmt="md:myst") for page in sources.pages()
-    }
-    return {Path(p).name: (p, book) for p, book in read.items() if "kernelspec" in book.metadata}
-
-
-def declared(notebook: nbformat.NotebookNode) -> dict[str, Any]:
-    """The names and defaults in a notebook's parameters cell."""
-    values: dict[str, Any] = {}
-    for cell in notebook.cells:
-        if "parameters" in cell.metadata.get("tags", []):
-            exec(cell.source, {}, values)
-    return values
-
-
-def _check_data(study: Study) -> list[str]:
-    """Refuse bad data before any chapter runs; return the checksums of all that results rest on."""
+def _check_data(study: Study) -> None:
+    """Refuse bad data before any chapter runs."""
     for name in ("dataset", "netflix"):
         source = study.parameters[name]
         if source == "-" or (source and Path(source).is_fifo()):
             raise RenbiError(f"each chapter reads {name} anew, so it must be a file, not a pipe")
-    for data in (study, study.netflix):
-        if isinstance(data, Study):
-            users, items, links = data.size.values()
-            if min(users, items) < 2 or data.split()[0].links.nnz < _FEWEST_LINKS:
-                raise RenbiError(
-                    f"{data.label} has {users} users, {items} items and {links} links; the book "
-                    f"needs 2 users, 2 items and {_FEWEST_LINKS} training links"
-                )
+    for data in filter(None, (study, study.live_netflix)):
+        users, items, links = data.size.values()
+        if min(users, items) < 2 or data.parts[0][0].links.nnz < _FEWEST_LINKS:
+            raise RenbiError(
+                f"{data.label} has {users} users, {items} items and {links} links; the book "
+                f"needs 2 users, 2 items and {_FEWEST_LINKS} training links"
+            )
     study.example_user(study.network)
-    return [sources.code_checksum(), study.checksum, study.netflix.checksum]
 
 
-def _fingerprint(
-    chapter: str, notebook: nbformat.NotebookNode, study: Study, inputs: list[str]
-) -> str:
-    parameters = {name: study.parameters[name] for name in declared(notebook)}
-    texts = [cell.source for cell in notebook.cells]
-    if chapter in reruns.SUMMARIES:  # an edit to another chapter's experiment outdates it too
-        texts += [
-            cell.source
-            for _, other in read_notebooks().values()
-            for cell in sources.shown_cells(other)
-        ]
-    facts = [inputs, parameters, texts]
-    return hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()
+def _at_once(study: Study) -> int:
+    links = sum(data.size["links"] for data in (study, study.live_netflix) if data)
+    return min(threads(), _LINKS_IN_MEMORY // links + 1)
+
+
+def _bring_up_to_date(
+    runs: Sequence[Run], chosen: Collection[str], cache: Cache, at_once: int
+) -> list[Run]:
+    """Run the chosen chapters that are outdated. Return all the runs that now have results."""
+    kept = [run for run in runs if cache.stamp(run)]
+    if kept:
+        names = listing(run.chapter for run in kept)
+        notices.info(f"kept {counted(len(kept), 'unchanged chapter')}: {names}")
+    outdated = [run for run in runs if run not in kept]
+    first = [run for run in outdated if run.chapter in chosen and run.chapter not in SUMMARIES]
+    running.run_chapters(sorted(first, key=_turn), cache, at_once)
+    # One at a time, or two summaries might both run a chapter that they lack.
+    for run in outdated:
+        if run.chapter in SUMMARIES and (run.chapter in chosen or cache.could_refresh(run)):
+            running.run_chapters([run], cache)
+
+    finished = [run for run in runs if cache.stamp(run)]
+    if stubs := [run.chapter for run in runs if run not in finished]:
+        notices.warning(
+            f"the site has only a stub for {listing(stubs)}, which have not been run with this "
+            "code, data and parameters; name no chapter to run all that are outdated"
+        )
+    return finished
+
+
+def _turn(run: Run) -> int:
+    """The longest start first."""
+    return _LONGEST.index(run.chapter) if run.chapter in _LONGEST else len(_LONGEST)
 
 
 def _stage(stage: Path) -> None:
@@ -119,25 +122,36 @@ def _stage(stage: Path) -> None:
     (stage / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
 
 
-def _carry_over(name: str, notebook: nbformat.NotebookNode, earlier: Path, target: Path) -> None:
-    """Keep the last build's page if nothing that it rests on has changed; else leave a stub."""
-    try:
-        fingerprint = json.loads(earlier.read_bytes())["metadata"]["renbi"]
-    except (OSError, ValueError, KeyError):
-        fingerprint = None
-    if fingerprint == notebook.metadata["renbi"]:
-        shutil.copyfile(earlier, target)
-        return
-    title = notebook.cells[0].source.partition("\n")[0]
+def _with_outputs(run: Run) -> nbformat.NotebookNode:
+    """Today's text around the outputs of the kept run, whose code cells are the same."""
+    executed = nbformat.read(run.folder / NOTEBOOK, as_version=4)
+    notebook = copy.deepcopy(run.notebook)
+    for key in ("language_info", "papermill"):
+        notebook.metadata[key] = executed.metadata[key]
+    own_cells = iter(contents.code_cells(notebook))
+    place = 0
+    for ran in contents.code_cells(executed):
+        if contents.has_tag(ran, running.INJECTED):
+            prompt = "Parameters changed for this build"
+            ran.metadata.tags.append("hide-input")
+            ran.metadata["mystnb"] = {"code_prompt_show": prompt, "code_prompt_hide": prompt}
+            notebook.cells.insert(place + 1, ran)
+        else:
+            cell = next(own_cells)
+            cell.update(outputs=ran.outputs, execution_count=ran.execution_count)
+            place = notebook.cells.index(cell)
+    return notebook
+
+
+def _stub(run: Run) -> nbformat.NotebookNode:
+    title = run.notebook.cells[0].source.partition("\n")[0]
     words = (
         f"{title}\n\nThis chapter has not been run with this build's code, data and parameters. "
-        f"Add `{name}` to the chapters that you give `renbi book`, or give it none to run them all."
+        f"Add `{run.chapter}` to the chapters that you give `renbi book`, or give it none to run "
+        "them all."
     )
-    cells, metadata = (
-        [nbformat.v4.new_markdown_cell(words)],
-        {"kernelspec": notebook.metadata.kernelspec},
-    )
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), target)
+    metadata = {"kernelspec": run.notebook.metadata.kernelspec}
+    return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(words)], metadata=metadata)
 
 
 def _render(stage: Path, log: Path) -> Path:

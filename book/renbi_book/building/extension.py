@@ -4,6 +4,8 @@ import base64
 import json
 import os
 import re
+from contextlib import ExitStack, chdir
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,22 +14,51 @@ from myst_nb.sphinx_ import NbMetadataCollector
 from sphinx.application import Sphinx
 
 from renbi_book.building import links, running, site
-from renbi_book.sources import RESULTS_FOLDER
+from renbi_book.inputs import contents
+from renbi_book.inputs.study import Study
+from renbi_book.saved import trace
+from renbi_book.saved.cache import FOLDER_VARIABLE, Cache
+from renbi_book.saved.sharing import CHAPTERS, SUMMARIES
 
 _EMBEDDED = re.compile(r'"data:[\w/+]+;base64,([\w+/=]+)" data-name="([\w.-]+)"')
 _NUMBERS = re.compile(r'<span data-csv=("[^"]+") data-name=("[\w.-]+")></span>')
+_scratch = ExitStack()  # the folders of one build
 
 
 def _start(app: Sphinx) -> None:
-    html, results = Path(app.outdir), TemporaryDirectory(prefix="renbi-")
+    html = Path(app.outdir)
     foreign = site.foreign_files(html)
-    os.environ.update({RESULTS_FOLDER: results.name}, **running.own_kernel(Path(results.name)))
+    folder = Path(_scratch.enter_context(TemporaryDirectory(prefix="renbi-")))
+    os.environ.update({FOLDER_VARIABLE: str(folder)}, **running.own_kernel(folder))
 
     def finish(*_: Any) -> None:
-        results.cleanup()
+        _scratch.close()
+        _wrap_notebooks(html)
         site.write_manifest(html, site.files(html) - foreign)
 
     app.connect("build-finished", finish, priority=900)
+
+
+def _summaries_last(app: Sphinx, env: Any, pages: list[str]) -> None:
+    pages.sort(key=lambda page: Path(page).name in SUMMARIES)
+
+
+def _before_chapter(app: Sphinx, page: str, _: list[str]) -> None:
+    """Let a chapter that Sphinx is about to run save its results, so that no summary repeats it."""
+    os.environ.pop(trace.DRAFT_VARIABLE, None)
+    source = Path(app.env.doc2path(page))
+    if source.suffix == ".md" and source.stem in CHAPTERS.values():
+        with chdir(source.parent):  # where the chapter runs
+            cache = Cache(Path(os.environ[FOLDER_VARIABLE]), Study())
+            run = cache.run_of(source.stem, {})
+        draft = _scratch.enter_context(cache.draft(run))
+        os.environ[trace.DRAFT_VARIABLE] = str(draft)
+        app.env.temp_data["keep"] = partial(cache.keep, run, draft)
+
+
+def _after_chapter(app: Sphinx, _: Any) -> None:
+    if keep := app.env.temp_data.get("keep"):
+        keep()
 
 
 def _every_page_is_stale(app: Sphinx, env: Any, *_: Any) -> list[str]:
@@ -70,6 +101,15 @@ def _offer_files(app: Sphinx, page: str, _: str, context: dict[str, Any], doctre
         (html / "_sources" / f"{page}.ipynb").write_text(text, "utf-8")
 
 
+def _wrap_notebooks(html: Path) -> None:
+    """The scripts with which `downloads.js` saves a notebook from a site on disk."""
+    for page in contents.pages():
+        path = html / "_sources" / f"{page}.ipynb"
+        if path.exists():
+            call = f"saveNotebook({json.dumps(path.name)}, {json.dumps(path.read_text('utf-8'))});"
+            path.with_suffix(".ipynb.js").write_text(call, "utf-8")
+
+
 def _link_to_repository(
     app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any
 ) -> None:
@@ -87,6 +127,9 @@ def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _start, priority=1)
     app.connect("env-get-outdated", _every_page_is_stale)
+    app.connect("env-before-read-docs", _summaries_last)
+    app.connect("source-read", _before_chapter)
+    app.connect("doctree-read", _after_chapter)
     app.connect("doctree-read", _note_run_time, priority=900)
     app.connect("html-page-context", _offer_files, priority=400)
     app.connect("html-page-context", _link_to_repository, priority=600)

@@ -1,5 +1,6 @@
-"""Run the chapters with papermill, several at once, and say how far each has come."""
+"""Run chapters with papermill, several at once, and say how far each has come."""
 
+import copy
 import json
 import os
 import subprocess
@@ -18,10 +19,15 @@ import yaml
 
 from renbi.errors import RenbiError, notices
 from renbi.runtime.blocks import threads
-from renbi_book import reruns, sources
+from renbi_book.inputs.contents import code_cells, has_tag
+from renbi_book.saved import trace
+from renbi_book.saved.cache import FOLDER_VARIABLE, NOTEBOOK, Cache, Run
 
+INJECTED = "injected-parameters"  # papermill's tag
 _REPORT_SECONDS = 10
-_LONGEST = ("comparison", "spectral", "time", "accuracy", "cubic", "spectrum", "diversity")
+# JupyterLab installs this checker of addresses, which takes seconds to import and is not needed.
+_SKIP_SLOW_IMPORT = "import sys; sys.modules['rfc3987_syntax'] = None"
+_LAST_CELL = "from renbi_book.saved.trace import note_imports\nnote_imports()"
 
 
 def own_kernel(folder: Path) -> dict[str, str]:
@@ -41,7 +47,7 @@ def started(
     """A tool that runs into `log`, and is killed with its children if it outlasts the block."""
     # Through this interpreter, since its scripts need not be on the PATH.
     (script,) = entry_points(group="console_scripts", name=tool)
-    launch = f"from {script.module} import {script.attr} as main; main()"
+    launch = f"{_SKIP_SLOW_IMPORT}; from {script.module} import {script.attr} as main; main()"
     command, env = [sys.executable, "-P", "-c", launch, *arguments], {**os.environ, **environment}
     with (
         log.open("wb") as out,
@@ -63,96 +69,90 @@ def _kill_tree(pid: int) -> None:
 
 
 @dataclass(eq=False)
-class Chapter:
-    path: Path  # of its notebook, which papermill fills in
-    parameters: dict[str, Any]
-    start: float = 0
+class _Job:
+    run: Run
+    draft: Path
+    process: subprocess.Popen
+    start: float
     steps_reported: int = 0
 
-    @property
-    def name(self) -> str:
-        return self.path.stem
 
-
-def _turn(chapter: Chapter) -> int:
-    """The longest start first, and those that reuse the others' results last."""
-    if chapter.name in _LONGEST:
-        return _LONGEST.index(chapter.name)
-    return len(_LONGEST) + (1 if chapter.name in reruns.SUMMARIES else 0)
-
-
-def run_chapters(chapters: Sequence[Chapter], scratch: Path, at_once: int) -> None:
-    waiting = sorted(chapters, key=_turn)
+def run_chapters(runs: Sequence[Run], cache: Cache, at_once: int = 1) -> None:
+    """Each one goes into the cache as it ends, so that an error in the next loses nothing."""
+    waiting = list(runs)
     at_once = min(at_once, len(waiting))
-    environment = own_kernel(scratch) | {sources.RESULTS_FOLDER: str(scratch)}
-    for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
-        environment[f"{library}_NUM_THREADS"] = str(max(threads() // max(at_once, 1), 1))
-    running: dict[Chapter, subprocess.Popen] = {}
+    running: list[_Job] = []
     reported = time.monotonic()
     with ExitStack() as stack:
         while waiting or running:
             while waiting and len(running) < at_once:
-                chapter = waiting.pop(0)
-                number = len(chapters) - len(waiting)
-                notices.info(f"[{number}/{len(chapters)}] running {chapter.name}")
-                running[chapter] = stack.enter_context(_papermill(chapter, scratch, environment))
-                reported = chapter.start = time.monotonic()
+                run = waiting.pop(0)
+                count = f"[{len(runs) - len(waiting)}/{len(runs)}] " if len(runs) > 1 else ""
+                notices.info(f"{count}running {run.chapter}")
+                running.append(stack.enter_context(_job(run, cache, max(threads() // at_once, 1))))
+                reported = time.monotonic()
             time.sleep(0.1)
-            for chapter in [c for c, process in running.items() if process.poll() is not None]:
-                _finish(chapter, running.pop(chapter).returncode, scratch)
+            for job in [job for job in running if job.process.poll() is not None]:
+                running.remove(job)
+                _finish(job)
+                cache.keep(job.run, job.draft)
             if running and time.monotonic() - reported > _REPORT_SECONDS:
-                notices.info("    " + "; ".join(_progress(c, scratch) for c in running))
+                notices.info("    " + "; ".join(map(_progress, running)))
                 reported = time.monotonic()
 
 
-def _papermill(chapter: Chapter, scratch: Path, environment: dict[str, str]) -> Any:
-    values, path = scratch / f"{chapter.name}.yml", str(chapter.path)
-    values.write_text(yaml.safe_dump(chapter.parameters), "utf-8")
-    return started(
-        "papermill",
-        [path, path, "-f", str(values), "--no-progress-bar"],
-        scratch / f"{chapter.name}.log",
-        environment | {sources.STEPS_FILE: str(scratch / f"{chapter.name}.steps")},
-    )
+@contextmanager
+def _job(run: Run, cache: Cache, thread_count: int) -> Iterator[_Job]:
+    with cache.draft(run) as draft:
+        scratch, path = draft.parent, str(draft / NOTEBOOK)
+        notebook = copy.deepcopy(run.notebook)
+        notebook.cells.append(nbformat.v4.new_code_cell(_LAST_CELL))
+        nbformat.write(notebook, path)
+        (scratch / "values.yml").write_text(yaml.safe_dump(run.changes), "utf-8")
+        environment = own_kernel(scratch)
+        environment |= {FOLDER_VARIABLE: str(cache.folder), trace.DRAFT_VARIABLE: str(draft)}
+        for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
+            environment[f"{library}_NUM_THREADS"] = str(thread_count)
+        # Papermill would read braces in a folder's name as a template.
+        escaped = path.replace("{", "{{").replace("}", "}}")
+        arguments = [escaped, escaped, "-f", str(scratch / "values.yml"), "--no-progress-bar"]
+        with started("papermill", arguments, scratch / "log", environment) as process:
+            yield _Job(run, draft, process, time.monotonic())
 
 
 def _unfinished(notebook: Any) -> tuple[int, int, Any] | None:
     """The number of the code cell that runs or has failed, their count, and that cell."""
-    code = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
-    code = [cell for cell in code if "injected-parameters" not in cell["metadata"].get("tags", [])]
+    code = [cell for cell in code_cells(notebook)[:-1] if not has_tag(cell, INJECTED)]
     for position, cell in enumerate(code, 1):
         if cell["metadata"].get("papermill", {}).get("status") in ("failed", "running"):
             return position, len(code), cell
     return None
 
 
-def _progress(chapter: Chapter, scratch: Path) -> str:
-    words = f"{chapter.name}, {time.monotonic() - chapter.start:.0f} s"
+def _progress(job: _Job) -> str:
+    words = f"{job.run.chapter}, {time.monotonic() - job.start:.0f} s"
     with suppress(OSError, ValueError):  # either file may be half written
-        if found := _unfinished(json.loads(chapter.path.read_bytes())):
+        if found := _unfinished(json.loads((job.draft / NOTEBOOK).read_bytes())):
             words += f": cell {found[0]} of {found[1]}"
-        steps = (scratch / f"{chapter.name}.steps").read_text("utf-8").splitlines()
-        if len(steps) > chapter.steps_reported:
-            words, chapter.steps_reported = f"{words}, {steps[-1]}", len(steps)
+        steps = (job.draft / trace.STEPS).read_text("utf-8").splitlines()
+        if len(steps) > job.steps_reported:
+            words += f", {steps[-1]}"
+            job.steps_reported = len(steps)
     return words
 
 
-def _finish(chapter: Chapter, status: int, scratch: Path) -> None:
-    notebook = nbformat.read(chapter.path, as_version=4)
-    if status:
-        log = (scratch / f"{chapter.name}.log").read_text("utf-8", "replace")
+def _finish(job: _Job) -> None:
+    notebook = nbformat.read(job.draft / NOTEBOOK, as_version=4)
+    if job.process.returncode:
+        log = (job.draft.parent / "log").read_text("utf-8", "replace")
         place, cause = "", log.strip().rpartition("\n")[2]
         if found := _unfinished(notebook):
             position, _, cell = found
             opening = cell.source.strip().partition("\n")[0]
             place = f" in code cell {position} ({opening})"
             cause = next((f"{o.ename}: {o.evalue}" for o in cell.outputs if "ename" in o), cause)
-        raise RenbiError(f"chapter {chapter.name} failed{place}:\n{cause}")
-    for cell in notebook.cells:
-        if "injected-parameters" in cell.metadata.get("tags", []):
-            cell.metadata.tags.append("hide-input")
-            prompt = "Parameters changed for this build"
-            cell.metadata["mystnb"] = {"code_prompt_show": prompt, "code_prompt_hide": prompt}
+        raise RenbiError(f"chapter {job.run.chapter} failed{place}:\n{cause}")
+    notebook.cells.pop()  # our own last cell
     # Papermill's record names scratch paths, which have no place in a download.
-    notebook.metadata["papermill"] = {"duration": time.monotonic() - chapter.start}
-    nbformat.write(notebook, chapter.path)
+    notebook.metadata["papermill"] = {"duration": time.monotonic() - job.start}
+    nbformat.write(notebook, job.draft / NOTEBOOK)

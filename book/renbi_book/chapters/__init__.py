@@ -1,1 +1,3 @@
-"""A file for each chapter: its tables, figures and sentences, from the rows that it shows."""
+"""A presenter for each chapter: its tables, figures and computed sentences."""
+
+from renbi_book.released.presenters import presenter as __getattr__  # noqa: F401

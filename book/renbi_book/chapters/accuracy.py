@@ -5,27 +5,20 @@ from collections.abc import Sequence
 import pandas as pd
 
 from renbi import LDA
-from renbi_book import curves, findings, page, paper, plots, reruns
-from renbi_book.curves import BANDS, Data
-from renbi_book.results import at, averaged, best, by_method, gain, leader
-from renbi_book.study import Study
-from renbi_book.wording import listing, literal, magnitude, number, spread
+from renbi_book import paper
+from renbi_book.inputs.study import Study
+from renbi_book.judging import findings
+from renbi_book.showing import curves, page, plots
+from renbi_book.showing.curves import BANDS, Data
+from renbi_book.showing.metrics import at, averaged, best, by_method, gain, leader
+from renbi_book.showing.wording import listing, literal, magnitude, number, spread
 
 Frames = Sequence[pd.DataFrame]
 
 
-def ranking(study: Study, other: Data, frames: Frames) -> None:
-    reruns.share("a_curve", study, frames[0])
-    page.figure(
-        [
-            curves.ranking_panel(study, frames[0]),
-            curves.ranking_panel(other, frames[1], papers_x=paper.NETFLIX["best_a"]),
-        ],
-        f"Fig. 3. The ranking score against a. {BANDS} The frame leaves out the cliff on the left.",
-        "figure-3",
-        "The ranking score against a.",
-        curves.labelled([study, other], frames),
-    )
+def optimum(study: Study, other: Data, frames: Frames) -> None:
+    study.save("a_curve", frames[0])
+    other.save("a_curve", frames[1])
     a = best(frames[0], "a")
     if not findings.subtracting_helps(frames[0]):
         page.write(f"Subtracting gains next to nothing on {literal(study.name)}.")
@@ -34,8 +27,7 @@ def ranking(study: Study, other: Data, frames: Frames) -> None:
     page.write(
         f"On {literal(study.name)}, subtracting helps until $a$ = {a:g}{edge}, where the score is "
         f"**{findings.percent_gained(frames[0], a):.0f}% better** than NBI's. The paper has "
-        f"{paper.MOVIELENS['gain_percent']}% at {paper.MOVIELENS['best_a']:g} for MovieLens. "
-        "[A later chapter](spectrum.md) explains the cliff on the left."
+        f"{paper.MOVIELENS['gain_percent']}% at {paper.MOVIELENS['best_a']:g} for MovieLens."
     )
 
 
@@ -61,13 +53,13 @@ def optima(sets: Sequence[Data], curves: Sequence[pd.DataFrame]) -> None:
     gains = [findings.percent_gained(curve, a) for curve, a in zip(curves, places, strict=True)]
     page.write(
         f"The optimum ranges from {min(places):g} to {max(places):g}, and the gain from "
-        f"{min(gains):.0f}% to {max(gains):.0f}%. The paper speaks only of its own data; for "
-        "yours, [run `renbi tune`](your-data.md)."
+        f"{min(gains):.0f}% to {max(gains):.0f}%."
     )
 
 
 def precision(study: Study, other: Data, frames: Frames) -> None:
-    reruns.share("list_curves", study, frames[0])
+    study.save("list_curves", frames[0])
+    other.save("list_curves", frames[1])
     for data, rows, figure in zip([study, other], frames, (4, 5), strict=True):
         curves.list_figure([data], [rows], "precision", figure)
     optima = frames[0].groupby("length").apply(best, "a", "precision", -1)
@@ -76,13 +68,13 @@ def precision(study: Study, other: Data, frames: Frames) -> None:
         peaks = f"$a$ = {optima.iloc[0]:g} for every $L$"
     page.write(
         f"On {literal(study.name)}, precision peaks at {peaks}, and the ranking score at "
-        f"{best(frames[0], 'a'):g}. Precision is small because only a user's few hidden links "
-        "count as hits, however good the other recommendations are."
+        f"{best(frames[0], 'a'):g}."
     )
 
 
 def exponent(study: Study, other: Data, frames: Frames) -> None:
-    reruns.share("beta_curve", study, frames[0])
+    study.save("beta_curve", frames[0])
+    other.save("beta_curve", frames[1])
     optima = [best(rows, "beta") for rows in frames]
     printed = [
         paper.MOVIELENS["best_beta"] if study.follows_paper else None,
@@ -114,7 +106,7 @@ def exponent(study: Study, other: Data, frames: Frames) -> None:
 
 
 def lda(study: Study, race: pd.DataFrame) -> None:
-    reruns.share("lda_race", study.compact, race)
+    study.save("lda_race", race)
     page.table(
         by_method(race, ["ranking_score", "seconds"]),
         f"RE-NBI and LDA. {averaged(race)} of {study.compact.label}, with a = "
@@ -127,10 +119,8 @@ def lda(study: Study, race: pd.DataFrame) -> None:
     model = LDA()
     page.write(
         f"{leader(race, 'ranking_score')} has the lower ranking score, and LDA takes "
-        f"{magnitude(ratio)} times as long. That ratio compares two programs as well as two "
-        "methods: a specialised LDA would be quicker.",
+        f"{magnitude(ratio)} times as long.",
         f"The paper gives LDA about {paper.MOVIELENS['lda_ranking_score']} on MovieLens, with no "
         f"settings. Ours has {model.topics} topics, both priors at {model.prior}, and "
-        f"{model.iterations} iterations. We picked those to come near that value, so a match is "
-        "no check of it.",
+        f"{model.iterations} iterations.",
     )

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-from renbi_book import diagrams, page
+from renbi_book.showing import diagrams, page
 
 
 def flow(a: np.ndarray, to_users: np.ndarray, w: np.ndarray) -> None:
@@ -32,8 +32,4 @@ def matrix(w: np.ndarray) -> None:
     table = pd.DataFrame(w.astype(str), columns=["from x", "from y", "from z"])
     table.insert(0, "Receiver", ["x′", "y′", "z′"])
     page.table(table, "Eq. (1). The matrix W of Fig. 1, in exact fractions.", "equation-1")
-    page.write(
-        "Two things about $W$ matter later. Every column sums to one, because resource is moved "
-        f"and never lost. And $W$ need not be symmetric: $y$ gives {w[0, 1]} to $x$ and gets "
-        f"{w[1, 0]} back. Resource drifts towards the objects with more links.",
-    )
+    page.write(f"Here $y$ gives {w[0, 1]} to $x$, and gets {w[1, 0]} back.")

@@ -1,13 +1,14 @@
 """Our recorded results on public benchmarks, beside the published ones."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import pandas as pd
 
-from renbi_book import page, plots
 from renbi_book.paper import PUBLISHED
-from renbi_book.recorded import Recorded
-from renbi_book.wording import against, listing
+from renbi_book.saved.recorded import Recorded
+from renbi_book.showing import page, plots
+from renbi_book.showing.wording import against, listing, literal
 
 _THEIRS = PUBLISHED["benchmarks"]
 _MEASURES = {"recall": "recall", "ndcg": "nDCG"}
@@ -20,7 +21,7 @@ Frames = Sequence[pd.DataFrame]  # one for each benchmark
 
 def _field(data: Recorded, ours: pd.DataFrame) -> pd.DataFrame:
     """Our rows and the published ones, best nDCG first."""
-    key = data.folder.name
+    key = data.key
     theirs = pd.DataFrame(
         {
             "method": method,
@@ -30,7 +31,10 @@ def _field(data: Recorded, ours: pd.DataFrame) -> pd.DataFrame:
         for method, own in _THEIRS.items()
         if key in own
     )
-    rows = pd.concat([ours[["method", *_MEASURES]].assign(whose="ours"), theirs], ignore_index=True)
+    rows = pd.concat(
+        [ours.filter(["method", *_MEASURES, "chosen"]).assign(whose="ours"), theirs],
+        ignore_index=True,
+    )
     return rows.assign(data=data.name).sort_values("ndcg", ascending=False, kind="stable")
 
 
@@ -45,12 +49,11 @@ def standings(sets: Sequence[Recorded], frames: Frames) -> None:
         entry = gaps[is_ours & (field["method"] == "Spectral")].iloc[0]
         gaps.index = [names[row.whose].format(row.method) for row in field.itertuples()]
         panels.append(plots.standings(gaps, is_ours.tolist(), data.name, _TIE))
-        holders = listing(theirs.idxmax().unique())
-        sizes = listing(f"{gap:+.1f}% in {measure}" for measure, gap in entry.items())
-        line = f"- On {data.name} the filter **{_outcome(entry)}** the record ({holders}): {sizes}."
+        holders = listing(names[row.whose].format(row.method) for row in _holders(field[~is_ours]))
+        line = f"On {data.name} the filter **{_outcome(entry)}** the record ({literal(holders)})"
         if gaps.loc["our NBI", "nDCG"] > entry["nDCG"]:
-            line += " In nDCG it is even behind untuned NBI."
-        lines.append(line)
+            line += ", and in nDCG it is even behind untuned NBI"
+        lines.append(f"{line}.")
     page.figure(
         panels,
         "Our recorded results, in bold, among other people's published ones. We count a gap "
@@ -60,7 +63,15 @@ def standings(sets: Sequence[Recorded], frames: Frames) -> None:
         "Each method's distance from the record, in recall and nDCG.",
         pd.concat(fields),
     )
-    page.write("\n".join(lines))
+    filters = pd.concat(frames).query("method == 'Spectral'")
+    minutes = (filters["tuning_seconds"] + filters["testing_seconds"]) / 60
+    machines = listing(dict.fromkeys(data.provenance["machine"] for data in sets))
+    lines.append(f"It took {minutes.min():.1f} to {minutes.max():.1f} minutes on {machines}.")
+    page.write(" ".join(lines))
+
+
+def _holders(theirs: pd.DataFrame) -> Iterable[Any]:
+    return theirs.loc[theirs[list(_MEASURES)].idxmax().unique()].itertuples()
 
 
 def _outcome(gaps: pd.Series) -> str:
@@ -71,50 +82,17 @@ def _outcome(gaps: pd.Series) -> str:
     return "beats" if gaps.min() > _TIE else "ties with"
 
 
-def searches(sets: Sequence[Recorded], frames: Frames) -> None:
-    rows = pd.concat(
-        ours[ours["method"] == "Spectral"].assign(data=data.name)
-        for data, ours in zip(sets, frames, strict=True)
-    )
-    minutes = (rows["tuning_seconds"] + rows["testing_seconds"]) / 60
-    machines = listing(dict.fromkeys(data.provenance["machine"] for data in sets))
-    page.write(
-        "Our claim is to come this near with a search that never sees the "
-        f"test, in **{minutes.min():.1f} to {minutes.max():.1f} minutes** on {machines}, tuning "
-        "and testing together."
-    )
-    page.table(
-        pd.DataFrame(
-            {
-                "Data": rows["data"],
-                "Recall": rows["recall"].map("{:.4f}".format),
-                "nDCG": rows["ndcg"].map("{:.4f}".format),
-                "Model": rows["chosen"],
-            }
-        ),
-        "The filters that validation chose, and their recorded test scores.",
-        "chosen",
-        rows,
-        folded="The filter's scores and parameters",
-    )
-
-
 def fairness(sets: Sequence[Recorded], shares: Frames, frames: Frames) -> None:
-    lines = []
     for data, own, ours in zip(sets, shares, frames, strict=True):
         popular, other = own.set_index("objects")["share"][_GROUPS]
         if abs(popular - other) > _LOPSIDED:
-            scores = ours.set_index("method")[["validation", "ndcg"]]
-            before, after = 100 * (scores.loc["Spectral"] / scores.loc["NBI"] - 1)
-            lines.append(
-                f"- **{data.name}'s test is lopsided.** It holds {popular:.0%} of the links of the "
-                f"top 1% of objects, and {other:.0%} of the others'. The filter's nDCG is "
-                f"{against(before)} NBI's on validation links, and {against(after)} it on the test."
+            validation = ours.set_index("method")["validation"]
+            lead = 100 * (validation["Spectral"] / validation["NBI"] - 1)
+            page.write(
+                f"{data.name}'s test is lopsided: it holds {popular:.0%} of the links of the top "
+                f"1% of objects, and {other:.0%} of the others'. On validation links the filter is "
+                f"{against(lead)} NBI."
             )
-    if lines:
-        page.write("\n".join(lines), "Validation cannot reveal such a tilt, and we corrected none.")
-    else:
-        page.write("No test part is far from a fair sample.")
 
 
 def sources() -> None:

@@ -9,10 +9,10 @@ from renbi.evaluation import METRICS
 from renbi.models.base import Model
 from renbi.models.parameters import searched
 from renbi.tuning.trials import Tuned
-from renbi_book import page, paired, reruns, results
-from renbi_book.results import MEASURES, at, averaged, best, by_method, leader
-from renbi_book.study import Study
-from renbi_book.wording import counted, listing, literal, minus, place
+from renbi_book.inputs.study import Study
+from renbi_book.showing import metrics, page, paired
+from renbi_book.showing.metrics import MEASURES, at, averaged, best, by_method, leader
+from renbi_book.showing.wording import counted, listing, literal, minus, place
 
 Searches = Sequence[tuple[Tuned, float]]  # each search, and the processor's seconds for it
 
@@ -23,7 +23,7 @@ def _best_first(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def differences(study: Study, rows: pd.DataFrame) -> None:
-    reruns.share("tuned_rivals", study.compact, rows)
+    study.save("tuned_rivals", rows)
     paired.figure(
         rows,
         "RE-NBI",
@@ -54,11 +54,11 @@ def _champion(rows: pd.DataFrame, metric: str) -> str:
     second = leader(rows[rows["method"] != first], metric)
     margin = paired.percent_better(rows, first, second, metric).mean()
     if not round(margin, 1):
-        return f"**{literal(first)}** and **{literal(second)}** tie in {results.name(metric)}"
+        return f"**{literal(first)}** and **{literal(second)}** tie in {metrics.name(metric)}"
     doubt = "" if paired.side(rows, first, second, metric) else ", which could be chance"
     return (
         f"**{literal(first)}** leads {literal(second)} by {margin:.1f}% in "
-        f"{results.name(metric)}{doubt}"
+        f"{metrics.name(metric)}{doubt}"
     )
 
 

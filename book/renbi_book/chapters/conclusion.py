@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from renbi_book import findings, page, paired, rule, verdicts
-from renbi_book.results import best, leader
-from renbi_book.study import Study
-from renbi_book.wording import against, better_or_worse, counted, listing, literal, some_of, spelled
-
-_OVERSHOOT = 0.25  # how far past the best a we look for the cliff
+from renbi_book.inputs.study import Study
+from renbi_book.judging import answers, evidence, findings, rule, verdicts
+from renbi_book.judging.evidence import DENSE, MEASURED, between, span, tally
+from renbi_book.showing import page, paired
+from renbi_book.showing.metrics import Strong, best, leader
+from renbi_book.showing.wording import against, counted, listing, literal, some_of, spelled
 
 
 def replicated(study: Study, found: pd.DataFrame, curve: pd.DataFrame) -> None:
@@ -29,13 +29,13 @@ def replicated(study: Study, found: pd.DataFrame, curve: pd.DataFrame) -> None:
     usual = pd.Series({key: verdicts.verdict(found, key) for key in verdicts.CLAIMS})
     strictly = [verdicts.stricter_verdict(found, key) or usual[key] for key in verdicts.CLAIMS]
     others = usual[usual != rule.REPLICATES].value_counts()
-    tally = listing(f"{spelled(count)} *{verdict}*" for verdict, count in others.items())
+    rest = listing(f"{spelled(count)} *{verdict}*" for verdict, count in others.items())
     page.write(
         f"{result} That is the paper's main claim, and its verdict is **{usual['gain']}**. Of "
         f"[its {counted(len(usual), 'claim')}](index.md), we replicate "
         f"{_count((usual == rule.REPLICATES).sum())}, or "
         f"{_count(strictly.count(rule.REPLICATES))} on a stricter reading. The other verdicts are "
-        f"{tally}."
+        f"{rest}."
     )
 
 
@@ -49,74 +49,87 @@ def why(study: Study, terms: pd.DataFrame) -> None:
         page.write(f"This does not apply: subtracting $W^2$ gains next to nothing on {data}.")
         return
     page.write(
-        "NBI's votes drift towards the objects that everybody has, and $W^2$ holds more of that "
-        f"drift than $W$ does. On {data}, [subtracting popularity alone](spectrum.md), at its own "
-        f"best weight, gives **{share} of the gain**. "
-        "You may call popularity a reason that is counted many times, as "
-        "the paper does in passing. Whether $W^2$ also singles out repeats of a particular taste, "
-        "such as one series of films, we have not shown."
+        f"On {data}, [subtracting popularity alone](spectrum.md), at its own best weight, gives "
+        f"**{share} of the gain**."
     )
 
 
-def limits(
-    study: Study, curve: pd.DataFrame, in_time: pd.DataFrame | None, gowalla: pd.DataFrame
+def reach(
+    study: Study,
+    curve: pd.DataFrame,
+    thinning: pd.DataFrame,
+    race: pd.DataFrame,
+    gains: pd.DataFrame,
+    races: pd.DataFrame,
 ) -> None:
-    a, lines = best(curve, "a"), []
-    beyond = min(curve["a"].unique(), key=lambda value: abs(value - (a - _OVERSHOOT)))
-    if beyond < a:
+    if not study.is_movielens:
+        page.write(f"{answers.at_random(study, curve, thinning)} {answers.after_a_cut(race)}")
+    dense, sparse = gains[gains["votes"] >= DENSE], gains[gains["votes"] < DENSE]
+    lines = []
+    for words, rows, noun in (
+        ("**[Dense data](where.md), random links.**", dense, "set"),
+        ("**Sparse data, random links.**", sparse, "set"),
+        ("**[The future](time.md).**", races, "log"),
+    ):
+        queue, top = (between(rows, "RE-NBI", "NBI", metric) for metric in MEASURED)
         lines.append(
-            f"- **Past the best $a$.** At {beyond:g} in place of {a:g}, the ranking score is "
-            f"{against(findings.percent_gained(curve, beyond))} NBI's. And "
-            "[the best $a$ varies](accuracy.md) from one data set to the next."
+            f"- {words} Of {counted(len(queue), noun)}, the ranking score is {tally(queue)}. nDCG "
+            f"is {tally(top)}."
         )
-    if in_time is None:
-        lines.append("- **In the future.** This does not apply: the data cannot be split by time.")
-    else:
-        random_a, gain = findings.on_future(in_time)
-        most = findings.most_gained(in_time[in_time["probe"] == "future"])
-        latest = findings.percent_gained(in_time[in_time["probe"] == "latest"], random_a)
-        users = in_time.loc[in_time["probe"] == "future", "users"].mean()
-        lines.append(
-            f"- **In the future.** With [one cut in time](time.md), $a$ = {random_a:g} makes the "
-            f"ranking score {better_or_worse(gain)}, and no negative $a$ gains more than "
-            f"{most:.1f}%. That rests on about {users:,.0f} users of "
-            f"{literal(study.compact.name)}. "
-            f"If we hide only each user's latest links, it is {better_or_worse(latest)}."
-        )
-    ndcg = gowalla.set_index("method")["ndcg"]
-    lines.append(
-        "- **On some other data.** On [Gowalla's test](benchmarks.md), RE-NBI's recorded nDCG at "
-        f"the paper's $a$ is {against(100 * (ndcg['RE-NBI'] / ndcg['NBI'] - 1))} NBI's."
-    )
-    page.write("\n".join(lines))
+    page.write("In our recorded results, RE-NBI at the paper's $a$ against NBI:", "\n".join(lines))
 
 
-def advice(study: Study, rivals: pd.DataFrame, race: pd.DataFrame | None) -> None:
-    lines = [f"- **On [random splits](comparison.md),** {_best_for_lists(rivals, 'RE-NBI')}"]
-    if race is None:
-        lines.append("- **After a cut in time:** this does not apply, as the data allows none.")
-    else:
-        cuts = race[race["by"] == "time"]
-        simple = paired.margin(cuts, "Recent popularity", "NBI", "ndcg")
-        lines.append(
-            f"- **After [a cut in time](time.md),** {_best_for_lists(cuts, 'NBI')} A list of "
-            f"recent best-sellers, the same for all, is {simple} NBI. {findings.whole_queue(cuts)}"
-        )
-    page.write(
-        f"Among the methods that we tuned on {literal(study.compact.name)}, by nDCG, which judges "
-        "the top of a list:",
-        "\n".join(lines),
+def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duel: pd.DataFrame) -> None:
+    dense = gains.loc[gains["votes"] >= DENSE, "data"]
+    rows = []
+    for kind, is_dense in {"Dense": True, "Sparse": False}.items():
+        random, future = (own[own["data"].isin(dense) == is_dense] for own in (gains, races))
+        queue = _dense_queue(duel) if is_dense else _sparse_queue(random)
+        rows.append((f"{kind}, random links", _top(random[_is_for_lists(random)], "set"), queue))
+        rows.append((f"{kind}, the future", _top(future, "log"), _future_queue(future)))
+    page.table(
+        pd.DataFrame(rows, columns=["Data and test", "For the top", "For the whole queue"]),
+        "What to use. The evidence is recorded, and in each cell that names a method, those with "
+        "parameters were tuned for that column's metric.",
+        "what-to-use",
     )
 
 
-def _best_for_lists(rows: pd.DataFrame, usual: str) -> str:
-    first = leader(rows, "ndcg")
-    second = leader(rows[rows["method"] != first], "ndcg")
-    if paired.side(rows, first, second, "ndcg"):
-        words, subject = f"{literal(first)} leads.", "It"
-    else:
-        words = f"{literal(first)} and {literal(second)} lead, too close to tell apart."
-        subject = "The first"
-    if first == usual:
-        return words
-    return f"{words} {subject} is {paired.margin(rows, first, usual, 'ndcg')} {usual}."
+def _is_for_lists(rows: pd.DataFrame) -> pd.Series:
+    tuned = ["NBI", "RE-NBI for lists", "spectral"]
+    with_all = rows["data"].isin(rows.loc[rows["method"] == "spectral", "data"])
+    return rows["method"].isin(tuned) & rows["rival"].isin(tuned) & with_all
+
+
+def _top(rows: pd.DataFrame, noun: str) -> tuple[str, str]:
+    method, level = evidence.most_often_first(rows, "ndcg")
+    sets = some_of(len(level), rows["data"].nunique(), noun)
+    words = f"It led or tied on {sets}, among {counted(rows['method'].nunique(), 'method')}."
+    if method != "NBI":
+        words += f" Beside NBI: {span(between(rows, method, 'NBI', 'ndcg')['percent'])}."
+    return Strong(method), words
+
+
+def _dense_queue(duel: pd.DataFrame) -> tuple[str, str]:
+    first = leader(duel, "ranking_score")
+    others = duel["method"].drop_duplicates().loc[lambda names: names != first]
+    leads = listing(f"{paired.margin(duel, first, m, 'ranking_score')} {m}" for m in others)
+    return Strong(first), f"On one set, MovieLens-1M, it is {leads}."
+
+
+def _sparse_queue(rows: pd.DataFrame) -> tuple[str, str]:
+    tuned = between(rows, "RE-NBI for the queue", "NBI", "ranking_score")
+    return (
+        Strong("RE-NBI with a tuned, or NBI"),
+        f"Tuned, it is {span(tuned['percent'])} than NBI on {counted(len(tuned), 'set')}. We "
+        "tuned no other method for this.",
+    )
+
+
+def _future_queue(rows: pd.DataFrame) -> tuple[str, str]:
+    method, level = evidence.most_often_first(rows, "ranking_score")
+    logs = some_of(len(level), rows["data"].nunique(), "log")
+    return (
+        Strong("We don't know"),
+        f"We tuned only for the top. As tuned, {method} led or tied on {logs}.",
+    )

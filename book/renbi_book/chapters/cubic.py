@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from renbi_book import curves, page, paper, plots, reruns
-from renbi_book.checks import LINEAR, valley_correlation
-from renbi_book.results import at, averaged, best, gain
-from renbi_book.study import Study
+from renbi_book import paper
+from renbi_book.inputs.study import Study
+from renbi_book.judging.checks import LINEAR, valley_correlation
+from renbi_book.showing import curves, page, plots
+from renbi_book.showing.metrics import at, averaged, best, gain
 
 _NOTABLE = 0.5  # per cent
 
@@ -16,7 +17,7 @@ def _minimum(points: pd.DataFrame) -> tuple[float, float]:
 
 
 def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
-    reruns.share("plane", study, points)
+    study.save("plane", points)
     means = points.pivot_table("ranking_score", index="b", columns="a")
     a, b = _minimum(points)
     lowest, printed = at(points, a=a, b=b), paper.MOVIELENS
@@ -49,11 +50,7 @@ def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
     if study.follows_paper and len(there) and (a, b) != theirs:
         words += f" Our score there is {there.mean() / lowest.mean() - 1:.1%} above our minimum."
     if valley_correlation(points) < LINEAR:
-        words += (
-            " The good pairs lie in a straight valley. Eq. (14) multiplies "
-            "[the popularity vector](allocation.md) by $1 + a + b$, and a falling line keeps that "
-            "factor about the same."
-        )
+        words += " The good pairs lie in a straight valley."
     page.write(words)
     fine_a, fine_b = _minimum(fine)
     floor = at(fine, a=fine_a, b=fine_b)
@@ -66,7 +63,7 @@ def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
 
 
 def greedy(study: Study, line: pd.DataFrame, points: pd.DataFrame) -> None:
-    reruns.share("greedy_line", study, line)
+    study.save("greedy_line", line)
     a, b = line["a"].iloc[0], best(line, "b")
     square, stepped = at(line, b=0), at(line, b=b)
     lowest_a, lowest_b = _minimum(points)
@@ -96,7 +93,3 @@ def greedy(study: Study, line: pd.DataFrame, points: pd.DataFrame) -> None:
         f"**{gain(square, lowest).mean():.1f}%**, where the paper has about "
         f"{paper.MOVIELENS['cubic_gain_percent']}%."
     )
-
-
-# Only older notebooks call this.
-plane = page.just_rows

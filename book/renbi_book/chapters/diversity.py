@@ -5,11 +5,11 @@ from itertools import combinations
 
 import pandas as pd
 
-from renbi_book import page, plots, reruns, results
-from renbi_book.curves import Data, labelled, list_figure
-from renbi_book.results import MEASURES, at, averaged, best
-from renbi_book.study import Study
-from renbi_book.wording import against, listing, literal, some_of, spread
+from renbi_book.inputs.study import Study
+from renbi_book.showing import metrics, page, plots
+from renbi_book.showing.curves import Data, labelled, list_figure
+from renbi_book.showing.metrics import MEASURES, at, averaged, best
+from renbi_book.showing.wording import against, listing, literal, some_of, spread
 
 Frames = Sequence[pd.DataFrame]
 
@@ -37,7 +37,8 @@ def curves(study: Study, other: Data, frames: Frames, metric: str, number: int) 
 
 
 def tail(study: Study, other: Data, frames: Frames) -> None:
-    reruns.share("tail_hits", study, frames[0])
+    study.save("tail_hits", frames[0])
+    other.save("tail_hits", frames[1])
     rows = labelled([study, other], frames)
     counts = {"Hidden links": "hidden", "Places on lists": "listed", "Hidden links found": "found"}
     page.table(
@@ -81,7 +82,7 @@ def across_methods(study: Study, rows: pd.DataFrame) -> None:
         worse = MEASURES[metric][2] * means[metric]
         exceptions[metric] = [(low, high) for low, high in pairs if worse[low] > worse[high]]
         agreeing = some_of(len(pairs) - len(exceptions[metric]), len(pairs), "pair")
-        sentences.append(f"the better {results.name(metric)} in {agreeing}")
+        sentences.append(f"the better {metrics.name(metric)} in {agreeing}")
     words = f"Of two methods, the one with the less popular lists has {listing(sentences)}."
     alike = means["intra_similarity"].idxmax()
     if above := [literal(high) for low, high in exceptions["intra_similarity"] if low == alike]:

@@ -6,10 +6,11 @@ import pandas as pd
 
 from renbi.evaluation import METRICS
 from renbi.network import Network
-from renbi_book import explorer, page, plots
-from renbi_book.results import MEASURES, averaged, best
-from renbi_book.study import Study
-from renbi_book.wording import literal
+from renbi_book.inputs.study import Study
+from renbi_book.showing import page, plots
+from renbi_book.showing.metrics import MEASURES, averaged, best
+from renbi_book.showing.slider import show_slider
+from renbi_book.showing.wording import literal
 
 
 def slider(
@@ -20,12 +21,10 @@ def slider(
     probe: Network,
     first: Any,
 ) -> None:
-    explorer.slider(curves, lists, train, probe, first)
+    show_slider(curves, lists, train, probe, first)
     page.write(
-        "The dashed lines are plain NBI. The metrics are means "
-        f"over all users and splits of {literal(study.label)}, with lists of length "
-        f"{curves['length'].iloc[0]}. An arrow points the better way. The top ten comes from the "
-        "first split, and ✓ marks a link that was hidden from the recommender."
+        f"The metrics are means over all users and splits of {literal(study.label)}, with lists of "
+        f"length {curves['length'].iloc[0]}."
     )
 
 

@@ -4,57 +4,87 @@ from typing import Any
 
 import pandas as pd
 
-from renbi.network import Network
-from renbi_book import curves, explorer, findings, page, rule, verdicts
-from renbi_book.results import Strong, best
-from renbi_book.study import Study
-from renbi_book.wording import better_or_worse, counted, literal
+from renbi.splitting import Split
+from renbi_book.inputs.study import Study
+from renbi_book.judging import answers, evidence, findings, rule, verdicts
+from renbi_book.judging.evidence import DENSE, behind, between
+from renbi_book.showing import page, plots
+from renbi_book.showing.metrics import Strong, at, best
+from renbi_book.showing.slider import show_slider
+from renbi_book.showing.wording import better_or_worse, counted, literal, some_of
+
+_TOP = 160  # of the still figure's frame, in per cent of NBI's score
 
 
-def answer(
-    study: Study, curve: pd.DataFrame, terms: pd.DataFrame, in_time: pd.DataFrame | None
+def in_brief(
+    study: Study,
+    curve: pd.DataFrame,
+    thinning: pd.DataFrame,
+    gains: pd.DataFrame,
+    race: pd.DataFrame,
+    races: pd.DataFrame,
 ) -> None:
-    a, data = best(curve, "a"), literal(study.name)
-    gain = findings.percent_gained(curve, a)
-    if not findings.subtracting_helps(curve):
-        page.write(
-            f"**Not on {data}.** The paper's correction needs a negative strength $a$, and the "
-            f"best here is {a:g}, which gains {gain:.1f}%."
-        )
-        return
-    sentences = [
-        f"**Yes, if the test hides random likes:** on {data}, a correction of strength "
-        f"$a$ = {a:g} ranks them {gain:.0f}% nearer the top."
-    ]
-    where = "In a sample, just turning" if study.compact.sampled else "Just turning"
-    if share := findings.popularitys_share(terms):
-        sentences.append(f"{where} down what is popular can give {share} of that gain.")
-    if in_time is None:
-        sentences.append("This data cannot be split by time, to see if that holds for the future.")
+    if study.is_movielens:
+        sentences = [_on_dense(study, curve), _on_sparse(thinning, gains), _what_to_use(races)]
     else:
-        tested_a, later = findings.on_future(in_time)
-        which = "that $a$" if tested_a == a else f"the sample's best $a$, {tested_a:g},"
-        sentences.append(
-            f"**{'But with' if later < gain / 2 else 'With'} one cut in time,** where the past "
-            f"must predict the future, {which} makes the ranking {better_or_worse(later)}."
-        )
+        sentences = [answers.at_random(study, curve, thinning), answers.after_a_cut(race)]
     page.write(" ".join(sentences))
 
 
-def slider(
-    study: Study, curve: pd.DataFrame, lists: pd.DataFrame, train: Network, probe: Network, who: Any
+def _on_dense(study: Study, curve: pd.DataFrame) -> str:
+    a = best(curve, "a")
+    if not findings.subtracting_helps(curve):
+        return "**Not with these parameters:** no negative $a$ gains much."
+    return (
+        f"**Yes, where histories are long:** on {literal(study.name)}, a correction of strength "
+        f"$a$ = {a:g} ranks hidden likes {findings.percent_gained(curve, a):.0f}% nearer the top."
+    )
+
+
+def _on_sparse(thinning: pd.DataFrame, gains: pd.DataFrame) -> str:
+    quarter = findings.thinning_path(thinning, "ranking_score")["percent"][1 / 4]
+    sparse = between(gains[gains["votes"] < DENSE], "RE-NBI", "NBI", "ranking_score")
+    return (
+        f"**On sparse data it hurts:** the paper's $a$ ranks worse than none on "
+        f"{some_of(len(behind(sparse)), len(sparse), 'sparse set')} that we recorded, and "
+        f"{better_or_worse(quarter)} here with a quarter of the links."
+    )
+
+
+def _what_to_use(races: pd.DataFrame) -> str:
+    method, level = evidence.most_often_first(races, "ndcg")
+    return (
+        f"**To predict what comes next,** try our `{method}`, whose lists led or tied on "
+        f"{some_of(len(level), races['data'].nunique(), 'recorded log')}."
+    )
+
+
+def both_curves(
+    study: Study,
+    curve: pd.DataFrame,
+    quarter: pd.DataFrame,
+    lists: pd.DataFrame,
+    part: Split,
+    who: Any,
 ) -> None:
+    y = "ranking score, in % of NBI's (lower is better)"
+    both = pd.concat(
+        rows.assign(links=name, **{y: 100 * rows["ranking_score"] / at(rows, a=0).mean()})
+        for name, rows in {"all": curve, "a quarter of the": quarter}.items()
+    )
+    panel = plots.curves(both, "a", y, study.label, "links", "{} links", wide=True, ceiling=_TOP)
     still = page.figure_markup(
-        [curves.ranking_panel(study, curve, wide=True)],
+        [panel],
         "The ranking score against a. We hide some of what each user liked, and rank all that they "
         "have not collected. The score is how far down the hidden objects land: 0 is the top, and "
         f"guessing gives 0.5. It is a mean over {counted(curve['split'].nunique(), 'split')} of "
-        f"{study.label}. In a list, ✓ marks a hidden object.",
+        f"{study.label}, and the curves are scaled to meet at NBI. In a list, ✓ marks a hidden "
+        "object.",
         "result",
         f"The ranking score against a, lowest at a = {best(curve, 'a'):g}.",
-        curve,
+        both,
     )
-    explorer.slider(curve, lists, train, probe, who, still)
+    show_slider(curve, lists, *part, who, still, quarter)
 
 
 def summary(study: Study, found: pd.DataFrame) -> None:
@@ -69,12 +99,17 @@ def _verdicts(study: Study, found: pd.DataFrame) -> None:
         stricter = verdicts.stricter_verdict(found, key)
         return Strong(verdicts.verdict(found, key)), f"stricter: {stricter}" if stricter else ""
 
+    def finding(key: str) -> tuple[str, ...]:
+        if key == "netflix" and not study.live_netflix:
+            return (verdicts.on_netflix_samples(study),)
+        return verdicts.finding(found, key), verdicts.what_missed(found, key)
+
     recorded = "ratings" if study.parameters["netflix"] else "other samples"
     page.table(
         pd.DataFrame(
             {
                 "The paper claims": words,
-                "We found": verdicts.finding(found, key),
+                "We found": finding(key),
                 "Verdict": verdict(key),
             }
             for key, words in verdicts.CLAIMS.items()
@@ -84,11 +119,6 @@ def _verdicts(study: Study, found: pd.DataFrame) -> None:
         f"{recorded} were recorded.",
         "claims",
     )
-    page.write(
-        "[One rule](verdicts.md) gives the verdicts. Three claims are loosely worded, and we chose "
-        "how to read them after seeing results, so each also has the verdict of a *stricter* "
-        "reading. *Consistent* means that we had to supply the settings or the formula ourselves."
-    )
 
 
 def _directions(study: Study, found: pd.DataFrame) -> None:
@@ -96,7 +126,7 @@ def _directions(study: Study, found: pd.DataFrame) -> None:
         pd.DataFrame(
             {
                 "The paper found": words,
-                "On this data": verdicts.finding(found, key),
+                "On this data": (verdicts.finding(found, key), verdicts.what_failed(found, key)),
                 "Outcome": (
                     Strong(verdicts.on_own_data(found, key)),
                     verdicts.doubt_on_own_data(found, key),
@@ -109,7 +139,3 @@ def _directions(study: Study, found: pd.DataFrame) -> None:
         f"could be chance unless {rule.CONFIDENCE:.0%} intervals bear it out.",
         "claims",
     )
-
-
-# Only older notebooks call this.
-result = page.just_rows

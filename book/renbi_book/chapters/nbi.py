@@ -1,18 +1,19 @@
 """One user's lists, and what the methods cost."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from renbi.network import Network
-from renbi_book import page, paper, results
-from renbi_book.results import at
-from renbi_book.study import Study
-from renbi_book.wording import literal, some_of
+from renbi_book.inputs.study import Study
+from renbi_book.showing import page, wording
+from renbi_book.showing.curves import Data
+from renbi_book.showing.metrics import at
+from renbi_book.showing.wording import literal, some_of
 
 
 def _titles(network: Network, row: int, most: int) -> str:
-    names = results.names(network, network.links[[row]].indices)
+    names = wording.titles(network, network.links[[row]].indices)
     more = f"; and {len(names) - most} more" if len(names) > most else ""
     return "; ".join(map(literal, names[:most])) + more or "nothing"
 
@@ -39,7 +40,7 @@ def lists(train: Network, probe: Network, row: int, tops: Mapping[str, pd.DataFr
             {
                 name: [
                     (title, small_print(j))
-                    for title, j in zip(results.names(train, places), places, strict=True)
+                    for title, j in zip(wording.titles(train, places), places, strict=True)
                 ]
                 for name, places in columns.items()
             }
@@ -52,20 +53,17 @@ def lists(train: Network, probe: Network, row: int, tops: Mapping[str, pd.DataFr
         page.write(
             f"GRM knows nothing about this user, and lists {shared} that NBI does. NBI's picks "
             f"have a mean degree of {degrees[ours].mean():.0f}, against {degrees.mean():.0f} for "
-            "the whole catalogue. A popular object has many paths leading to it, from any starting "
-            "point. [The next chapter](redundancy.md) asks whether all of those paths deserve to "
-            "be counted."
+            "the whole catalogue."
         )
 
 
-def costs(study: Study, rows: pd.DataFrame) -> None:
-    nbi, ucf = (at(rows, "as_matrix", method=method).mean() for method in ("NBI", "UCF"))
-    users, objects = study.network.links.shape
-    page.write(
-        f"With matrices, NBI takes {nbi / ucf:.2f} times UCF's additions on "
-        f"{literal(study.label)}, which is *{'more' if nbi > ucf else 'less'}* work. It has "
-        f"{objects:,} objects and {users:,} users, and the smaller matrix tends to win. So the "
-        "claim needs a condition: more users than objects, as in the paper's Netflix sample of "
-        f"{paper.NETFLIX['users']:,} and {paper.NETFLIX['objects']:,}. As flows, the two always "
-        "cost the same."
-    )
+def work(sets: Sequence[Data], frames: Sequence[pd.DataFrame]) -> None:
+    ratios = []
+    for data, rows in zip(sets, frames, strict=True):
+        data.save("additions", rows)
+        nbi, ucf = (at(rows, "as_matrix", method=method).mean() for method in ("NBI", "UCF"))
+        ratios.append(
+            f"{nbi / ucf:.2f} on {literal(data.label)}, with {data.size['users']:,} users and "
+            f"{data.size['objects']:,} objects"
+        )
+    page.write(f"With matrices, the ratio of NBI's additions to UCF's is {'; and '.join(ratios)}.")

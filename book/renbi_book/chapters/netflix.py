@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from renbi_book import page, paper
-from renbi_book.curves import Data
-from renbi_book.recorded import Recorded
-from renbi_book.results import averaged, by_method, wins
-from renbi_book.sampling import fitting_length
-from renbi_book.wording import listing, literal
+from renbi_book import paper
+from renbi_book.inputs.sampling import fitting_length
+from renbi_book.saved.recorded import Recorded
+from renbi_book.showing import page
+from renbi_book.showing.curves import Data
+from renbi_book.showing.metrics import averaged, by_method, wins
+from renbi_book.showing.wording import listing, literal
 
 NEAR = 0.04  # describes how alike two samples are; it gives no verdict
 _LIST_VALUES = paper.TABLE_2.drop(columns="ranking_score")
@@ -25,6 +26,7 @@ def _near(scaled: pd.DataFrame) -> pd.Series:
 
 
 def table(data: Data, rows: pd.DataFrame, length: int) -> None:
+    data.save("table", rows)
     length = data.length if isinstance(data, Recorded) else fitting_length(length, data.network)
     compares = length == paper.PRINTED["length"]
     beside = paper.TABLE_2 if data.is_drawn_as_in_paper else _LIST_VALUES
@@ -68,11 +70,7 @@ def likeness(sets: Sequence[Recorded], tables: Sequence[pd.DataFrame]) -> None:
         "samples",
     )
     nearest = sets[max(range(len(sets)), key=lambda n: near[n].sum())]
-    page.write(
-        f"{literal(nearest.name)} comes nearest. Netflix-1001's file is named "
-        "`netflix_2c_sub1000`, as a subsample would be, and we **infer** that it holds a tenth of "
-        "the paper's own users. We cannot prove that, so it earns the paper's numbers no verdict."
-    )
+    page.write(f"{literal(nearest.name)} comes nearest.")
 
 
 def grm(data: Data, leaks: pd.DataFrame) -> None:
@@ -92,19 +90,13 @@ def grm(data: Data, leaks: pd.DataFrame) -> None:
         f"{data.label}. The paper's row is under the nearest of ours.",
         "grm-readings",
         leaks,
-        folded="The results",
     )
     words = f"As the paper describes GRM, our values miss its row by up to {gaps[0]:.0%}. "
     if gaps[share] < gaps[0] / 4:
         words += (
             f"If {share:.0%} of each user's own objects stay in the list, all four come within "
-            f"{gaps[share]:.1%}. But we fitted that share, and know no slip that would give it, so "
-            "this is a **guess**. It changes no conclusion."
+            f"{gaps[share]:.1%}."
         )
     else:
         words += "Leaving objects in does not explain that."
     page.write(words)
-
-
-# Only older notebooks call this.
-samples = page.just_rows

@@ -8,9 +8,9 @@ import pandas as pd
 from renbi.evaluation import METRICS, Evaluation
 from renbi.network import Network
 from renbi.splitting import Split
-from renbi_book import page, plots, results
-from renbi_book.study import Study
-from renbi_book.wording import counted, literal, number
+from renbi_book.inputs.study import Study
+from renbi_book.showing import metrics, page, plots
+from renbi_book.showing.wording import counted, literal, number
 
 
 def sizes(study: Study, network: Network, parts: Sequence[Split]) -> None:
@@ -20,8 +20,7 @@ def sizes(study: Study, network: Network, parts: Sequence[Split]) -> None:
         f"{len(study.rows.users):,} rows give {links:,} links among {users:,} users and {items:,} "
         f"objects, which is {links / (users * items):.1%} of all possible pairs.",
         f"A split leaves {train.links.nnz:,} *training* links, which a method may see, and hides "
-        f"{probe.links.nnz:,} as the *probe*. One split could be lucky, so the book reports means "
-        f"and standard deviations over splits. This run has {counted(len(parts), 'split')}.",
+        f"{probe.links.nnz:,} as the *probe*. This run has {counted(len(parts), 'split')}.",
     )
 
 
@@ -39,10 +38,7 @@ def degrees(study: Study, tails: pd.DataFrame, network: Network, train: Network)
     idle = int((train.item_degrees == 0).sum())
     page.write(
         f"The most popular tenth of the objects holds {top.sum() / network.links.nnz:.0%} of the "
-        "links. The more uneven that is, the better a recommender can look by repeating the "
-        "best-sellers, which is why accuracy alone is not enough. At the other end, the first "
-        f"split leaves {counted(idle, 'object')} without a training link. Such objects stay in the "
-        "catalogue, though no method can learn anything about them."
+        f"links, and the first split leaves {counted(idle, 'object')} without a training link."
     )
 
 
@@ -74,7 +70,7 @@ def tiny_metrics(by_hand: Sequence[float], result: Evaluation) -> None:
     page.table(
         pd.DataFrame(
             {
-                "Metric": results.heading(m),
+                "Metric": metrics.heading(m),
                 "By hand": number(value, 4),
                 "renbi": number(getattr(result, m), 4),
             }

@@ -6,9 +6,12 @@ from importlib.metadata import version
 import pandas as pd
 
 from renbi import __version__
-from renbi_book import page, sources
-from renbi_book.record import BENCHMARKS, PLANS
-from renbi_book.study import Recorded, Study
+from renbi_book.inputs import sources
+from renbi_book.inputs.study import Study
+from renbi_book.saved.plans import PLANS
+from renbi_book.saved.recorded import Recorded
+from renbi_book.showing import page
+from renbi_book.showing.wording import listing
 
 _PACKAGES = (
     "numpy scipy pandas numba scikit-learn implicit matplotlib jupytext papermill jupyter-book"
@@ -19,26 +22,31 @@ def _shown(study: Study, name: str) -> str:
     value = study.parameters[name]
     if name == "dataset":
         return study.rows.name
-    if name == "netflix" and isinstance(study.netflix, Study):
-        return study.netflix.rows.name
+    if name == "netflix" and study.live_netflix:
+        return study.live_netflix.rows.name
     if isinstance(value, list) and len(value) > 6:
         return f"{len(value)} values from {value[0]:g} to {value[-1]:g}"
     return ", ".join(f"{v:g}" for v in value) if isinstance(value, list) else str(value)
 
 
+def _made_by(data: Study | Recorded) -> str:
+    if isinstance(data, Study):
+        return "this build"
+    versions = sorted({own["version"] for own in data.provenance["recipes"].values()})
+    return f"renbi {listing(versions)}"
+
+
 def everything(study: Study) -> None:
     values = [{"Parameter": name, "Value": _shown(study, name)} for name in study.parameters]
     page.table(pd.DataFrame(values), "Parameters.", "parameters")
-    live = [data for data in (study, study.netflix) if isinstance(data, Study)]
-    sets: list[Study | Recorded] = [*live, *map(Recorded, [*PLANS, *BENCHMARKS])]
+    live = [data for data in (study, study.live_netflix) if data]
+    sets: list[Study | Recorded] = [*live, *map(Recorded, PLANS)]
     page.table(
         pd.DataFrame(
             {
                 "Data": (data.label, f"SHA-256 {data.checksum}"),
                 **{name.title(): f"{count:,}" for name, count in data.size.items()},
-                "Results": f"renbi {data.provenance['version']}"
-                if isinstance(data, Recorded)
-                else "this build",
+                "Results": _made_by(data),
             }
             for data in sets
         ),

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from renbi_book import curves, page, plots
-from renbi_book.recorded import Recorded
-from renbi_book.results import at
-from renbi_book.study import Study
-from renbi_book.wording import literal, moves
+from renbi_book.inputs.study import Study
+from renbi_book.saved.recorded import Recorded
+from renbi_book.showing import curves, page, plots
+from renbi_book.showing.metrics import at
+from renbi_book.showing.wording import literal, moves
 
 
 def errors(study: Study, other: Recorded, frames: Sequence[pd.DataFrame]) -> None:
@@ -27,10 +27,7 @@ def errors(study: Study, other: Recorded, frames: Sequence[pd.DataFrame]) -> Non
             f"error {moves(plain, second, 3)} stars. The baseline does "
             f"{'better' if usual < second else 'no better'}, with {usual:.3f}."
         )
-    page.write(
-        "\n".join(lines),
-        "A falling error is consistent with the paper's remark, and replicates nothing.",
-    )
+    page.write("\n".join(lines))
     page.figure(
         [plots.curves(rows, "a", "RMSE", data.label, "method") for data, rows in rated],
         f"The error of predicted ratings against a. {curves.BANDS} Lower is better.",

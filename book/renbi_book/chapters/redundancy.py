@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from renbi.network import Network
-from renbi_book import diagrams, page, results
-from renbi_book.study import Study
-from renbi_book.wording import moves, number, some_of
+from renbi_book.inputs.study import Study
+from renbi_book.showing import diagrams, page, wording
+from renbi_book.showing.wording import moves, number, some_of
 
 Objects = Mapping[str, tuple[str, str]]
 
@@ -23,11 +23,7 @@ def two_candidates(left: Objects, right: Objects, toy: pd.DataFrame) -> None:
         "figure-2",
         "Two collected objects, both linked to a candidate.",
     )
-    page.write(
-        "C is blue *and* square, exactly what the user wants. F is only blue. Yet $W\\mathbf f$ "
-        f"gives {toy['once']['C']} to C and {toy['once']['F']} to F, because D and E each report "
-        "the same colour."
-    )
+    page.write(f"$W\\mathbf f$ gives {toy['once']['C']} to C and {toy['once']['F']} to F.")
 
 
 def _scores(rows: pd.DataFrame, words: str, name: str) -> None:
@@ -37,20 +33,14 @@ def _scores(rows: pd.DataFrame, words: str, name: str) -> None:
 
 def toy_scores(toy: pd.DataFrame, a: float) -> None:
     _scores(toy, f"The two candidates, with unit weights. The score is at a = {a:g}.", "toy-scores")
-    page.write("Only F has anything to lose, so any negative $a$ puts C ahead.")
 
 
 def real_scores(real: pd.DataFrame, a: float) -> None:
     _scores(real, f"The same with Eq. (2)'s weights. The score is at a = {a:g}.", "real-scores")
     share = real["twice"] / real["once"]
     page.write(
-        "Two things have changed. NBI itself already discounts the repeat, since the user who "
-        f"stands for blue splits their resource more ways: C gets {real['once']['C']:.3f} and F "
-        f"{real['once']['F']:.3f}. And $W^2$ now takes from *every* vote, repeated or not, because "
-        "resource can come back to an object and then move on.",
-        f"What is left of the toy is a matter of degree. $W^2\\mathbf f$ is {share['F']:.2f} "
-        f"times the direct vote for F, and {share['C']:.2f} times for C. A repeated reason loses "
-        "a larger *share* of its vote.",
+        f"$W^2\\mathbf f$ is {share['F']:.2f} times the direct vote for F, and {share['C']:.2f} "
+        "times for C."
     )
 
 
@@ -74,7 +64,7 @@ def real_list(
                 "Score": number(scores[j], 3),
                 "Rank under NBI": 1 + int((once[history == 0] > once[j] + 1e-12).sum()),
             }
-            for title, j in zip(results.names(train, columns), columns, strict=True)
+            for title, j in zip(wording.titles(train, columns), columns, strict=True)
         ),
         f"RE-NBI's list for user {user}. The data is {study.label}, and a = "
         f"{study.parameters['a']:g}.",
@@ -84,7 +74,6 @@ def real_list(
         before = np.argsort(np.where(history > 0, np.inf, -once), kind="stable")[: len(columns)]
         kept = some_of(len(set(columns) & set(before)), len(columns), "object")
         page.write(
-            f"This is the user of the last chapter. RE-NBI keeps {kept} on NBI's list, and the "
-            f"mean degree {moves(degrees[before].mean(), degrees[columns].mean(), 0)}. One user "
-            "proves nothing, though. For that we need [all of them](table1.md)."
+            f"RE-NBI keeps {kept} on NBI's list, and the mean degree "
+            f"{moves(degrees[before].mean(), degrees[columns].mean(), 0)}."
         )

@@ -7,11 +7,12 @@ import pandas as pd
 
 from renbi import Spectral
 from renbi.models.parameters import searched
-from renbi_book import page, paired, plots, results
-from renbi_book.plots import Curve
-from renbi_book.results import averaged, by_method
-from renbi_book.study import Recorded, Study
-from renbi_book.wording import better_or_worse, listing, literal
+from renbi_book.inputs.study import Study
+from renbi_book.saved.recorded import Recorded
+from renbi_book.showing import metrics, page, paired, plots
+from renbi_book.showing.metrics import averaged, by_method
+from renbi_book.showing.plots import Curve
+from renbi_book.showing.wording import better_or_worse, listing, literal
 
 _ACCURACY = ["ranking_score", "precision", "recall", "ndcg"]
 
@@ -68,7 +69,7 @@ def carried_over(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> No
     phrases = {1: "ahead in", -1: "behind in", 0: "too close to tell in"}
     lines = []
     for data, rows in zip(sets, frames, strict=True):
-        sides = {results.name(m): paired.side(rows, "Spectral", "iALS", m) for m in _ACCURACY}
+        sides = {metrics.name(m): paired.side(rows, "Spectral", "iALS", m) for m in _ACCURACY}
         outcomes = [
             f"{phrase} {listing(m for m in sides if sides[m] == side)}"
             for side, phrase in phrases.items()
@@ -84,7 +85,7 @@ def carried_over(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> No
         page.table(
             by_method(rows, _ACCURACY),
             f"{data.label}. {averaged(rows)}, with L = {data.length}.",
-            f"duel-{data.folder.name}",
+            f"duel-{data.key}",
             rows.assign(data=data.label),
             folded=f"The numbers on {data.name}",
         )

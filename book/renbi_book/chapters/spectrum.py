@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from renbi.network import Network
-from renbi_book import curves, findings, page, plots, reruns, results
-from renbi_book.findings import WHOLE_TERM
-from renbi_book.results import at, averaged, best
-from renbi_book.study import Study
-from renbi_book.wording import against, counted, number
+from renbi_book.inputs.study import Study
+from renbi_book.judging import findings
+from renbi_book.judging.findings import WHOLE_TERM
+from renbi_book.showing import curves, page, plots, wording
+from renbi_book.showing.metrics import at, averaged, best
+from renbi_book.showing.wording import against, counted, number
 
 _CONTRASTS, _AT_EACH_END = 3, 3
 _NEARLY_ONE = 1 - 1e-9
@@ -18,7 +19,7 @@ def contrasts(study: Study, train: Network, x: np.ndarray, modes: np.ndarray) ->
     pieces = int((x > _NEARLY_ONE).sum())
 
     def names(columns: np.ndarray) -> str:
-        return "; ".join(results.names(train, columns[:_AT_EACH_END]))
+        return "; ".join(wording.titles(train, columns[:_AT_EACH_END]))
 
     by_degree = np.argsort(-train.item_degrees, kind="stable")
     rows = [("popularity", number(1, 2), names(by_degree), "nothing")]
@@ -56,7 +57,7 @@ def modes(study: Study, x: np.ndarray, a: float) -> None:
 
 
 def three_terms(study: Study, rows: pd.DataFrame) -> None:
-    reruns.share("three_terms", study.compact, rows)
+    study.save("three_terms", rows)
     means = rows.pivot_table("ranking_score", index="a", columns="term")
     page.figure(
         [
@@ -94,11 +95,7 @@ def story(rows: pd.DataFrame) -> None:
     if share is None:
         page.write("On this synthetic data there is no gain to divide, at these parameters.")
         return
-    page.write(
-        f"On this synthetic data, popularity alone gives {share} of the gain. So the experiment "
-        "shows what the formula does. It cannot tell whether people's tastes work as the paper "
-        "imagines."
-    )
+    page.write(f"On this synthetic data, popularity alone gives {share} of the gain.")
 
 
 def cliff(study: Study, rows: pd.DataFrame) -> None:
@@ -148,7 +145,3 @@ def who_gains(study: Study, hidden: pd.DataFrame, a: float) -> None:
         f"popular {ends['object'][1]}. For the least active users, hidden objects move "
         f"{ends['user'][0]}, and for the most active {ends['user'][1]}."
     )
-
-
-# Only older notebooks call this.
-genres = page.just_rows

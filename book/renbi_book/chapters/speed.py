@@ -8,9 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from renbi_book import page, plots
-from renbi_book.study import RECORDED
-from renbi_book.wording import listing
+from renbi_book.saved import trace
+from renbi_book.saved.recorded import RECORDED
+from renbi_book.showing import page, plots
+from renbi_book.showing.wording import listing
 
 _LABELS = {"RENBI": "RE-NBI", "similaripy": "similaripy", "NBI": "NBI"}
 _SAME = 1.1  # a smaller ratio of two times is within the machine's noise
@@ -18,7 +19,7 @@ _SAME = 1.1  # a smaller ratio of two times is within the machine's noise
 
 @cache
 def _record() -> dict[str, Any]:
-    return dict(json.loads((RECORDED / "benchmarks.json").read_text("utf-8")))
+    return dict(json.loads(trace.text_of(RECORDED / "benchmarks.json")))
 
 
 def _rows(*sections: str) -> pd.DataFrame:

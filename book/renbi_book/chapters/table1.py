@@ -7,18 +7,18 @@ import pandas as pd
 
 from renbi.models import METHODS, PAPER_METHODS
 from renbi.models.base import Model
-from renbi_book import page, paper, reruns, results, rule
-from renbi_book.results import at, averaged, by_method, wins
-from renbi_book.study import Study
-from renbi_book.wording import literal, moves, some_of, spread
+from renbi_book import paper
+from renbi_book.inputs.study import Study
+from renbi_book.judging import rule
+from renbi_book.showing import metrics, page
+from renbi_book.showing.metrics import at, averaged, by_method, wins
+from renbi_book.showing.wording import literal, moves, some_of, spread
 
 
-def papers_rows(study: Study, methods: Mapping[str, Model] | None = None) -> pd.DataFrame:
+def _papers_rows(study: Study, methods: Mapping[str, Model]) -> pd.DataFrame:
     """The rows of the paper's table that this run repeats."""
     if not study.follows_paper or study.length != paper.PRINTED["length"]:
         return paper.TABLE_1[:0]
-    if methods is None:
-        return paper.TABLE_1
     defaults = [METHODS[name]() for name in PAPER_METHODS]  # which are the paper's settings
     return paper.TABLE_1.loc[[m.label for m in defaults if _is_same(methods.get(m.label), m)]]
 
@@ -28,14 +28,14 @@ def _is_same(model: Model | None, other: Model) -> bool:
 
 
 def table(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> None:
-    reruns.share("table_1", study, rows)
+    study.save("table_1", rows)
     settings = "".join(
         f", {symbol} = {getattr(methods[label], name):g}"
         for label, name, symbol in (("RE-NBI", "a", "a"), ("Heter-NBI", "beta", "β"))
         if hasattr(methods.get(label), name)
     )
     page.table(
-        by_method(rows, beside=papers_rows(study, methods)),
+        by_method(rows, beside=_papers_rows(study, methods)),
         f"Table 1. Results on {study.label}, with L = {study.length}{settings}. {averaged(rows)}. "
         "The best of each column is in bold.",
         "table-1",
@@ -51,18 +51,12 @@ def table(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> Non
         )
 
 
-def cell_verdicts(rows: pd.DataFrame, method: str, printed: pd.Series) -> pd.Series:
-    """The verdict on each of a method's metrics, against a row of the paper's."""
-    return pd.Series(
-        {
-            m: rule.on_value(at(rows, m, method=method), printed[m], rule.last_digit(m))
-            for m in printed.index
-        }
-    )
+def by_hand(study: Study, score: float) -> None:
+    page.write(f"Both give {score:.4f} on {literal(study.compact.name)}.")
 
 
 def match(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> None:
-    printed = papers_rows(study, methods)
+    printed = _papers_rows(study, methods)
     if printed.empty:
         page.write("This run's data or settings are not the paper's, so its values do not compare.")
         return
@@ -74,18 +68,18 @@ def match(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> Non
             f"The median gap from the paper's values is {gaps.median():.1%}."
         )
         return
-    verdicts = printed.apply(lambda row: cell_verdicts(rows, row.name, row), axis=1).stack()
+    verdicts = printed.apply(lambda row: rule.on_cells(rows, row.name, row), axis=1).stack()
     differing = verdicts.index[verdicts == rule.DIFFERS]
     lines = [
-        f"- {literal(method)}'s {results.name(metric)} is "
-        f"{ours.loc[method, metric]:.{results.MEASURES[metric][1]}f}, where the paper prints "
-        f"{results.printed(metric, printed.loc[method, metric])}: a gap of "
+        f"- {literal(method)}'s {metrics.name(metric)} is "
+        f"{ours.loc[method, metric]:.{metrics.MEASURES[metric][1]}f}, where the paper prints "
+        f"{metrics.printed(metric, printed.loc[method, metric])}: a gap of "
         f"{gaps[method, metric]:.1%}."
         for method, metric in differing
     ]
     page.write(
-        "The paper's random splits are not ours, so we expect small gaps. Chance and rounding "
-        f"explain them in {some_of(len(gaps) - len(lines), len(gaps), 'cell')} that we can compare"
+        "Chance and rounding explain the gaps in "
+        f"{some_of(len(gaps) - len(lines), len(gaps), 'cell')} that we can compare"
         + (". They do not explain the rest:" if lines else "."),
         "\n".join(lines),
     )
@@ -94,7 +88,7 @@ def match(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> Non
 
 
 def ucf(study: Study, without_zeros: pd.DataFrame) -> None:
-    reruns.share("ucf_without_zeros", study.compact, without_zeros)
+    study.save("ucf_without_zeros", without_zeros)
     ours, printed = at(without_zeros), paper.TABLE_1.loc["UCF", "ranking_score"]
     words = f"Read that way, UCF scores {spread(ours)} on {literal(study.compact.name)}."
     verdict = rule.on_value(ours, printed, rule.last_digit("ranking_score"))
@@ -107,7 +101,3 @@ def ucf(study: Study, without_zeros: pd.DataFrame) -> None:
     elif study.follows_paper and verdict == rule.DIFFERS:
         words += f" That does not match the paper's {printed} either."
     page.write(words)
-
-
-# Only older notebooks call this.
-ocf = page.just_rows

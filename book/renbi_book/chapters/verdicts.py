@@ -1,11 +1,14 @@
 """The rule at work, and every check behind the verdicts."""
 
+import numpy as np
 import pandas as pd
 
-from renbi_book import page, paper, rule
-from renbi_book.study import Study
-from renbi_book.verdicts import CLAIMS
-from renbi_book.wording import listing
+from renbi_book import paper
+from renbi_book.inputs.study import Study
+from renbi_book.judging import rule
+from renbi_book.judging.verdicts import CLAIMS, DIRECTIONS
+from renbi_book.showing import page
+from renbi_book.showing.wording import listing
 
 
 def example(study: Study, ours: pd.Series, gap: float, tolerance: float) -> None:
@@ -22,6 +25,9 @@ def example(study: Study, ours: pd.Series, gap: float, tolerance: float) -> None
 
 
 def every_check(found: pd.DataFrame) -> None:
+    if (found["verdict"] == rule.NOT_TESTABLE).all():
+        _directions(found[found["main"] & found["is_direction"] & found["claim"].isin(DIRECTIONS)])
+        return
     missed = found[found["verdict"].isin([rule.DIFFERS, rule.TOO_CLOSE])]
     if len(missed):
         tested = (found["verdict"] != rule.NOT_TESTABLE).sum()
@@ -51,5 +57,18 @@ def every_check(found: pd.DataFrame) -> None:
         )
 
 
-# Only older notebooks call this.
-claims = page.just_rows
+def _directions(own: pd.DataFrame) -> None:
+    """Where the paper gets no verdict, its numbers have no place beside this run's."""
+    page.table(
+        pd.DataFrame(
+            {
+                "Check": own["check"],
+                "Ours": own["ours"],
+                "Above 0": np.where(own["mean"] > 0, "yes", "no"),
+            }
+        ),
+        f"The margins that the paper's findings need, on {own['data'].iloc[0]}. This run gives no "
+        "verdict.",
+        "directions",
+        own[["claim", "check", "ours", "mean", "data"]],
+    )

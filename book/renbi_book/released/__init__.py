@@ -1,1 +1,1 @@
-"""What only the notebooks of 97fae3a import. It stays so that they run; add nothing here."""
+"""Every name that only older downloaded notebooks import. It stays so that they run."""

@@ -8,8 +8,9 @@ import pandas as pd
 from renbi.evaluation import ranks_and_lists
 from renbi.models.base import Model
 from renbi.network import Network
-from renbi_book.results import positions
-from renbi_book.study import MOST_LEVELS, Study  # noqa: F401
+from renbi_book.inputs.study import MOST_LEVELS  # noqa: F401
+from renbi_book.measuring import positions
+from renbi_book.released.study import Study
 
 LEAST_DEGREE, BANDS, SHUFFLES = 10, 10, 100
 _FEWEST_FILMS = 10 * BANDS

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
+import numpy as np
 import pandas as pd
 
 from renbi.evaluation import METRICS
-from renbi_book import page, paper
-from renbi_book.diagrams import FIGURE_1, exact_w
-from renbi_book.released import experiments, tables
+from renbi_book import paper
+from renbi_book.released import experiments, page, tables
 from renbi_book.released.experiments import Data, at, best
-from renbi_book.study import Study
+from renbi_book.released.study import Study
 
 REPLICATES, DIFFERS, NOT_TESTABLE = "replicates", "differs", "not testable on this data"
 RELATIVE = 0.04  # for a measured value
@@ -118,7 +119,9 @@ def _on_either(data: Data, printed: dict[str, float], table: pd.DataFrame) -> It
 
 def _on_movielens(study: Study, table: pd.DataFrame) -> Iterator[Claim]:
     printed, rows = paper.MOVIELENS, len(study.rows.users)
-    possible = bool((exact_w(FIGURE_1) == paper.EQUATION_1).all())
+    exact = np.array([[0, 1, 1, 1], [1, 0, 0, 1], [1, 0, 1, 1]]) * Fraction(1)  # Fig. 1
+    w = (exact / exact.sum(axis=0)) @ (exact.T / exact.sum(axis=1))
+    possible = bool((w == paper.EQUATION_1).all())
     yield Claim("Some 3 × 4 network gives Eq. (1)", "yes", "yes" if possible else "no", possible)
     yield _exact("Number of ratings", printed["ratings"], rows)
     yield from _on_either(study, printed, table)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from joblib import Parallel, delayed, parallel_config
 
-from renbi import OCF, RENBI, HeterNBI, compare, split
+from renbi import OCF, RENBI, HeterNBI, compare, split, sweep
 from renbi.evaluation import METRICS, ranks_and_lists, summarise
 from renbi.models import METHODS, PAPER_METHODS
 from renbi.models.base import Model
@@ -16,9 +16,10 @@ from renbi.models.parameters import searched
 from renbi.network import Network
 from renbi.runtime.blocks import threads
 from renbi.tuning.trials import VALIDATION_FRACTION, tune_on
-from renbi_book import paper, reruns
-from renbi_book.results import at, best  # noqa: F401
-from renbi_book.study import Recorded, Study
+from renbi_book import paper
+from renbi_book.released.study import Recorded, Study
+from renbi_book.saved.sharing import result
+from renbi_book.showing.metrics import at, best  # noqa: F401
 
 Data = Study | Recorded
 RIVALS = ["nbi", "re-nbi", "hybrid", "rp3beta", "ease", "ials", "lda", "spectral"]
@@ -29,13 +30,43 @@ def _by_seed(rows: pd.DataFrame, data: Data) -> pd.DataFrame:
     return rows.assign(seed=rows.pop("split") + data.parameters["seed"])
 
 
-def _chapters_own(experiment: str) -> Callable[[Data], pd.DataFrame]:
-    return lambda data: _by_seed(reruns.result(experiment, data), data)
+def _swept(study: Study, a: Any, b: Any = 0, **options: Any) -> pd.DataFrame:
+    return pd.concat(
+        (sweep(train, probe, a, b, **options).assign(seed=n) for n, train, probe in study.splits()),
+        ignore_index=True,
+    )
 
 
-a_curve, beta_curve, list_curves, lda_race, plane, greedy_line = map(
-    _chapters_own, ("a_curve", "beta_curve", "list_curves", "lda_race", "plane", "greedy_line")
-)
+def a_curve(data: Data) -> pd.DataFrame:
+    if isinstance(data, Recorded):
+        return _by_seed(data.result("a_curve"), data)
+    return _swept(data, sorted({0, *data.parameters["a_grid"]}))
+
+
+def list_curves(data: Data) -> pd.DataFrame:
+    if isinstance(data, Recorded):
+        return _by_seed(data.result("list_curves"), data)
+    return _swept(data, sorted({0, *data.parameters["a_grid"]}), lengths=data.lengths)
+
+
+def beta_curve(data: Data) -> pd.DataFrame:
+    if isinstance(data, Recorded):
+        return _by_seed(data.result("beta_curve"), data)
+    methods = {beta: HeterNBI(beta) for beta in data.parameters["beta_grid"]}
+    rows = compare(methods, data.parts, 1).rename(columns={"method": "beta"})
+    return _by_seed(rows, data)[["beta", "ranking_score", "seed"]]
+
+
+def plane(study: Study) -> pd.DataFrame:
+    return _swept(study, study.parameters["plane_a"], study.parameters["plane_b"])
+
+
+def greedy_line(study: Study) -> pd.DataFrame:
+    return _swept(study, best(a_curve(study), "a"), sorted({0, *study.parameters["plane_b"]}))
+
+
+def lda_race(study: Study) -> pd.DataFrame:
+    return _by_seed(result("lda_race", study), study)
 
 
 def _table(study: Study, a: float, beta: float) -> pd.DataFrame:

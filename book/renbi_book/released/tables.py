@@ -4,22 +4,22 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from renbi_book import page, plots
-from renbi_book.released import experiments
+from renbi_book.released import experiments, page
 from renbi_book.released.experiments import Data
-from renbi_book.results import (  # noqa: F401
+from renbi_book.released.study import Study
+from renbi_book.showing import plots
+from renbi_book.showing.metrics import (  # noqa: F401
     MEASURES,
     advantage,
     by_method,
     half_width,
     heading,
     name,
-    names,
     printed,
     wins,
 )
-from renbi_book.study import Study
-from renbi_book.wording import moves
+from renbi_book.showing.wording import moves
+from renbi_book.showing.wording import titles as names  # noqa: F401
 
 
 def over(data: Data) -> str:

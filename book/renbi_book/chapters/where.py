@@ -1,0 +1,136 @@
+"""The gain as the data thins, on every recorded data set, and with a floor under the scores."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from renbi_book.inputs.study import Study
+from renbi_book.judging import evidence, findings
+from renbi_book.judging.evidence import DENSE, ahead, behind, between, span, tally
+from renbi_book.saved.recorded import Recorded
+from renbi_book.showing import page, paired, scatter
+from renbi_book.showing.metrics import MEASURES, averaged, best
+from renbi_book.showing.wording import (
+    better_or_worse,
+    counted,
+    listing,
+    literal,
+    number,
+    some_of,
+    spread,
+)
+
+Frames = Sequence[pd.DataFrame]  # one for each data set
+_METRICS = ("ranking_score", "ndcg")
+_WAYS = {"random": "Random links", "thinned": "The same, thinned to a quarter", "time": "A cut"}
+_CLEAR_LOSS = 1.05  # times NBI's ranking score; a smaller loss is too noisy to divide by
+
+
+def thinning(study: Study, rows: pd.DataFrame, quarter: pd.DataFrame) -> None:
+    study.save("thinning", rows)
+    study.save("thinned_curve", quarter)
+    page.table(
+        pd.DataFrame(
+            {
+                "Links kept": f"{100 * kept:g}%",
+                "Votes": number(own["votes"].iloc[0], 0),
+                **{
+                    f"Gain in {evidence.MEASURED[m].removeprefix('the ')} (%)": spread(
+                        paired.percent_better(own, "RE-NBI", "NBI", m), 0
+                    )
+                    for m in _METRICS
+                },
+            }
+            for kept, own in rows.groupby("kept", sort=False)
+        ),
+        f"RE-NBI's gain over NBI as the data thins. {averaged(rows)} of {study.label}, with a = "
+        f"{study.parameters['a']:g}.",
+        "thinning",
+        rows,
+    )
+    a = best(quarter, "a")
+    page.write(
+        f"With a quarter of the links, the best $a$ is {a:g}, and makes the ranking score "
+        f"{better_or_worse(findings.percent_gained(quarter, a))}."
+    )
+
+
+def _panel(study: Study, thinned: pd.DataFrame, rows: pd.DataFrame, metric: str) -> Figure:
+    path = findings.thinning_path(thinned, metric)
+    points = between(rows, "RE-NBI", "NBI", metric).set_index("data")
+    title, y = MEASURES[metric][0], "% better than NBI"
+    return scatter.labelled(points, path, f"{study.label}, thinned", title, y, DENSE)
+
+
+def every_data_set(
+    study: Study, thinned: pd.DataFrame, sets: Sequence[Recorded], frames: Frames
+) -> None:
+    rows = evidence.gathered(sets, frames)
+    page.figure(
+        [_panel(study, thinned, rows, metric) for metric in _METRICS],
+        f"RE-NBI's gain against the votes, with a = {sets[0].parameters['a']:g}. The points are "
+        f"recorded, with 95% intervals. Right of the dashed line, at {DENSE} votes, we call data "
+        "dense.",
+        "votes",
+        "A labelled point for each data set, and the path of the thinning.",
+        rows[rows["rival"] == "NBI"],
+    )
+    dense, sparse = rows[rows["votes"] >= DENSE], rows[rows["votes"] < DENSE]
+    queue, top = (between(dense, "RE-NBI", "NBI", metric) for metric in _METRICS)
+    lines = [
+        f"- On the {counted(len(queue), '**dense** set')}, the ranking score is "
+        f"{span(queue['percent'])}, and nDCG {span(top['percent'])}."
+    ]
+    queue, top = (between(sparse, "RE-NBI", "NBI", metric) for metric in _METRICS)
+    lines.append(
+        f"- On {some_of(len(behind(queue)), len(queue), '**sparse** set')}, the ranking score is "
+        f"{span(behind(queue)['percent'])}. The exceptions are "
+        f"{_sizes(queue.drop(behind(queue).index))}."
+    )
+    lines.append(
+        f"- The top of a list holds out longer. Among the sparse sets, nDCG is {tally(top)}. It "
+        f"is better on {_sizes(ahead(top))}."
+    )
+    queue = between(sparse, "RE-NBI for the queue", "NBI", "ranking_score")
+    top = between(sparse, "RE-NBI for lists", "NBI", "ndcg")
+    lines.append(
+        f"- With $a$ **tuned** for each metric, the sparse sets' ranking score is "
+        f"{span(queue['percent'])} than NBI's, and their nDCG {span(top['percent'])}."
+    )
+    page.write("\n".join(lines))
+
+
+def _sizes(rows: pd.DataFrame) -> str:
+    return listing(f"{literal(row.data)} ({row.percent:+.0f}%)" for row in rows.itertuples())
+
+
+def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:
+    methods = {"NBI": "NBI", "RE-NBI": "RE-NBI", "floor": "With the floor"}
+    rows = evidence.gathered(sets, frames)
+    page.table(
+        pd.DataFrame(
+            {
+                "Hidden": own["way"].map(_WAYS),
+                "Below zero": own["below_zero"].map("{:.1%}".format),
+                **{name: own[method].map("{:.3f}".format) for method, name in methods.items()},
+            }
+        ),
+        f"Ranking scores with and without the floor, on one split of {study.label}. The download "
+        "has the recorded sets too.",
+        "floor",
+        pd.concat([own.assign(data=study.label), rows.assign(data=rows["data"] + " (recorded)")]),
+    )
+    lines = []
+    for way, words in {"random": "On random links", "time": "After a cut"}.items():
+        tested = rows[rows["way"] == way]
+        lost = tested[tested["RE-NBI"] > _CLEAR_LOSS * tested["NBI"]]
+        mended = 100 * (lost["RE-NBI"] - lost["floor"]) / (lost["RE-NBI"] - lost["NBI"])
+        lines.append(
+            f"- {words}, RE-NBI is over {_CLEAR_LOSS - 1:.0%} behind on "
+            f"{some_of(len(lost), len(tested), 'recorded set')}. There "
+            f"{lost['below_zero'].min():.0%} to {lost['below_zero'].max():.0%} of the hidden links "
+            f"score below zero, and the floor takes away {mended.min():.0f}% to "
+            f"{mended.max():.0f}% of the loss."
+        )
+    page.write("\n".join(lines))

@@ -1,0 +1,193 @@
+"""One data set under the book's parameters: its network, its splits and what to call it."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from renbi.network import Network
+from renbi.reading import Hints, Rows, checksum, read
+from renbi.reading.loading import threshold, to_network
+from renbi.runtime.text import printable
+from renbi.splitting import Split, splits
+from renbi_book import paper
+from renbi_book.inputs import sampling
+from renbi_book.parameters import PARAMETERS, checked
+from renbi_book.saved import trace
+from renbi_book.saved.recorded import Recorded
+
+MOST_LEVELS = 10  # of ratings; more are grouped
+
+
+class Study:
+    """A data set that is at hand, so that experiments run on it."""
+
+    def __init__(self, **parameters: Any) -> None:
+        self.parameters = checked(parameters)
+        self.given = {name: self.parameters[name] for name in parameters}
+        self.whole: Study | None = None  # what this is a sample of
+        self.asked_by: Study | None = None  # the study whose `netflix` parameter names this one
+
+    @classmethod
+    def of(cls, notebook: Mapping[str, Any]) -> Self:
+        """The study that a notebook's parameters describe: pass its `globals()`."""
+        return cls(**{name: notebook[name] for name in PARAMETERS if name in notebook})
+
+    @cached_property
+    def rows(self) -> Rows:
+        hints = Hints(**self.parameters["hints"] or {})
+        return read(
+            self.parameters["dataset"], hints, with_times=True, seed=self.parameters["seed"]
+        )
+
+    @cached_property
+    def network(self) -> Network:
+        return to_network(self.rows, self.parameters["min_rating"])
+
+    @cached_property
+    def checksum(self) -> str:
+        return checksum(self.parameters["dataset"])
+
+    @cached_property
+    def fingerprint(self) -> list[Any]:
+        """Changes whenever the data does. Titles may come from a file beside the named one."""
+        return [self.checksum, sorted(self.rows.titles.items())]
+
+    @property
+    def rule(self) -> str:
+        """Which rows are links, in words."""
+        return threshold(self.rows, self.parameters["min_rating"])[1]
+
+    @property
+    def size(self) -> dict[str, int]:
+        users, objects = self.network.links.shape
+        return {"users": users, "objects": objects, "links": self.network.links.nnz}
+
+    @property
+    def sampled(self) -> bool:
+        return self.whole is not None
+
+    @property
+    def name(self) -> str:
+        if self.whole is not None:
+            return (
+                f"a sample of {self.whole.name} ({sampling.kept(self.network, self.whole.network)})"
+            )
+        source = "MovieLens-100K" if self.is_movielens else printable(self.rows.name)
+        if self.is_prize_draw:
+            return f"a {len(self.network.users):,}-user sample of {source}"
+        return source
+
+    @property
+    def label(self) -> str:
+        """The name, for a caption. That of recorded data also says that it is."""
+        return self.name
+
+    @property
+    def is_movielens(self) -> bool:
+        return bool(self.parameters["dataset"] == "movielens-100k")
+
+    @property
+    def is_prize_draw(self) -> bool:
+        # Only the two data sets that renbi knows bring a threshold of their own.
+        return self.rows.min_rating is not None and not self.is_movielens
+
+    @property
+    def follows_paper(self) -> bool:
+        """Whether the data, threshold and split are the paper's, so that numbers compare."""
+        return (
+            self.is_movielens
+            and self.parameters["min_rating"] in (None, paper.PRINTED["min_rating"])
+            and self.parameters["probe_fraction"] == paper.PRINTED["probe_fraction"]
+        )
+
+    @property
+    def is_drawn_as_in_paper(self) -> bool:
+        """Whether this is a draw from the Netflix Prize files with the paper's users and films.
+
+        Its links are left out of it: their number differs from one draw to the next.
+        """
+        shape = paper.NETFLIX["users"], paper.NETFLIX["objects"]
+        return self.is_prize_draw and self.network.links.shape == shape
+
+    @property
+    def seeds(self) -> range:
+        return range(self.parameters["seed"], self.parameters["seed"] + self.parameters["runs"])
+
+    @property
+    def parts(self) -> Sequence[Split]:
+        share = self.parameters["probe_fraction"]
+        return splits(self.network, len(self.seeds), share, self.seeds[0])
+
+    @property
+    def length(self) -> int:
+        return sampling.fitting_length(self.parameters["length"], self.network)
+
+    @property
+    def lengths(self) -> list[int]:
+        return sampling.fitting_lengths(self.parameters["lengths"], self.network)
+
+    @property
+    def middle_length(self) -> int:
+        return self.lengths[len(self.lengths) // 2]
+
+    def example_user(self, train: Network) -> Any:
+        return sampling.example_user(train, self.parameters["user"])
+
+    @property
+    def ratings(self) -> pd.DataFrame:
+        """One rating for each user and object, by matrix index, with its level."""
+        rows, network = self.rows, self.network
+        table = pd.DataFrame(
+            {
+                "user": network.user_ids.find(rows.users.categories.tolist())[rows.users.codes],
+                "item": network.item_ids.find(rows.items.categories.tolist())[rows.items.codes],
+                "rating": np.nan if rows.ratings is None else rows.ratings.astype(float),
+            }
+        )
+        in_sample = (table["user"] >= 0) & (table["item"] >= 0)
+        table = table[in_sample].dropna().groupby(["user", "item"], as_index=False).mean()
+        ratings = table["rating"]
+        if ratings.nunique() <= MOST_LEVELS:
+            return table.assign(level=ratings)
+        groups = MOST_LEVELS * (ratings.rank(method="min") - 1) // len(ratings)
+        return table.assign(level=ratings.groupby(groups).transform("mean"))
+
+    @cached_property
+    def compact(self) -> Self:
+        """This study if it is small; otherwise that of `sampling.compact`'s sample."""
+        small = sampling.compact(self.network, self.seeds[0])
+        if small is self.network:
+            return self
+        sample = type(self)(**self.given)
+        sample.whole = self
+        sample.asked_by = self.asked_by
+        sample.rows = self.rows
+        sample.network = small
+        return sample
+
+    @cached_property
+    def live_netflix(self) -> Self | None:
+        """The data that the `netflix` parameter names, if any."""
+        if self.parameters["netflix"] is None:
+            return None
+        changes = {"dataset": self.parameters["netflix"], "min_rating": None, "hints": None}
+        study = type(self)(**self.parameters | changes)
+        study.asked_by = self
+        stars = paper.PRINTED["min_rating"]
+        if study.rows.ratings is not None and (study.rows.ratings >= stars).any():
+            study.parameters["min_rating"] = stars
+        return study
+
+    def sample(self, name: str) -> "Study | Recorded":
+        """The `netflix` parameter's data, or else the recorded sample of this name."""
+        return self.live_netflix or Recorded(name, self)
+
+    def saved_name(self, name: str) -> str:
+        return f"{name} on netflix" if self.asked_by else name
+
+    def save(self, name: str, rows: pd.DataFrame) -> None:
+        """Keep what an experiment found on this data, for the chapters that sum the book up."""
+        trace.save(self.saved_name(name), rows)

@@ -1,0 +1,46 @@
+"""What this run's own data says, in the sentences that open and close the book."""
+
+import pandas as pd
+
+from renbi_book.inputs.study import Study
+from renbi_book.judging import evidence, findings
+from renbi_book.judging.evidence import DENSE, MEASURED, between, one
+from renbi_book.showing.metrics import best
+from renbi_book.showing.wording import better_or_worse, listing, literal
+
+
+def at_random(study: Study, curve: pd.DataFrame, thinning: pd.DataFrame) -> str:
+    a, data = best(curve, "a"), literal(study.name)
+    gain = findings.percent_gained(curve, a)
+    if findings.subtracting_helps(curve):
+        verdict = (
+            f"**Yes, on {data}:** with random likes hidden, the best correction, $a$ = {a:g}, "
+            f"ranks them {gain:.0f}% nearer the top."
+        )
+    else:
+        verdict = (
+            f"**Not on {data}:** with random likes hidden, no negative $a$ makes the ranking score "
+            f"even {findings.NOTABLE}% better."
+        )
+    whole = {metric: findings.thinning_path(thinning, metric).loc[1] for metric in MEASURED}
+    changes = listing(f"{MEASURED[m]} {better_or_worse(whole[m]['percent'])}" for m in whole)
+    kind = "dense" if whole["ndcg"]["votes"] >= DENSE else "sparse"
+    return f"{verdict} This data is [{kind}](where.md), and the paper's $a$ makes {changes}."
+
+
+def after_a_cut(race: pd.DataFrame) -> str:
+    if race.empty:
+        return "It cannot be cut in time, to see what holds for the future."
+    changes = listing(
+        f"{name} {one(between(race, 'RE-NBI', 'NBI', metric).iloc[0])}"
+        for metric, name in MEASURED.items()
+    )
+    words = f"**After [a cut in time](time.md)** the paper's $a$ makes {changes}."
+    race = race.assign(data="")
+    first = evidence.scores(race, "ndcg")[""].idxmax()
+    if first == "NBI":
+        return f"{words} No method then has better lists than plain NBI."
+    second = evidence.against_best(race, first, "ndcg")
+    tie = "" if len(evidence.ahead(second)) else f", level with {literal(second['rival'].iloc[0])}"
+    lead = one(between(race, first, "NBI", "ndcg").iloc[0])
+    return f"{words} The best lists are then by {literal(first)}{tie}: beside NBI, nDCG is {lead}."

@@ -1,0 +1,84 @@
+"""Reading the rows of `margins` on many data sets: who beats whom, how often and by how much."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from renbi_book.saved.recorded import Recorded
+from renbi_book.showing.wording import better_or_worse, listing, spelled
+
+DENSE = 25  # votes; the line was drawn after seeing the results
+RIVALS = ("Recent popularity", "Rules", "iALS", "EASE")
+MEASURED = {"ranking_score": "the ranking score", "ndcg": "nDCG"}
+
+
+def gathered(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """One table, with each data set's name in `data`."""
+    named = [rows.assign(data=data.name) for data, rows in zip(sets, frames, strict=True)]
+    return pd.concat(named, ignore_index=True)
+
+
+def between(rows: pd.DataFrame, method: str, rival: str, metric: str) -> pd.DataFrame:
+    chosen = (rows["method"] == method) & (rows["rival"] == rival) & (rows["metric"] == metric)
+    return rows[chosen]
+
+
+def against_best(
+    rows: pd.DataFrame, method: str, metric: str, rivals: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """On each data set, the method against the best of the others, or of these rivals."""
+    own = rows[(rows["method"] == method) & (rows["metric"] == metric)]
+    if rivals is not None:
+        own = own[own["rival"].isin(rivals)]
+    return own.loc[own.groupby("data", sort=False)["percent"].idxmin()]
+
+
+def ahead(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["percent"] > rows["half_width"]]
+
+
+def behind(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["percent"] < -rows["half_width"]]
+
+
+def scores(rows: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """A row for each method, and a column for each data set."""
+    own = rows[rows["metric"] == metric]
+    return own.pivot_table("score", "method", "data", aggfunc="first", sort=False)
+
+
+def span(percents: pd.Series) -> str:
+    """Such as "12% to 30% better", or "from 5% worse to 30% better"."""
+    low, high = round(percents.min()), round(percents.max())
+    if low == high:
+        return better_or_worse(low)
+    if low >= 0:
+        return f"{low}% to {high}% better"
+    if high <= 0:
+        return f"{-high}% to {-low}% worse"
+    return f"from {-low}% worse to {high}% better"
+
+
+def tally(rows: pd.DataFrame) -> str:
+    """Such as "better on two, worse on five and too close to tell on three"."""
+    counts = {"better": len(ahead(rows)), "worse": len(behind(rows))}
+    counts["too close to tell"] = len(rows) - sum(counts.values())
+    return listing(f"{words} on {spelled(count)}" for words, count in counts.items() if count)
+
+
+def one(row: pd.Series) -> str:
+    """One margin, with its doubt."""
+    words = better_or_worse(row["percent"])
+    is_sure = abs(row["percent"]) > row["half_width"]
+    return words if is_sure or not round(row["percent"]) else f"{words} (which could be chance)"
+
+
+def most_often_first(rows: pd.DataFrame, metric: str) -> tuple[str, pd.DataFrame]:
+    """The method that leads or ties on the most data sets, and its rows on those.
+
+    Among equals it is the one nearest the lead on average.
+    """
+    standings = {method: against_best(rows, method, metric) for method in rows["method"].unique()}
+    level = {method: own.drop(behind(own).index) for method, own in standings.items()}
+    method = max(standings, key=lambda m: (len(level[m]), standings[m]["percent"].mean()))
+    return method, level[method]

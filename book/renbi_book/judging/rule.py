@@ -1,0 +1,63 @@
+"""The rule that gives a verdict. Its only inputs are our splits and the paper's rounding."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from renbi_book import paper
+from renbi_book.showing.metrics import at
+
+REPLICATES, DIFFERS, IN_PART = "replicates", "differs", "in part"
+TOO_CLOSE, NOT_TESTABLE = "too close to call", "not testable"
+CONSISTENT = "consistent"  # the claim holds with choices of ours, where the paper gives none
+CONFIDENCE = 0.99  # at 95%, chance alone would fail one or two of a table's 30 cells
+
+
+def _noise(values: pd.Series) -> float:
+    return float(stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * values.std())
+
+
+def tolerance(values: pd.Series, rounding: float) -> float:
+    """How far our mean may lie from the paper's, which is also a mean over random splits."""
+    if len(values) < 2:
+        return np.nan
+    return float(_noise(values) * np.sqrt(1 / len(values) + 1 / paper.PRINTED["runs"]) + rounding)
+
+
+def on_value(values: pd.Series, printed: float, rounding: float) -> str:
+    if len(values) < 2:
+        return NOT_TESTABLE
+    within = abs(values.mean() - printed) <= tolerance(values, rounding) + 1e-12
+    if not within:
+        return DIFFERS
+    # Fewer splits widen the tolerance, which must not make a match easier to earn.
+    return REPLICATES if len(values) >= paper.PRINTED["runs"] else TOO_CLOSE
+
+
+def on_direction(margins: pd.Series) -> str:
+    """The verdict on a claim that these margins, one for each split, are positive."""
+    if margins.count() < 2:
+        return NOT_TESTABLE
+    if abs(margins.mean()) <= _noise(margins) / np.sqrt(len(margins)):
+        return TOO_CLOSE
+    return REPLICATES if margins.mean() > 0 else DIFFERS
+
+
+def on_all(verdicts: pd.Series) -> str:
+    """One verdict for several checks. Those that cannot be tested have no say."""
+    tested = set(verdicts) - {NOT_TESTABLE}
+    if len(tested) < 2:
+        return next(iter(tested), NOT_TESTABLE)
+    return IN_PART if tested & {REPLICATES, CONSISTENT} else DIFFERS
+
+
+def last_digit(metric: str) -> float:
+    """Half a unit of the last digit that the paper's tables print."""
+    return 0.5 if metric == "popularity" else 0.0005
+
+
+def on_cells(rows: pd.DataFrame, method: str, printed: pd.Series) -> pd.Series:
+    """The verdict on each of a method's metrics, against a row of the paper's."""
+    return pd.Series(
+        {m: on_value(at(rows, m, method=method), printed[m], last_digit(m)) for m in printed.index}
+    )

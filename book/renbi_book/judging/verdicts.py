@@ -1,0 +1,247 @@
+"""The paper's main claims: each one's verdict, and what we found, in a line."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from renbi_book import paper
+from renbi_book.inputs.study import Study
+from renbi_book.judging import rule
+from renbi_book.judging.findings import percent_gained
+from renbi_book.saved.recorded import Recorded
+from renbi_book.saved.sharing import result
+from renbi_book.showing import metrics
+from renbi_book.showing.wording import (
+    against,
+    better_or_worse,
+    counted,
+    listing,
+    magnitude,
+    minus,
+    number,
+    sentence,
+    some_of,
+)
+
+_WORDS = {
+    "gain": (
+        "On MovieLens, RE-NBI improves NBI's ranking score by {gain_percent}%, at a = {best_a}."
+    ),
+    "all five": "RE-NBI beats NBI, Heter-NBI, UCF and OCF on all five metrics.",
+    "table 1": "The values in Table 1, for six methods on MovieLens.",
+    "nbi": (
+        "NBI is more accurate than GRM and UCF. It ranks better than OCF, with similar precision."
+    ),
+    "lda": "RE-NBI ranks better than LDA, a topic model, in far less time.",
+    "precision": "Precision also peaks at a negative a, but at another one.",
+    "cubic": (
+        "A third power, W³, gains about {cubic_gain_percent}% more, and a greedy search misses it."
+    ),
+    "diversity": "A negative a makes lists more diverse and less popular.",
+    "unpopular": "RE-NBI helps people to find unpopular objects.",
+    "cost": "NBI takes less work than UCF.",
+    "ratings": "On Netflix, W² also improves the prediction of ratings.",
+    "netflix": "On the paper's Netflix sample: the gain, the best a and the values in Table 2.",
+}
+CLAIMS = {key: minus(words.format(**paper.MOVIELENS)) for key, words in _WORDS.items()}
+# Those that other data can bear out, since they name no number.
+DIRECTIONS = {"gain": "The best a is negative."} | {
+    key: CLAIMS[key]
+    for key in ("all five", "nbi", "lda", "precision", "diversity", "unpopular", "cost")
+}
+_NETFLIX_SAMPLES = ("netflix-1001", "netflix-3000", "netflix-5k5k")
+HOLDS = "holds"
+_MOST_NAMED = 3
+
+
+def verdict(found: pd.DataFrame, key: str) -> str:
+    return rule.on_all(found.loc[found["claim"] == key, "verdict"])
+
+
+def stricter_verdict(found: pd.DataFrame, key: str) -> str | None:
+    """None if the claim has only one reading."""
+    added = found["stricter_for"] == key
+    if not added.any():
+        return None
+    return rule.on_all(found.loc[added | (found["claim"] == key), "verdict"])
+
+
+def _own_directions(found: pd.DataFrame, key: str) -> pd.DataFrame:
+    return found[found["main"] & found["is_direction"] & (found["claim"] == key)]
+
+
+def on_own_data(found: pd.DataFrame, key: str) -> str:
+    """Whether the claim holds on average, where no verdict on the paper is at stake."""
+    holding = _own_directions(found, key)["mean"] > 0
+    if holding.all():
+        return HOLDS
+    return rule.IN_PART if holding.any() else "does not hold"
+
+
+def what_missed(found: pd.DataFrame, key: str) -> str:
+    """The checks that keep a claim's verdict at "in part"."""
+    if verdict(found, key) != rule.IN_PART:
+        return ""
+    own = found[(found["claim"] == key) & found["verdict"].isin([rule.DIFFERS, rule.TOO_CLOSE])]
+    return _named("Not replicated", own)
+
+
+def what_failed(found: pd.DataFrame, key: str) -> str:
+    """The same for an outcome on other data than the paper's."""
+    if on_own_data(found, key) != rule.IN_PART:
+        return ""
+    own = _own_directions(found, key)
+    return _named("Zero or negative", own[~(own["mean"] > 0)])
+
+
+def _named(opening: str, checks: pd.DataFrame) -> str:
+    names = [re.sub(r"^(The|How|Its) ", lambda word: word[0].lower(), c) for c in checks["check"]]
+    names = list(dict.fromkeys(names))
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more on the page of verdicts"]
+    return f"{opening}: {'; '.join(names)}."
+
+
+def doubt_on_own_data(found: pd.DataFrame, key: str) -> str:
+    sure = _own_directions(found, key)["is_sure"]
+    if sure.all():
+        return ""
+    return "some of it could be chance" if sure.any() else "could be chance"
+
+
+def finding(found: pd.DataFrame, key: str) -> str:
+    own = found[(found["claim"] == key) & found["mean"].notna()]
+    if own.empty:
+        return "The chapter's experiment gave no result for this."
+    return minus(sentence(_FINDINGS[key](own.assign(percent=100 * own["mean"] / own["base"]))))
+
+
+def _first(checks: pd.DataFrame, **which: Any) -> pd.Series:
+    return checks[(checks[list(which)] == pd.Series(which)).all(axis=1)].iloc[0]
+
+
+def _at_middle_length(checks: pd.DataFrame) -> pd.DataFrame:
+    own = checks[checks["main"] & (checks["length"] > 0)]
+    lengths = own["length"].unique()
+    return own[own["length"] == lengths[len(lengths) // 2]]
+
+
+def _on_each_data_set(checks: pd.DataFrame, words: Callable[[pd.Series], str]) -> str:
+    if len(checks) == 1:
+        return words(checks.iloc[0])
+    return ", and ".join(f"{words(check)} on {check['name']}" for _, check in checks.iterrows())
+
+
+def _gain(checks: pd.DataFrame) -> str:
+    percent, a = (_first(checks, key=key)["mean"] for key in ("gain", "best_a"))
+    return f"the gain is {number(percent, 1)}%, and a split's best a is {number(a, 2)} on average"
+
+
+def _all_five(checks: pd.DataFrame) -> str:
+    worst = checks.sort_values("percent").iloc[0]
+    where = f" on {worst['name']}" if checks["name"].nunique() > 1 else ""
+    which = f"{metrics.name(worst['metric'])} against {worst['method']}{where}"
+    ahead = some_of(int((checks["mean"] > 0).sum()), len(checks), "comparison")
+    if worst["mean"] > 0:
+        return f"even its narrowest lead is {worst['percent']:.1f}%, in {which}"
+    return f"it leads in {ahead}. At worst, in {which}, it is {better_or_worse(worst['percent'])}"
+
+
+def _table_1(checks: pd.DataFrame) -> str:
+    differing = checks[checks["verdict"] == rule.DIFFERS]
+    if (checks["verdict"] == rule.NOT_TESTABLE).all():
+        return "one split cannot show how far chance moves a value"
+    explained = some_of(len(checks) - len(differing), len(checks), "value")
+    words = f"chance and rounding explain our gaps from {explained}"
+    if len(differing) == 1:
+        cell = differing.iloc[0]
+        ours = metrics.printed(cell["metric"], cell["mean"])
+        words += f". {cell['check']} is {ours}, where the paper has {cell['paper']}"
+    return words
+
+
+def _nbi(checks: pd.DataFrame) -> str:
+    own = checks[checks["main"] & (checks["metric"] == "ranking_score")]
+    leads = listing(f"{against(c.percent)} {c.method}'s" for c in own.itertuples())
+    return f"its ranking score is {leads}"
+
+
+def _lda(checks: pd.DataFrame) -> str:
+    lead = better_or_worse(_first(checks, key="lead")["percent"])
+    factor = magnitude(10 ** _first(checks, key="time")["mean"])
+    return f"its ranking score is {lead}, and our LDA takes {factor} times as long"
+
+
+def _precision(checks: pd.DataFrame) -> str:
+    peak = _at_middle_length(checks).iloc[0]
+    return f"for lists of {peak['length']} it peaks at a = {number(-peak['mean'], 2)} on average"
+
+
+def _cubic(checks: pd.DataFrame) -> str:
+    percent, b = (_first(checks, key=key)["mean"] for key in ("gain", "greedy_b"))
+    return f"it gains {number(percent, 1)}% more. The greedy search gives W³ the weight {b:.2g}"
+
+
+def _diversity(checks: pd.DataFrame) -> str:
+    changes = listing(
+        f"{metrics.name(check.metric)} is {better_or_worse(check.percent)}"
+        for check in _at_middle_length(checks).itertuples()
+    )
+    return f"at the paper's a, {changes}"
+
+
+def _unpopular(checks: pd.DataFrame) -> str:
+    def counts(check: pd.Series) -> str:
+        ours, theirs = check["base"] + check["mean"], check["base"]
+        return f"{ours:,.0f} of {check['total']:,.0f} where NBI finds {theirs:,.0f}"
+
+    return f"of the hidden links to them, it finds {_on_each_data_set(checks, counts)}"
+
+
+def _cost(checks: pd.DataFrame) -> str:
+    def work(check: pd.Series) -> str:
+        if not round(check["percent"]):
+            return "about as much arithmetic"
+        return f"{abs(check['percent']):.0f}% {'less' if check['mean'] > 0 else 'more'} arithmetic"
+
+    return f"it does {_on_each_data_set(checks, work)}"
+
+
+def _ratings(checks: pd.DataFrame) -> str:
+    check = checks.iloc[0]
+    change = better_or_worse(check["percent"])
+    return f"with a formula of our own, the error is {change} on {check['name']}"
+
+
+def _netflix(checks: pd.DataFrame) -> str:
+    return f"on {checks['name'].iloc[0]}, {_gain(checks)}"
+
+
+def on_netflix_samples(study: Study) -> str:
+    """The finding on the paper's Netflix numbers, where we have only the recorded samples."""
+    curves = [result("a_curve", Recorded(name, study)) for name in _NETFLIX_SAMPLES]
+    optima = [metrics.best(curve, "a") for curve in curves]
+    gains = [percent_gained(curve, a) for curve, a in zip(curves, optima, strict=True)]
+    return (
+        f"On {counted(len(curves), 'other sample')} the gain is {min(gains):.0f}% to "
+        f"{max(gains):.0f}%, against the paper's {paper.NETFLIX['gain_percent']}%, at an a from "
+        + minus(f"{max(optima):g} to {min(optima):g}.")
+    )
+
+
+_FINDINGS = {
+    "gain": _gain,
+    "all five": _all_five,
+    "table 1": _table_1,
+    "nbi": _nbi,
+    "lda": _lda,
+    "precision": _precision,
+    "cubic": _cubic,
+    "diversity": _diversity,
+    "unpopular": _unpopular,
+    "cost": _cost,
+    "ratings": _ratings,
+    "netflix": _netflix,
+}

@@ -1,0 +1,3 @@
+"""Now in `measuring`."""
+
+from renbi_book.measuring import positions  # noqa: F401

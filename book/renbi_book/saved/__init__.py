@@ -1,0 +1,1 @@
+"""Results that outlast a run: those that chapters share, and those that were recorded."""

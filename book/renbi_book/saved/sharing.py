@@ -1,0 +1,103 @@
+"""How the summaries read what the other chapters found."""
+
+import logging
+import os
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from renbi.errors import RenbiError
+from renbi_book.building import running
+from renbi_book.inputs import sources
+from renbi_book.inputs.study import Study
+from renbi_book.judging.evidence import gathered
+from renbi_book.parameters import nearest
+from renbi_book.saved import recorded, trace
+from renbi_book.saved.cache import FOLDER_NAME, FOLDER_VARIABLE, Cache
+from renbi_book.saved.plans import with_record_of
+from renbi_book.saved.recorded import Recorded
+
+# Each result, and the chapter that saves it or reads its record.
+CHAPTERS = {
+    "additions": "nbi",
+    "table_1": "table1",
+    "ucf_without_zeros": "table1",
+    "table": "netflix",
+    "grm_readings": "netflix",
+    "a_curve": "accuracy",
+    "list_curves": "accuracy",
+    "beta_curve": "accuracy",
+    "lda_race": "accuracy",
+    "plane": "cubic",
+    "greedy_line": "cubic",
+    "tail_hits": "diversity",
+    "ocf_versions": "errata",
+    "three_terms": "spectrum",
+    "thinning": "where",
+    "thinned_curve": "where",
+    "gains": "where",
+    "with_floor": "where",
+    "tuned_rivals": "comparison",
+    "equal_budget": "spectral",
+    "future_race": "time",
+    "rating_errors": "ratings",
+    "contest": "benchmarks",
+    "ease": "benchmarks",
+    "hidden_shares": "benchmarks",
+}
+SUMMARIES = ("verdicts", "index", "conclusion")  # the chapters that read those of the others
+
+
+def result(name: str, study: Study | Recorded) -> pd.DataFrame:
+    """The rows that a chapter found on this data. The chapter runs now if no run of it is kept."""
+    if name not in CHAPTERS:
+        raise nearest("result", name, CHAPTERS)
+    chapter = CHAPTERS[name]
+    asking = study.asked_by or (study if isinstance(study, Study) else Study())
+    folder = _finished(chapter, asking)
+    if isinstance(study, Recorded):
+        return _record(name, study, folder)
+    path = folder / f"{study.saved_name(name)}.parquet"
+    if not path.exists():
+        raise RenbiError(f"the book needs the result {name}, which {chapter}.md no longer saves")
+    return pd.read_parquet(path)
+
+
+def on_every_record(name: str, study: Study) -> pd.DataFrame:
+    """The same for all the data sets that have a record of it, with their names in `data`."""
+    sets = [Recorded(key, study) for key in with_record_of(name)]
+    folder = _finished(CHAPTERS[name], study)
+    return gathered(sets, [_record(name, data, folder) for data in sets])
+
+
+def _record(name: str, data: Recorded, folder: Path) -> pd.DataFrame:
+    """Its rows, with whatever the chapter's run in this folder had to say of their age."""
+    for key, experiment, words in trace.notes(folder, "outdated"):
+        if (key, experiment) == (data.key, name):
+            recorded.warn(words)
+    return data.result(name)
+
+
+def _finished(chapter: str, study: Study) -> Path:
+    kept = Cache(_cache_folder(), study)
+    run = kept.run_of(chapter, study.given)
+    if not kept.stamp(run):
+        logging.getLogger("renbi.steps").debug("running %s", chapter)
+        running.run_chapters([run], kept)
+    trace.note("run", [chapter, study.given, kept.stamp(run)])
+    return run.folder
+
+
+def _cache_folder() -> Path:
+    """That of the build that is running, or else of the checkout's last, or else a passing one."""
+    if FOLDER_VARIABLE in os.environ:
+        return Path(os.environ[FOLDER_VARIABLE])
+    last = sources.ROOT / "_build" / FOLDER_NAME
+    return last if last.is_dir() and os.access(last, os.W_OK) else Path(_scratch().name)
+
+
+@cache
+def _scratch() -> TemporaryDirectory:
+    return TemporaryDirectory(prefix="renbi-")

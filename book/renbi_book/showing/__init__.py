@@ -1,0 +1,1 @@
+"""What tables, figures and computed sentences are made with."""

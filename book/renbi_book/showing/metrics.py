@@ -1,0 +1,113 @@
+"""Each metric's name and direction, and its means and tables from rows with one for each split."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from scipy import stats
+
+from renbi.evaluation import METRICS
+from renbi_book.showing import wording
+
+# name: (heading, digits, +1 if lower is better)
+MEASURES = {
+    "ranking_score": ("Ranking score", 4, 1),
+    "precision": ("Precision", 4, -1),
+    "intra_similarity": ("Intra-similarity", 4, 1),
+    "hamming_distance": ("Hamming distance", 4, -1),
+    "popularity": ("Popularity", 1, 1),
+    "recall": ("Recall", 3, -1),
+    "ndcg": ("nDCG", 3, -1),
+    "coverage": ("Coverage", 3, -1),
+    "seconds": ("Seconds", 2, 1),
+}
+
+
+class Strong(str):
+    """A table's cell in bold."""
+
+
+def best(rows: pd.DataFrame, by: str, metric: str = "ranking_score", sign: int = 1) -> float:
+    """The value of `by` with the lowest mean `sign · metric`; among equals, the nearest to zero."""
+    means = sign * rows.groupby(by)[metric].mean().round(12)
+    return float(min(means.index[means == means.min()], key=abs)) + 0.0
+
+
+def at(rows: pd.DataFrame, metric: str = "ranking_score", **where: Any) -> pd.Series:
+    """One value for each split, from the rows that match."""
+    chosen = rows[(rows[list(where)] == pd.Series(where)).all(axis=1)]
+    return chosen.groupby("seed" if "seed" in rows else "split")[metric].mean()
+
+
+def gain(before: pd.Series, after: pd.Series) -> pd.Series:
+    """By how many per cent a score fell."""
+    return 100 * (1 - after / before)
+
+
+def advantage(rows: pd.DataFrame, method: str, rival: str, metric: str) -> pd.Series:
+    """By how much `method` is better than `rival` on each split."""
+    ours, theirs = (at(rows, metric, method=m) for m in (method, rival))
+    return (MEASURES[metric][2] * (theirs - ours)).round(12)
+
+
+def leader(rows: pd.DataFrame, metric: str) -> str:
+    """The method with the best mean."""
+    return str((MEASURES[metric][2] * rows.groupby("method", sort=False)[metric].mean()).idxmin())
+
+
+def half_width(differences: pd.Series) -> float:
+    """Half of the 95% t interval of a mean; NaN for a single value."""
+    return float(stats.t.ppf(0.975, len(differences) - 1) * differences.sem())
+
+
+def name(metric: str) -> str:
+    title = MEASURES[metric][0]
+    return title if metric in ("hamming_distance", "ndcg") else title.lower()
+
+
+def heading(metric: str) -> str:
+    return f"{MEASURES[metric][0]}\u00a0{'↓' if MEASURES[metric][2] > 0 else '↑'}"
+
+
+def printed(metric: str, value: float) -> str:
+    """A value to the paper's digits."""
+    return f"{value:.0f}" if metric == "popularity" else f"{value:.3f}"
+
+
+def averaged(rows: pd.DataFrame) -> str:
+    runs = rows["split"].nunique()
+    return (
+        f"Mean ± standard deviation over {wording.spelled(runs)} splits"
+        if runs > 1
+        else "One split"
+    )
+
+
+def wins(rows: pd.DataFrame, method: str, rival: str) -> str:
+    """Where `method` is ahead of `rival` on average, in words."""
+    ahead = [name(m) for m in METRICS if advantage(rows, method, rival, m).mean() > 0]
+    return "all five metrics" if len(ahead) == len(METRICS) else wording.listing(ahead, "no metric")
+
+
+def by_method(
+    rows: pd.DataFrame,
+    metrics: Sequence[str] = METRICS,
+    beside: pd.DataFrame | None = None,
+    mark_best: bool = True,
+) -> pd.DataFrame:
+    """A row for each method, with the paper's value under ours where `beside` has one."""
+
+    def cell(method: str, metric: str, values: pd.Series) -> tuple[str, ...]:
+        _, digits, sign = MEASURES[metric]
+        ours, means = wording.spread(values, digits), rows.groupby("method")[metric].mean()
+        means = (sign * means).round(digits)
+        if mark_best and means[method] == means.min() < means.max():
+            ours = Strong(ours)
+        if beside is None or method not in beside.index or metric not in beside:
+            return (ours,)
+        return ours, f"paper {printed(metric, beside.loc[method, metric])}"
+
+    return pd.DataFrame(
+        {"Method": method, **{heading(m): cell(method, m, group[m]) for m in metrics}}
+        for method, group in rows.groupby("method", sort=False)
+    )

@@ -1,0 +1,173 @@
+"""What a notebook puts on its page: words, tables and figures, for the site and for Jupyter."""
+
+import base64
+import io
+import re
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from renbi.errors import RenbiError
+from renbi.evaluation import FEW_PROBE_LINKS
+from renbi.runtime.text import inert, printable
+from renbi_book.inputs.sampling import fitting_length
+from renbi_book.inputs.study import Study
+from renbi_book.saved import trace
+from renbi_book.showing.metrics import Strong
+from renbi_book.showing.plots import STYLE
+from renbi_book.showing.wording import minus
+
+_NUMERIC = re.compile(r"[-−+]?\d[\d,.e±%×\s-]*$|—$")
+
+
+def check(notebook: Mapping[str, Any]) -> Study:
+    """Check the parameters among a notebook's `globals()`, which stay as they are."""
+    study = Study.of(notebook)
+    for name, value in study.parameters.items():
+        if isinstance(notebook.get(name), str) and isinstance(value, int | float):
+            raise RenbiError(f"{name} must be a number, not the text {notebook[name]!r}")
+    if "dataset" in notebook:
+        banner(study)
+    warnings.filterwarnings("ignore", "IProgress not found")  # from a library whose bars are off
+    trace.log_steps()
+    return study
+
+
+def banner(study: Study) -> None:
+    """Say so when this run is not the paper's experiment."""
+    words = []
+    if not study.is_movielens:
+        words.append(f"This page was run on {study.label}, which is not the paper's data.")
+    elif not study.follows_paper:
+        words.append("This page was run with a threshold or a probe share other than the paper's.")
+    if words:
+        words.append("It gives no verdict on the paper's numbers.")
+    hidden = max(round(study.size["links"] * study.parameters["probe_fraction"]), 1)
+    if hidden < FEW_PROBE_LINKS:
+        words.append(
+            f"With a probe of size {hidden}, differences between methods are mostly chance."
+        )
+    if study.lengths != study.parameters["lengths"] or study.length != study.parameters["length"]:
+        longest = fitting_length(len(study.network.items), study.network)
+        words.append(f"The catalogue is small, so L is at most {longest}.")
+    if words:
+        note(" ".join(words))
+
+
+def write(*paragraphs: str) -> None:
+    """Show Markdown. Pass anyone's own text through `wording.literal` first."""
+    words = minus("\n\n".join(filter(None, paragraphs)))
+    display({"text/markdown": words, "text/plain": words}, raw=True)
+
+
+def html(markup: str, plain: str) -> None:
+    # MathJax must not read a dollar sign in a title as mathematics.
+    markup = f'<div class="renbi tex2jax_ignore mathjax_ignore">{markup}</div>'
+    display({"text/html": markup, "text/plain": printable(plain)}, raw=True)
+
+
+def text(value: object) -> str:
+    return escape(printable(value)).replace("$", "<span>&#36;</span>")
+
+
+def note(words: str) -> None:
+    html(f'<blockquote class="note">{text(words)}</blockquote>', words)
+
+
+def _data_uri(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _caption(words: str, name: str, data: pd.DataFrame | None) -> str:
+    """A caption that opens in bold up to its first full stop, and carries the numbers."""
+    lead, rest = re.split(r"(?<!Fig\.)(?<!Eq\.)(?<=\.) |$", minus(words), maxsplit=1)
+    numbers = ""
+    if data is not None:
+        safe = data.map(lambda cell: inert(cell) if isinstance(cell, str) else cell)
+        uri = _data_uri("text/csv", safe.to_csv(index=False, lineterminator="\r\n").encode())
+        # The site turns this into a link. Jupyter would block one that holds its own data.
+        numbers = f' <span data-csv="{uri}" data-name="{name}.csv"></span>'
+    return f"<figcaption><strong>{text(lead)}</strong> {text(rest)}{numbers}</figcaption>"
+
+
+def _value(cell: object, side: str) -> str:
+    """A cell's first line. A number's spread is set smaller, and never in bold."""
+    mean, sign, rest = text(cell).partition(" ± ") if side == "right" else (text(cell), "", "")
+    mean = f"<strong>{mean}</strong>" if isinstance(cell, Strong) else mean
+    return f'{mean} <span class="spread">±&nbsp;{rest}</span>' if sign else mean
+
+
+def table(
+    frame: pd.DataFrame,
+    words: str,
+    name: str,
+    data: pd.DataFrame | None = None,
+    folded: str | None = None,
+) -> None:
+    """Show a table. A tuple cell has small lines under its first; `data` is the download.
+
+    With `folded`, the table opens from a line with those words.
+    """
+    sides = [
+        "right"
+        if all(_NUMERIC.match(str(cell[0] if isinstance(cell, tuple) else cell)) for cell in column)
+        else "left"
+        for _, column in frame.items()
+    ]
+
+    def row(tag: str, cells: Iterable[object]) -> str:
+        markup = ""
+        for cell, side in zip(cells, sides, strict=True):
+            if isinstance(cell, float):
+                cell = minus(f"{cell:.4g}")
+            main, *small = cell if isinstance(cell, tuple) else (cell,)
+            below = "".join(f"<br>\n<small>{text(line)}</small>" for line in small if line)
+            # Inline, because Jupyter has none of the site's style sheets.
+            look = f'class="{side}" style="text-align:{side}"'
+            markup += f"<{tag} {look}>{_value(main, side)}{below}</{tag}>"
+        return f"<tr>{markup}</tr>"
+
+    body = "".join(row("td", cells) for cells in frame.itertuples(index=False))
+    if data is None:
+        data = frame.map(lambda cell: " ".join(cell) if isinstance(cell, tuple) else cell)
+    markup = (
+        f'<figure id="{name}">{_caption(words, name, data)}<div class="scroll" tabindex="0"><table>'
+        f"<thead>{row('th', frame.columns)}</thead><tbody>{body}</tbody></table></div></figure>"
+    )
+    html(
+        f"<details><summary>{text(folded)}</summary>{markup}</details>" if folded else markup, words
+    )
+
+
+def _image(panel: Figure, alt: str, name: str) -> str:
+    svg = io.BytesIO()
+    with rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text
+        panel.savefig(svg, format="svg", metadata={"Date": None}, dpi=200)
+    title = " ".join(panel.axes[0].get_title("left").split())
+    return (
+        f'<img src="{_data_uri("image/svg+xml", svg.getvalue())}" data-name="{name}.svg"'
+        f' class="{panel.get_label()}" width="{panel.get_figwidth() * 96:.0f}"'
+        f' alt="{escape(printable(f"{alt} {title}".strip()))}">'
+    )
+
+
+def figure(
+    panels: Sequence[Figure], words: str, name: str, alt: str, data: pd.DataFrame | None = None
+) -> None:
+    html(figure_markup(panels, words, name, alt, data), words)
+
+
+def figure_markup(
+    panels: Sequence[Figure], words: str, name: str, alt: str, data: pd.DataFrame | None = None
+) -> str:
+    """Each panel is an image of its own, so that panels stack on a narrow screen."""
+    images = "".join(_image(panel, alt, f"{name}-{n}") for n, panel in enumerate(panels, 1))
+    caption = _caption(words, name, data)
+    return f'<figure id="{name}"><div class="panels">{images}</div>{caption}</figure>'

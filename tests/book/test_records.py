@@ -1,0 +1,134 @@
+"""Recorded results: that they still hold, how they are made, and when they are outdated."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from unittest import mock
+
+import pandas as pd
+import pytest
+from notebooks import execute, variables
+
+import renbi
+from renbi.evaluation import METRICS
+from renbi.models import METHODS
+from renbi_book.building.recorder import Source
+from renbi_book.inputs import sources
+from renbi_book.inputs.study import Study
+from renbi_book.saved import recorded
+from renbi_book.saved.plans import PLANS
+from renbi_book.saved.recipes import recipe
+from renbi_book.saved.recorded import Recorded
+from renbi_book.saved.sharing import CHAPTERS
+
+SEARCHES = {"equal_budget", "gains", "future_race"}  # slow, so `make test-slow` has a few
+REPEATED = {"netflix-5k5k", "bitcoin-otc"}
+MOST_LINKS = 200_000
+
+
+def rechecks():
+    for key, plan in PLANS.items():
+        for name in plan.experiments:
+            if name in SEARCHES:
+                if key in REPEATED:
+                    yield pytest.param(key, name, marks=pytest.mark.slow)
+            elif Recorded(key).size["links"] < MOST_LINKS:
+                yield key, name
+            elif name in ("a_curve", "with_floor"):
+                yield pytest.param(key, name, marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize(("key", "name"), list(rechecks()))
+def test_the_shown_code_still_gives_what_was_recorded(key, name, sample_file, common):
+    path = key if key == "movielens-100k" else sample_file(PLANS[key].file)
+    source, record = Source(key, str(path)), Recorded(key)
+    assert source.study().checksum == record.checksum
+    now = source.rows_of(variables(CHAPTERS[name], common / "log.csv")[name])
+    before = record.result(name)
+    if "split" in before:  # the others differ only in their seed
+        now, before = now.query("split == 0"), before.query("split == 0")
+    tolerances = {"rtol": 2e-2, "atol": 1e-3} if name in SEARCHES else {"rtol": 1e-4}
+    columns = [column for column in before if column not in ("percent", "half_width")]
+    pd.testing.assert_frame_equal(
+        now.reset_index(drop=True)[columns], before[columns], check_dtype=False, **tolerances
+    )
+
+
+def test_the_choices_recorded_for_released_notebooks_still_give_their_results(sample_file):
+    train, probe = renbi.split(renbi.load(sample_file(PLANS["netflix-5k5k"].file)))
+    for row in Recorded("netflix-5k5k").result("duel").query("split == 0").to_dict("records"):
+        model = METHODS[row["method"].lower()](**json.loads(row["parameters"])).fit(train)
+        expected = {metric: row[metric] for metric in METRICS}
+        assert vars(renbi.evaluate(model, probe)) == pytest.approx(expected, rel=2e-3)
+
+
+def test_a_benchmarks_experiment_gets_its_two_parts(medium, tmp_path, common):
+    source = Source("gowalla", str(tmp_path))
+    with pytest.raises(renbi.RenbiError, match=r"holds train\.txt"):
+        source.study()
+    for name, part in zip(("train", "test"), medium, strict=True):
+        lines = (" ".join(map(str, [u, *row])) for u, row in enumerate(part.links.tolil().rows))
+        (tmp_path / f"{name}.txt").write_text("\n".join(lines))
+    plain = source.rows_of(variables("benchmarks", common / "log.csv")["contest"]).iloc[0]
+    train, test = (renbi.load(tmp_path / f"{n}.txt", layout="lists") for n in ("train", "test"))
+    assert plain["ndcg"] == pytest.approx(renbi.evaluate(renbi.NBI().fit(train), test, 20).ndcg)
+
+
+def test_the_recorder_runs_the_real_chapter_and_keeps_no_ids(shop, tmp_path, monkeypatch):
+    for name in ("book", "data"):
+        shutil.copytree(sources.ROOT / name, tmp_path / name)
+    chapter = tmp_path / "book/netflix.md"
+    chapter.write_text(chapter.read_text("utf-8").replace('"GRM": ', '"Mine": '), "utf-8")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "book"), prepend=os.pathsep)
+
+    def record():
+        command = [sys.executable, "-m", "renbi.book.record", "netflix-1001", shop]
+        return subprocess.run([*command, "table", "grm_readings"], capture_output=True, text=True)
+
+    assert "from another file" in record().stderr
+    (tmp_path / "data/recorded/netflix-1001/provenance.json").unlink()
+    assert record().returncode == 0
+    monkeypatch.setattr(recorded, "RECORDED", tmp_path / "data/recorded")
+    mine = Recorded("netflix-1001")
+    assert mine.checksum == Study(dataset=shop).checksum
+    assert mine.provenance["recipes"]["table"]["version"] == renbi.__version__
+    assert mine.result("table")["method"].iloc[0] == "Mine"
+    assert not any("Łucja" in path.read_text("utf-8") for path in mine.folder.iterdir())
+
+
+def test_a_record_says_what_has_outdated_it(caplog, common):
+    data = Recorded("netflix-3000")
+
+    def warnings(function):
+        caplog.clear()
+        pd.testing.assert_frame_equal(data.read_record(function), data.result("additions"))
+        return caplog.text
+
+    def additions(network):
+        return network
+
+    def my_sums(network):
+        return network
+
+    names = variables("nbi", common / "log.csv")
+    with mock.patch.object(recorded, "get_ipython", lambda: None):
+        assert "they had runs = 5" in warnings(names["additions"])
+        with mock.patch.dict(names, runs=5):
+            assert warnings(names["additions"]) == ""
+        assert "the function, or one that it calls, has changed" in warnings(additions)
+    with pytest.raises(renbi.RenbiError, match=r"no record of .* my_sums, only of a_curve"):
+        data.read_record(my_sums)
+    with pytest.raises(renbi.RenbiError, match="nothing was recorded on 'netflix', only on"):
+        Recorded("netflix")
+
+
+def test_a_recipe_follows_code_and_constants_but_not_comments_or_spelling():
+    def of(constant="2", helper="x + C", a_grid="'0,1'", remark=""):
+        lines = [f"C = {constant}", f"a_grid = {a_grid}", f"def g(x): return {helper}"]
+        execute("\n".join([*lines, f"def f(x):{remark}", "    return g(x), a_grid"]), names := {})
+        return recipe(names["f"])
+
+    assert of() == of(helper="(x+C)", a_grid="[1, 0]", remark='  # why\n    """What."""')
+    assert of() not in [of(constant="3"), of(helper="x - C"), of(a_grid="'0'")]
