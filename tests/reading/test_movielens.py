@@ -45,9 +45,9 @@ def remote(tmp_path, monkeypatch):
     """What pip and the server have to offer. At first, nothing."""
     remote = SimpleNamespace(wheel=None, archive=None)
 
-    def pip(command, cwd, **_):
+    def pip(command, **_):
         if remote.wheel:
-            Path(cwd, "recbole.whl").write_bytes(remote.wheel)
+            Path(command[command.index("--dest") + 1], "recbole.whl").write_bytes(remote.wheel)
         return subprocess.CompletedProcess(command, 0, b"", b"no index")
 
     class Handler(BaseHTTPRequestHandler):

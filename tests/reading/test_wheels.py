@@ -1,5 +1,6 @@
 """A real pip, against a package index and a proxy on loopback."""
 
+import base64
 import io
 import os
 import threading
@@ -29,7 +30,10 @@ WHEEL = a_wheel()
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         pages = {"/open/sample/": f'<a href="/{NAME}">{NAME}</a>'.encode(), f"/{NAME}": WHEEL}
-        self.send_response(200 if self.path in pages else 403)
+        if self.headers["Authorization"] == f"Basic {base64.b64encode(b'ann:sesame').decode()}":
+            pages["/private/sample/"] = pages["/open/sample/"]
+        refusal = 401 if self.path.startswith("/private") else 403
+        self.send_response(200 if self.path in pages else refusal)
         self.send_header("Content-Type", "text/html")
         self.end_headers()
         self.wfile.write(pages.get(self.path, b""))
@@ -44,6 +48,7 @@ def address(monkeypatch):
             monkeypatch.delenv(name)
     monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
     monkeypatch.setenv("PIP_NO_CACHE_DIR", "1")
+    monkeypatch.setenv("PIP_RETRIES", "0")
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield f"127.0.0.1:{server.server_port}"
@@ -66,6 +71,34 @@ def test_a_refusal_is_named(address, monkeypatch, scheme):
         wheels.download_wheel("sample==1.0")
 
 
+def test_a_relative_folder_of_wheels_is_found(address, monkeypatch, tmp_path):
+    (tmp_path / "wheels").mkdir()
+    (tmp_path / "wheels" / NAME).write_bytes(WHEEL)
+    (tmp_path / "pip.py").write_text("raise SystemExit('this must not run')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", "wheels")
+    assert wheels.download_wheel("sample==1.0") == WHEEL
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["pip.py", "wheels"]
+
+
+KEYRING = """
+from types import SimpleNamespace
+def get_credential(url, username):
+    return SimpleNamespace(username="ann", password="sesame")
+"""
+
+
+def test_a_login_comes_from_the_keyring_or_is_missed_at_once(address, monkeypatch, tmp_path):
+    (tmp_path / "keyring.py").write_text(KEYRING)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PIP_INDEX_URL", f"http://{address}/private")
+    assert wheels.download_wheel("sample==1.0") == WHEEL
+    monkeypatch.setenv("PIP_KEYRING_PROVIDER", "disabled")
+    with pytest.raises(Fault, match="asks for a login"):
+        wheels.download_wheel("sample==1.0")
+
+
 def test_uv_is_the_last_resort(monkeypatch, tmp_path):
     monkeypatch.setattr(wheels, "find_spec", lambda name: None)
     monkeypatch.setattr("sysconfig.get_path", lambda name: str(tmp_path))
@@ -73,5 +106,5 @@ def test_uv_is_the_last_resort(monkeypatch, tmp_path):
     monkeypatch.setattr("shutil.which", {"uv": "bin/uv"}.get)
     assert wheels._pip() == ["bin/uv", "tool", "run", "pip"]
     monkeypatch.setattr("shutil.which", {}.get)
-    with pytest.raises(Fault, match="neither pip nor uv"):
+    with pytest.raises(Fault, match="no pip, and no uv"):
         wheels._pip()
