@@ -1,5 +1,8 @@
-"""The notice of a long job, on a clock that the tests move."""
+"""The notice of a long job, on a clock that the tests move, and bars with nowhere to go."""
 
+import io
+import logging
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -59,3 +62,23 @@ def test_a_comparison_counts_its_splits(medium, clock, caplog):
     renbi.compare({"slow": slow}, renbi.splits(medium[0], 3), 5)
     (notice,) = caplog.messages
     assert "about 13 more minutes; to shorten it, ask for fewer runs" in notice
+
+
+def closed_stream():
+    stream = io.StringIO()
+    stream.close()
+    return stream
+
+
+@pytest.mark.parametrize("level", [logging.WARNING, logging.INFO])
+@pytest.mark.parametrize("stream", [None, closed_stream()], ids=["windowed", "closed"])
+def test_a_program_needs_no_standard_streams(shop, clock, monkeypatch, caplog, stream, level):
+    expected = renbi.NBI().fit(renbi.load(shop)).recommend_all()
+    caplog.set_level(level, "renbi")
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stderr", stream)
+        patch.setattr(sys, "stdout", stream)
+        lists = renbi.NBI().fit(renbi.load(shop)).recommend_all()
+        work(clock, 1000, 1)
+    assert lists.equals(expected)
+    assert "more minutes" in caplog.text

@@ -82,11 +82,26 @@ def _warn_if_long(bars: list[Bar]) -> None:
     if left > LONG_JOB and not bars[0].warned:
         bars[0].warned = True
         advice = [bar.advice for bar in bars if bar.advice] + ["use more cores or a Dask cluster"]
-        with tqdm.external_write_mode(sys.stderr):
-            notices.warning(
-                f"at this pace the job needs about {left / 60:,.0f} more minutes; "
-                f"to shorten it, {'; or '.join(advice)}"
-            )
+        say(
+            logging.WARNING,
+            f"at this pace the job needs about {left / 60:,.0f} more minutes; "
+            f"to shorten it, {'; or '.join(advice)}",
+        )
+
+
+def say(level: int, notice: str) -> None:
+    """Give a notice on a line of its own, above any bars."""
+    with tqdm.external_write_mode(sys.stderr):
+        notices.log(level, notice)
+
+
+def on_terminal() -> bool:
+    return _has_stderr() and hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
+
+
+def _has_stderr() -> bool:
+    """A windowed program on Windows has none, and a service may have closed its own."""
+    return sys.stderr is not None and not getattr(sys.stderr, "closed", False)
 
 
 @contextmanager
@@ -104,7 +119,7 @@ def stages(total: int | None, advice: str = "", shown: tqdm | None = None) -> It
 @contextmanager
 def progress(total: int | None, label: str, unit: str) -> Iterator[Bar]:
     """A bar on standard error, once work has taken two seconds. Quiet in scripts and notebooks."""
-    on_terminal = sys.stderr.isatty()
+    wanted = on_terminal() or notices.isEnabledFor(logging.INFO)
     shown = tqdm(
         total=total,
         desc=label,
@@ -112,8 +127,8 @@ def progress(total: int | None, label: str, unit: str) -> Iterator[Bar]:
         unit_scale=total is None,
         delay=2,
         leave=False,
-        mininterval=0.2 if on_terminal else 5,
-        disable=not (on_terminal or notices.isEnabledFor(logging.INFO)),
+        mininterval=0.2 if on_terminal() else 5,
+        disable=not (wanted and _has_stderr()),
     )
     with shown, stages(total, shown=shown) as bar:
         yield bar
