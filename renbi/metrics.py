@@ -7,9 +7,16 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from renbi.engine.ranking import similarity_to_earlier
+from renbi.engine import lanes
+from renbi.engine.diffusion import power
+from renbi.engine.likeness import similarity_to_earlier, similarity_within
+from renbi.engine.spreading import sums_along
 from renbi.network import Network
 from renbi.runtime.blocks import run_blocks, slices
+
+_PAIRS_PER_LINK = 0.07  # looking up this many takes as long as a list's share of a link in a tile
+_FEW_PAIRS = 5000  # on a list of 100; up to here they are always quick
+_LISTS_AT_ONCE = 256
 
 
 def relative_ranks(ranks: np.ndarray, train: Network, probe: Network) -> np.ndarray:
@@ -40,7 +47,29 @@ def hamming_distance(lists: np.ndarray, length: int) -> float:
 
 
 def similarities(lists: np.ndarray, train: Network) -> np.ndarray:
-    """Each recommendation's summed cosine similarity, Eq. (8), to those above it in its list."""
+    """A column with the summed cosine similarity, Eq. (8), of the pairs on each whole list.
+
+    Pairs grow with the square of the length, so long lists pass through the network instead.
+    """
+    length = lists.shape[1]
+    if length * (length - 1) / 2 <= max(_PAIRS_PER_LINK * train.links.nnz, _FEW_PAIRS):
+        return similarities_by_place(lists, train).sum(axis=1, keepdims=True)
+    by_user = sums_along(train.links, np.ones(len(train.users)), float)
+    scales = power(train.item_degrees, -0.5)
+    out = np.empty(len(lists))
+
+    def fill(block: slice) -> None:
+        tile = lanes.empty((len(scales), lanes.width(float)), float)
+        tile[:] = 0
+        similarity_within(by_user, scales, lists[block], tile, out[block])
+
+    blocks, size = slices(len(lists), _LISTS_AT_ONCE), len(scales) * lanes.ROW_BYTES
+    list(run_blocks(lambda: fill, blocks, "comparing lists", block_bytes=size))
+    return out[:, None]
+
+
+def similarities_by_place(lists: np.ndarray, train: Network) -> np.ndarray:
+    """Each recommendation's summed similarity to those above it. It serves every shorter list."""
     items = len(train.items)
     flat = lists.ravel()
     filled = np.flatnonzero(flat >= 0)
@@ -64,7 +93,7 @@ def similarities(lists: np.ndarray, train: Network) -> np.ndarray:
 
 
 def intra_similarity(similar: np.ndarray, length: int) -> float:
-    """Eqs. (17) and (18), from `similarities`."""
+    """Eqs. (17) and (18), from `similarities` or `similarities_by_place`."""
     return float(2 * similar[:, :length].sum() / (len(similar) * max(length * (length - 1), 1)))
 
 

@@ -3,10 +3,13 @@ import subprocess
 import sys
 import time
 import tracemalloc
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from threading import get_ident
+from types import SimpleNamespace
 
+import cloudpickle
 import numpy as np
 import pandas as pd
 import psutil
@@ -16,11 +19,12 @@ from scipy.sparse import eye_array
 
 import renbi
 from renbi.cli import main
-from renbi.engine import batches, pruning, routes
+from renbi.engine import batches, leaders, pruning, routes
 from renbi.engine.columns import Columns, Plan
 from renbi.engine.scoring import NO_OBJECTS
 from renbi.lists.recommending import stream_lists
 from renbi.runtime import blocks, interrupts, memory
+from renbi.tuning.validating import Panel
 
 
 def results(train, probe, **options):
@@ -117,10 +121,35 @@ def in_batches(monkeypatch):
 
 def test_a_cluster_shares_out_the_candidates(medium, client, monkeypatch, in_batches):
     monkeypatch.setattr(batches, "_SMALLEST_SHARE", 20)
-    merges, merge = [], pruning.merge_lists
-    monkeypatch.setattr(pruning, "merge_lists", lambda *parts: merges.append(merge(*parts)))
+    merges, merge = [], batches.offer_lists
+    monkeypatch.setattr(batches, "offer_lists", lambda *parts: merges.append(merge(*parts)))
     assert results(*medium, client=client) == results(*medium)
-    assert len(merges) == 2 * (70 // 20 - 1)
+    assert len(merges) == 2 * (70 // 20)
+    model, long = renbi.RENBI().fit(medium[0]), leaders.SHORT_LIST + 1
+    assert model.recommend_all(long, client=client).equals(model.recommend_all(long))
+
+
+@pytest.mark.parametrize("plan", [None, Plan(np.float64, False, False, False)])
+def test_what_workers_pass_on_holds_no_copy_of_a_kernel(medium, monkeypatch, plan):
+    passed_on = []
+
+    @contextmanager
+    def job(client, prepare, *_):
+        passed_on.append(cloudpickle.dumps(prepare()))
+        with ThreadPoolExecutor(1) as pool:
+            yield partial(pool.submit, cloudpickle.loads(passed_on[-1]))
+
+    monkeypatch.setattr(blocks.cluster, "job", job)
+    monkeypatch.setattr(routes, "for_lists", lambda *_: plan)
+    monkeypatch.setattr(routes, "for_ranks", lambda *_: plan)
+    client, (train, probe) = SimpleNamespace(nthreads=lambda: {"only": 1}), medium
+    results(train, probe, client=client)
+    renbi.GRM().fit(train).recommend_all(only=range(5), client=client)
+    panel, nbi = Panel(probe, 1000, "ndcg", 5, 0, client), renbi.NBI().formula(train)
+    list(panel.lists_along(nbi, nbi, np.ones(1)))
+    panel.shortlists(nbi, 2)
+    assert len(passed_on) >= 6
+    assert not any(b"numba" in pickled for pickled in passed_on)
 
 
 def test_an_interrupt_stops_the_batches(medium, monkeypatch, in_batches):

@@ -1,6 +1,7 @@
-"""The compiled kernels after an upgrade, after damage to their cache, and with Numba turned off."""
+"""The compiled kernels after an upgrade, after damage to their cache, and with another Numba."""
 
 import errno
+import logging
 import os
 import shutil
 import subprocess
@@ -9,9 +10,10 @@ from pathlib import Path
 
 import numba
 import pytest
+from numba.core import caching as numbas
 
 import renbi
-from renbi.engine import compiling
+from renbi.engine import caching, compiling
 
 DOUBLE_A_ROW = """
 import numpy
@@ -50,6 +52,8 @@ def loads_from_the_cache():
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    compiling._warn_once.cache_clear()
+    compiling._announce.cache_clear()
     return tmp_path
 
 
@@ -72,8 +76,7 @@ def test_a_full_disk_is_only_a_warning(cache, monkeypatch, caplog):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    compiling._warn_once.cache_clear()
-    monkeypatch.setattr(compiling._CheckedFiles, "_open_for_write", full)
+    monkeypatch.setattr(caching._CheckedFiles, "_open_for_write", full)
     assert not loads_from_the_cache()
     assert "set NUMBA_CACHE_DIR" in caplog.text
 
@@ -82,3 +85,80 @@ def test_numba_stays_off_for_other_code(cache, monkeypatch):
     monkeypatch.setattr(numba.config, "DISABLE_JIT", True)
     loads_from_the_cache()
     assert numba.njit(double) is double
+
+
+def test_compiling_is_announced_once_and_loading_never(cache, caplog):
+    caplog.set_level(logging.INFO, "renbi")
+    compiling.kernel(double)(0.5)
+    loads_from_the_cache()
+    (notice,) = caplog.messages
+    assert notice.startswith("compiling")
+    compiling._announce.cache_clear()
+    assert loads_from_the_cache()
+    assert caplog.messages == [notice]
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_program_on_a_terminal_hears_of_compiling_unasked(cache, monkeypatch, caplog, terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    loads_from_the_cache()
+    assert ("compiling" in caplog.text) == terminal
+
+
+def with_a_new_argument(self, *_, new):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("owner", "name"),
+    [
+        (numbas.IndexDataCacheFile, "__init__"),
+        (numbas.IndexDataCacheFile, "save"),
+        (numbas.Cache, "__init__"),
+        (numbas.Cache, "load_overload"),
+        (numbas.Cache, "save_overload"),
+    ],
+)
+def test_a_changed_method_of_numba_costs_only_the_cache(cache, monkeypatch, caplog, owner, name):
+    monkeypatch.setattr(owner, name, with_a_new_argument)
+    assert not loads_from_the_cache()
+    assert not loads_from_the_cache()
+    (notice,) = caplog.messages
+    assert f"does not work with Numba {numba.__version__}" in notice
+
+
+def test_numbas_unchecked_files_are_never_used(cache, monkeypatch):
+    start = numbas.Cache.__init__
+
+    def with_another_name(self, function):
+        start(self, function)
+        self._files = vars(self).pop("_cache_file")
+
+    monkeypatch.setattr(numbas.Cache, "__init__", with_another_name)
+    assert not loads_from_the_cache()
+    assert not list(cache.rglob("*.nb?"))
+
+
+def test_a_kernels_own_fault_is_not_blamed_on_the_cache(cache, caplog):
+    with pytest.raises(numba.TypingError):
+        compiling.kernel(double)(None)
+    assert "cannot be saved" not in caplog.text
+
+
+FIGURE_1_WITHOUT_PRIVATE_NAMES = """
+import numpy
+from numba.core import caching, cpu
+import numba
+numba.njit(lambda: 0)()  # Numba's own modules now hold what they need
+del caching.FunctionCache, caching.IndexDataCacheFile, cpu.CPUTargetOptions
+import renbi
+links = numpy.array([[0, 1, 1, 1], [1, 0, 0, 1], [1, 0, 1, 1]]).T
+print(*renbi.NBI().fit(renbi.load(links)).recommend(1)["score"])
+"""
+
+
+def test_it_runs_if_numbas_private_names_are_gone():
+    line = [sys.executable, "-c", FIGURE_1_WITHOUT_PRIVATE_NAMES]
+    done = subprocess.run(line, capture_output=True, text=True, check=True)
+    assert list(map(float, done.stdout.split())) == pytest.approx([5 / 18, 1 / 9])
+    assert done.stderr.count("cannot be saved") == 1

@@ -12,10 +12,14 @@ from scipy.stats import rankdata
 import renbi
 from renbi.engine import batches, columns, flow, pruning, routes
 from renbi.engine.columns import Matrix, Plan
+from renbi.engine.diffusion import power
 from renbi.engine.flow import Flow
-from renbi.engine.ranking import LONG_LIST, top_lists
+from renbi.engine.leaders import SHORT_LIST
+from renbi.engine.ranking import lists_on_a_line, top_lists
 from renbi.engine.scoring import Scoring, best_candidates
+from renbi.engine.shortlists import shortlisted
 from renbi.lists.recommending import finished
+from renbi.network import adjacency
 
 MODELS = [renbi.UCF(), renbi.OCF(True), renbi.NBI(), renbi.RENBI(-1.6, 0.8), renbi.Spectral()]
 
@@ -88,6 +92,38 @@ def test_single_precision_does_not_drift_over_many_equal_terms(plan):
     assert scores[0, 0] == pytest.approx(49_999 / 7 / 50_000, rel=1e-6)
 
 
+def test_single_precision_keeps_five_digits_beside_a_best_seller():
+    random = np.random.default_rng(0)
+    appeal = 1 / np.arange(1, 301)
+    items = random.choice(300, 700_000, p=appeal / appeal.sum())
+    shop = renbi.load(adjacency(random.integers(0, 250_000, len(items)), items, (250_000, 300)))
+    assert shop.item_degrees.max() > 89_000
+    links = shop.links.astype(float)
+    W = (links.T.multiply(power(shop.user_degrees, -1)) @ links).toarray() / shop.item_degrees
+    # Whoever has one object alone sees the error of a single column, with none to offset it.
+    histories = csr_array(np.eye(300))
+    exact = np.where(np.eye(300), 0, (W - 0.75 * W @ W).T)
+    operator = renbi.RENBI().formula(shop)
+
+    def scorers():
+        yield Flow(operator, np.float32)
+        for plan in every_plan(np.float32):
+            yield Matrix(operator, plan)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(columns, "_USERS_PER_OBJECT", np.inf)
+            yield Matrix(operator, next(every_plan(np.float32)))
+
+    allowed = np.arange(300) != 1
+    for scorer in scorers():
+        errors = np.where(np.eye(300), 0, np.abs(scorer(histories)[:, :300] - exact))
+        assert (errors.max(axis=1) < 2e-5 * exact.max(axis=1)).all()
+        if isinstance(scorer, Flow):
+            lists, scores = best_candidates(scorer, histories, np.zeros(300), 298, allowed)
+            expected = np.where(np.eye(300) + ~allowed, -np.inf, exact)
+            assert scores == pytest.approx(-np.sort(-expected)[:, :298], abs=5e-8)
+            assert scores == pytest.approx(np.take_along_axis(expected, lists, 1), abs=5e-8)
+
+
 def departments(seed):
     """A sparse shop with twin objects, empty histories and a user who has nearly everything."""
     random = np.random.default_rng(seed)
@@ -108,30 +144,31 @@ def test_pruned_batches_give_the_formulas_lists_and_ranks(monkeypatch, seed, a):
     monkeypatch.setattr(columns, "_LASTING", 0)
     monkeypatch.setattr(columns, "_USERS_PER_OBJECT", seed // 3)
     A, P = departments(seed)
+    length = 7 if seed in (1, 2, 4) else SHORT_LIST + 1 + seed
     random, model = np.random.default_rng(seed), renbi.RENBI(a)
     network, W = renbi.load(A), dense.w(A)
     weighted, left = A * random.integers(1, 4, A.shape), 2.0 ** random.integers(-1, 2, 150)
     operator = replace(model.formula(network), amounts=weighted[A > 0], left=left)
     formula = weighted @ (W + a * W @ W).T * left
     allowed = random.random(150) < [1, 0.9, 0.03][seed // 2]
-    expected = dense.lists(formula, A + ~allowed, 7)
-    for lists, _ in every_routes_lists(operator, 7, allowed=allowed):
+    expected = dense.lists(formula, A + ~allowed, length)
+    for lists, _ in every_routes_lists(operator, length, allowed=allowed):
         assert [top[top >= 0].tolist() for top in lists] == expected
 
     queues = [np.where(own, np.inf, -dense.settled(s)) for own, s in zip(A, formula, strict=True)]
     for plan in every_plan(np.float64):
-        ranks, lists = batches.ranks(operator, plan, csr_array(P), 7, None)
+        ranks, lists = batches.ranks(operator, plan, csr_array(P), length, None)
         assert ranks.tolist() == rankdata(queues, axis=1)[P].tolist()
-        assert [top[top >= 0].tolist() for top in lists] == dense.lists(formula, A, 7)
+        assert [top[top >= 0].tolist() for top in lists] == dense.lists(formula, A, length)
 
 
 def test_tiles_that_cannot_reach_a_list_are_not_scored(monkeypatch):
     monkeypatch.setattr(batches, "tiles_at_once", lambda *_: 1)
     queued, serve = [], pruning._serve
 
-    def counting(histories, batch, floors, bounds, queues, waiting, *rest):
-        queued.append(waiting.sum() / len(floors))
-        serve(histories, batch, floors, bounds, queues, waiting, *rest)
+    def counting(histories, batch, leaders, bounds, queues, waiting, *rest):
+        queued.append(waiting.sum() / len(leaders.floors))
+        serve(histories, batch, leaders, bounds, queues, waiting, *rest)
 
     monkeypatch.setattr(pruning, "_serve", counting)
     A = np.random.default_rng(0).random((400, 640)) < 0.9 / np.sqrt(np.arange(1, 641))
@@ -158,21 +195,65 @@ def test_every_route_scores_a_history_with_weights(medium, dtype):
         assert scores == pytest.approx(histories @ (W - 0.5 * W @ W).T, abs=1e-5)
 
 
-def test_unreached_objects_follow_in_the_order_of_their_ids():
+@pytest.mark.parametrize("length", [12, SHORT_LIST + 12])
+def test_unreached_objects_follow_in_the_order_of_their_ids(length):
     links = random_array((300, 400), density=0.003, random_state=np.random.default_rng(0))
     operator = renbi.NBI().formula(renbi.load(links))
-    exact, *others = (lists for lists, _ in every_routes_lists(operator, 12))
+    exact, *others = (lists for lists, _ in every_routes_lists(operator, length))
     assert all((lists == exact).all() for lists in others)
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-@pytest.mark.parametrize("length", [1, 20, LONG_LIST + 1, 1001])
+@pytest.mark.parametrize("length", [1, SHORT_LIST, SHORT_LIST + 1, 257, 1001])
 def test_lists_equal_a_stable_sort(dtype, length):
     scores = np.random.default_rng(0).integers(-40, 40, (9, 1001)).astype(dtype)
     scores[scores % 7 == 0] = scores[0, 5:] = -np.inf
     order = np.argsort(-scores, kind="stable")[:, :length]
     expected = np.where(np.take_along_axis(scores, order, 1) > -np.inf, order, -1)
     assert (top_lists(scores, np.full(9, 1e-13), length) == expected).all()
+
+
+@given(st.integers(0, 2**32), st.integers(1, 700), st.integers(1, 300), st.integers(1, 500))
+def test_scores_that_differ_by_rounding_are_tied_at_any_length(seed, items, length, levels):
+    random = np.random.default_rng(seed)
+    exact = random.integers(-levels, levels, (3, items)) / levels
+    exact[0].sort()  # so that every candidate beats all before it
+    rounded = exact + random.uniform(-1e-15, 1e-15, exact.shape)
+    expected = np.argsort(-exact, kind="stable")[:, :length]
+    lists = top_lists(rounded, np.full(3, 1e-13), length)
+    assert (lists[:, :items] == expected).all()
+    assert (lists[:, items:] == -1).all()
+
+
+@pytest.mark.parametrize("length", [5, SHORT_LIST + 5])
+def test_lists_on_a_line_equal_those_at_each_weight(length):
+    base, slope = np.random.default_rng(0).integers(0, 9, (2, 4, 200)).astype(float)
+    weights, tolerances = np.array([-1, 0, 0.5]), np.full(4, 1e-13)
+    expected = [np.argsort(-base - w * slope, kind="stable")[:, :length] for w in weights]
+    assert (lists_on_a_line(base, slope, 200, weights, tolerances, length) == expected).all()
+
+
+@pytest.mark.parametrize("length", [5, SHORT_LIST + 5])
+def test_a_link_of_weight_zero_keeps_its_object_off_every_list(medium, length):
+    network = medium[0]
+    A = network.links.toarray() > 0
+    amounts = np.arange(network.links.nnz) % 2.0
+    operator = replace(renbi.NBI().formula(network), amounts=amounts)
+    expected = dense.lists(operator.histories.toarray() @ dense.w(A.astype(float)).T, A, length)
+    for lists, _ in every_routes_lists(operator, length):
+        assert [top[top >= 0].tolist() for top in lists] == expected
+
+    shortlists, _ = shortlisted(Flow(operator, np.float32), operator.histories, 1, length)
+    assert not (np.take_along_axis(A, shortlists, axis=1) & (shortlists >= 0)).any()
+
+
+def test_a_link_of_weight_zero_counts_among_few_candidates_too():
+    links = csr_array(([0.0, 1.0], [0, 1], [0, 1, 2]), (2, 5))
+    scoring = renbi.GRM().formula(renbi.load(np.eye(2, 5)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(type(scoring), "histories", links)
+        ((lists, _),) = scoring.lists(np.arange(2), 2, np.arange(5) < 2, "test")
+    assert lists.tolist() == [[1, -1], [0, -1]]
 
 
 def operator_for(shape, density, model=None):
@@ -207,7 +288,7 @@ def test_many_users_or_few_candidates_are_served_from_the_candidates_side():
 
     assert in_batches((20_000, 2000), 20_000)
     assert not in_batches((20_000, 2000), 100)
-    assert not in_batches((20_000, 2000), 20_000, length=LONG_LIST + 1)
+    assert in_batches((20_000, 2000), 20_000, length=1000)
     assert not in_batches((2000, 20_000), 2000)
     assert in_batches((2000, 20_000), 2000, allowed_every=100)
 

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 
 from renbi.engine import lanes, pruning
 from renbi.engine.columns import Columns, Plan, Tiles
+from renbi.engine.leaders import Leaders, offer_lists, room
 from renbi.engine.operators import Operator
 from renbi.engine.pruning import Batch, Histories
 from renbi.engine.scoring import Array
@@ -24,6 +25,8 @@ from renbi.runtime.progress import progress, stages
 _BYTES_PER_PLACE = 24  # of a list: an object and a score, twice while shares are merged
 _MOST_USERS = 2**15  # in a thread's block; more of them reuse a tile's rows, but Ctrl-C waits
 _PLACES_AT_ONCE = 2**18  # that are handed on together
+_SHORT_HISTORY = 32  # links
+_SORTED_TOGETHER = 2048  # users; with more, the threads' blocks would differ in their work
 _ROWS_AT_ONCE = 2**13  # of the ceilings, turned within the cache
 _SMALLEST_SHARE = 1024  # candidates; every share sends back a list for each user
 _FEWEST_SHARES = 8  # they show progress, and leave work for workers that join later
@@ -34,7 +37,7 @@ _LEAST_TOLERANCE = 1e-30  # so that an empty history's zeros are seen to be tied
 
 def users_at_once(length: int) -> int:
     """How many users' lists fit in a quarter of the free memory."""
-    return max(int(memory.budget() / 4 / (_BYTES_PER_PLACE * length)), 1)
+    return max(int(memory.budget() / 4 / (_BYTES_PER_PLACE * room(length))), 1)
 
 
 def tiles_at_once(items: int, dtype: Any) -> int:
@@ -53,12 +56,23 @@ def lists(
 ) -> Iterator[tuple[Array, Array]]:
     """`Scoring.lists`, in as many rounds as memory needs."""
     for some in slices(len(rows), users_at_once(length)):
-        found, best, _ = _Job(operator, plan, rows[some], allowed, label).lists(length, client)
+        order = _serving_order(operator.network.user_degrees[rows[some]])
+        job = _Job(operator, plan, rows[some][order], allowed, label)
+        found, best, _ = job.lists(length, client)
+        places = np.argsort(order)
         with progress(len(found), label, "users") as bar:  # writing them out takes time too
-            for block in slices(len(found), _PLACES_AT_ONCE // length):
-                yield found[block], best[block]
+            for block in slices(len(found), _PLACES_AT_ONCE // length + 1):
+                yield found[places[block]], best[places[block]]
                 bar.update(block.stop - block.start)
                 interrupts.check()
+
+
+def _serving_order(degrees: Array) -> Array:
+    """Runs of equal degrees make the loops predictable, which counts if histories are short."""
+    users = np.arange(len(degrees))
+    if degrees.mean() > _SHORT_HISTORY:
+        return users
+    return np.lexsort((degrees, users // _SORTED_TOGETHER))
 
 
 def ranks(
@@ -77,7 +91,7 @@ def ranks(
         ties[:, 1] = np.nextafter(ties[:, 1], np.inf)
         count = partial(_Server.rivals, probe_starts=probe[tested].indptr, ties=ties)
         halves = sum(_Job(operator, plan, tested, everything, "ranking").run(count, client))
-    return (1 + halves) / 2, found
+    return (1 + halves) / 2, np.ascontiguousarray(found)
 
 
 @dataclass(frozen=True)
@@ -95,14 +109,17 @@ class _Job:
     ) -> tuple[Array, Array, Array]:
         """The lists, their scores, and the scores of the probe's links."""
         task = partial(_Server.lists, length=length, probe=probe)
-        shares = self.run(task, client, len(self.rows) * length * _BYTES_PER_PLACE)
-        found, best, scores = next(shares)
-        for more, their_best, their_scores in shares:
-            found, best = found.copy(), best.copy()  # what a cluster sends may be read-only
-            tolerances = self.operator.tolerances(self.operator.histories)[self.rows]
-            pruning.merge_lists(found, best, more, their_best, tolerances)
+        shares = self.run(task, client, len(self.rows) * room(length) * _BYTES_PER_PLACE)
+        if client is None:
+            return next(shares)
+        tolerances = self.operator.tolerances(self.operator.histories)[self.rows]
+        leaders = Leaders.empty(tolerances, length, self.plan.dtype)
+        scores: Any = 0
+        for found, best, their_scores in shares:
+            offer_lists(leaders, found.copy(), best.copy())  # what a cluster sends may be read-only
             scores = scores + their_scores
-        return found, best, scores
+        leaders.sort()
+        return *leaders.lists(), scores
 
     def run(
         self, task: Callable[["_Server", Array], Any], client: Any, size: int = 0
@@ -118,9 +135,14 @@ class _Job:
         return run_blocks(prepare, slices(count, 1), self.label, client, "shares", size)
 
     def _prepare(self, task: Callable[["_Server", Array], Any], count: int) -> Callable[..., Any]:
-        server = _Server(self, 1)
-        # Every share gets some of the popular candidates, or its floors would stay low.
-        return lambda share: task(server, server.candidates[share.start :: count])
+        return partial(_serve_share, _Server(self, 1), task, count)
+
+
+def _serve_share(
+    server: "_Server", task: Callable[["_Server", Array], Any], count: int, share: slice
+) -> Any:
+    # Every share gets some of the popular candidates, or its floors would stay low.
+    return task(server, server.candidates[share.start :: count])
 
 
 class _Server:
@@ -139,21 +161,20 @@ class _Server:
             own.indptr,
             self.columns.rows[own.indices],
             own.data.astype(job.plan.dtype, copy=False),
-            np.maximum(job.operator.tolerances(own), _LEAST_TOLERANCE),
         )
+        self.tolerances = np.maximum(job.operator.tolerances(own), _LEAST_TOLERANCE)
 
     def lists(
         self, candidates: Array, length: int, probe: csr_array | None
     ) -> tuple[Array, Array, Array]:
         """`_Job.lists` among these candidates. A probe link to any other object scores zero."""
-        found = np.full((self.users, length), -1, np.int32)
-        best = np.full(found.shape, -np.inf, self.columns.plan.dtype)
-        floors = best[:, -1].copy()
-        scores = np.zeros(0 if probe is None else probe.nnz, best.dtype)
+        dtype = self.columns.plan.dtype
+        leaders = Leaders.empty(self.tolerances, length, dtype)
+        scores = np.zeros(0 if probe is None else probe.nnz, dtype)
 
         def improve(batch: Batch, block: slice) -> None:
             histories = self._histories_of(block)
-            pruning.improve_lists(histories, batch, floors[block], found[block], best[block])
+            pruning.improve_lists(histories, batch, leaders.of(block))
             if probe is not None:
                 places = np.full(probe.shape[1], -1)
                 places[batch.candidates] = np.arange(len(batch.candidates))
@@ -161,7 +182,10 @@ class _Server:
                 pruning.score_probe(histories, batch, starts, probe.indices, places, scores)
 
         self._each_batch(candidates, improve)
-        return found, best, scores
+        with thread_pool(self.most_threads) as pool:
+            parts = slices(self.users, self.users // self.most_threads + 1)
+            list(pool.map(Leaders.sort, map(leaders.of, parts)))
+        return *leaders.lists(), scores
 
     def rivals(self, candidates: Array, probe_starts: Array, ties: Array) -> Array:
         halves = np.zeros(len(ties), np.int64)
@@ -174,8 +198,8 @@ class _Server:
         return halves
 
     def _histories_of(self, block: slice) -> Histories:
-        starts, rows, amounts, tolerances = self.histories
-        return Histories(starts[block.start : block.stop + 1], rows, amounts, tolerances[block])
+        starts, rows, amounts = self.histories
+        return Histories(starts[block.start : block.stop + 1], rows, amounts)
 
     def _each_batch(self, candidates: Array, visit: Callable[[Batch, slice], None]) -> None:
         """Form each batch, and `visit` it with every block of users."""

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from renbi.engine import lanes, overlaps, spreading
+from renbi.engine.flow import best_sellers_columns
 from renbi.engine.operators import Operator
 from renbi.engine.scoring import Array
 from renbi.engine.spreading import sums_along
@@ -74,13 +75,17 @@ class Columns:
 
         self.objects = _object_order(operator.network, plan.cluster)
         self.rows = np.argsort(self.objects).astype(np.int32)  # of each object
+        best_sellers, exact = best_sellers_columns(operator, plan.dtype)
+        self.exact = dict(zip(best_sellers.tolist(), exact[self.objects].T, strict=True))
         own = operator.network.links
         links = csr_array((np.ones(own.nnz, bool), self.rows[own.indices], own.indptr), own.shape)
         user_weights = operator.user_weights
-        if self.stepping and self.many_users and not plan.blas:
+        straight_back = self.stepping and self.many_users and not plan.blas
+        if straight_back:
             users = _user_order(links)
             links, user_weights = links[users], user_weights[users]
         by_item = links.T.tocsr()
+        self.run_ends = spreading.run_ends(by_item) if straight_back else spreading.NO_RUN_ENDS
         if plan.keep_overlaps:  # counting up to the diagonal needs each history in order
             links = by_item.T.tocsr()
         self.by_user = sums_along(links, user_weights, float)
@@ -119,6 +124,9 @@ class Columns:
             start[:, len(columns) :] = 0
         done = self.plan.steps_at_once(self.operator)
         result = start if done else self.operator.polynomial(start, self._step)
+        for lane, candidate in enumerate(candidates.tolist()):
+            if candidate in self.exact:
+                result[:, lane] = self.exact[candidate]
         for position, own in enumerate(slices(len(left), self.width), some.start):
             tile = tiles.values[position]
             tile[: len(rows)] = result[:, own]
@@ -160,8 +168,7 @@ class Columns:
                 return self.kept @ moving
         if self.many_users:
             out = lanes.empty(tile.shape, tile.dtype)
-            out[:] = 0
-            spreading.spread_tile(self.by_user, moving, out)
+            spreading.spread_tile(self.by_user, self.run_ends, moving, out)
             return out
         held = lanes.empty((len(self.by_user.weights), self.width), tile.dtype)
         spreading.gather(self.by_user, moving, held, False)
@@ -214,8 +221,7 @@ def _object_order(network: Network, cluster: bool) -> Array:
     shares = (degrees / degrees.sum()).astype(np.float32)
     sizes = []
     for _ in range(_SMOOTHINGS):
-        spread[:] = 0
-        spreading.spread_tile(by_user, noise, spread)
+        spreading.spread_tile(by_user, spreading.NO_RUN_ENDS, noise, spread)
         np.divide(spread, np.maximum(degrees, 1, dtype=np.float32)[:, None], out=noise)
         noise -= np.einsum("i,ij", shares, noise)
         sizes.append(np.sqrt(np.einsum("i,ij,ij", shares, noise, noise)))

@@ -1,37 +1,61 @@
 """Compile a loop with Numba, and keep the result on disk where that is possible."""
 
-import pickle
+import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
-from hashlib import sha256
-from importlib.resources import files
+from threading import RLock
 from typing import Any
 
-from numba import njit
-from numba.core import caching, config, serialize
-from numba.core.compiler_lock import global_compiler_lock
+import numba
 
 from renbi.errors import notices
-from renbi.runtime.progress import paused
+from renbi.runtime.progress import on_terminal, paused, say
+
+_one_at_a_time = RLock()
 
 
-def kernel(function: Callable[..., Any], **options: Any) -> Any:
+def kernel(function: Callable[..., Any], allocates: bool = True, **options: Any) -> Any:
+    """Compile on the first call.
+
+    Unless it `allocates` arrays, a kernel need not count references, which threads fight over.
+    """
+    if not allocates and _can_skip_counting():
+        options["_nrt"] = False
     with _compiler_on():
-        compiled: Any = njit(function, nogil=True, error_model="numpy", **options)
-    compiled.compile = _compiler_on()(compiled.compile)
-    try:
-        compiled._cache = _Cache(function)
-    except RuntimeError:  # Numba found no folder that it may write to
-        _warn_once()
+        compiled: Any = numba.njit(function, nogil=True, error_model="numpy", **options)
+    compiled.compile = _compiler_on()(_with_cache(compiled))
     return compiled
+
+
+def _with_cache(compiled: Any) -> Callable[[Any], Any]:
+    """The kernel's `compile`, by way of a cache for as long as that works."""
+    plain = compiled.compile
+    try:
+        from renbi.engine import caching
+
+        detach = caching.attach(compiled, on_miss=_announce)
+    except Exception as error:
+        _do_without_cache(error)
+        return plain
+
+    def compile(signature: Any) -> Any:
+        try:
+            return plain(signature)
+        except Exception as error:
+            detach()
+            result = plain(signature)  # a fault of the kernel's own is raised again
+            _do_without_cache(error)
+            return result
+
+    return compile
 
 
 @contextmanager
 def _compiler_on() -> Iterator[None]:
     """Plain Python cannot run `lanes.py`, so NUMBA_DISABLE_JIT holds for others' code alone."""
-    settings: Any = config
-    with global_compiler_lock, paused():
+    settings: Any = numba.config
+    with _one_at_a_time, paused():
         disabled = settings.DISABLE_JIT
         settings.DISABLE_JIT = False
         try:
@@ -40,47 +64,29 @@ def _compiler_on() -> Iterator[None]:
             settings.DISABLE_JIT = disabled
 
 
-class _Cache(caching.FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, _sources())
-
-
-class _CheckedFiles(caching.IndexDataCacheFile):
-    """Numba's files with a checksum. A damaged one counts as missing, and is written again."""
-
-    def save(self, key: Any, data: Any) -> None:
-        content = serialize.dumps((_sources(), key, data))
-        try:
-            super().save(key, (content, sha256(content).digest()))
-        except OSError:
-            _warn_once()
-
-    def load(self, key: Any) -> Any:
-        with suppress(Exception):  # unpickling damaged bytes can raise anything
-            content, checksum = super().load(key)
-            if sha256(content).digest() == checksum:
-                sources, saved_key, data = pickle.loads(content)
-                if (sources, saved_key) == (_sources(), key):
-                    return data
-        return None
-
-    def _load_index(self) -> Any:
-        with suppress(Exception):
-            return dict(super()._load_index())
-        return {}
+@cache
+def _can_skip_counting() -> bool:
+    """The option is private, and Numba refuses one that it does not know."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return False
+    return hasattr(CPUTargetOptions, "_nrt")
 
 
 @cache
-def _sources() -> bytes:
-    """A checksum of the whole engine. Numba's own covers a kernel's file, but not what it calls."""
-    modules = [file for file in files("renbi.engine").iterdir() if file.name.endswith(".py")]
-    return sha256(b"".join(sorted(file.read_bytes() for file in modules))).digest()
+def _announce() -> None:
+    level = logging.WARNING if on_terminal() else logging.INFO  # as quiet as a progress bar
+    say(level, "compiling the inner loops, which takes some seconds; later runs reuse them")
+
+
+def _do_without_cache(error: Exception) -> None:
+    if isinstance(error, OSError | RuntimeError):  # Numba found no folder that it may write to
+        _warn_once("set NUMBA_CACHE_DIR to a writable folder")
+    else:
+        _warn_once(f"renbi's cache does not work with Numba {numba.__version__}")
 
 
 @cache
-def _warn_once() -> None:
-    notices.warning(
-        "compiled code cannot be saved, so every run compiles it again; "
-        "set NUMBA_CACHE_DIR to a writable folder"
-    )
+def _warn_once(cause: str) -> None:
+    notices.warning(f"compiled code cannot be saved, so every run compiles it again; {cause}")

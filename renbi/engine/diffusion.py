@@ -40,7 +40,7 @@ class Diffusion(Operator):
         return super().lists(rows, length, allowed, label, client)
 
     def ranks(self, probe: Network, length: int, client: Any = None) -> tuple[Array, Array]:
-        if plan := routes.for_ranks(self, length):
+        if plan := routes.for_ranks(self):
             return batches.ranks(self, plan, probe.links, length, client)
         return super().ranks(probe, length, client)
 

@@ -6,17 +6,19 @@ own links, and the last one feeds the lists directly.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from renbi.engine import lanes
+from renbi.engine.leaders import Leaders, offer_lists
 from renbi.engine.operators import Operator
 from renbi.engine.ranking import gather_into_lists
-from renbi.engine.scoring import Array, Lister
+from renbi.engine.scoring import NO_OBJECTS, Array, Lister, strike_out
 from renbi.engine.spreading import Sums, gather, gather_as_rows, hand_out, sums_along
-from renbi.network import Network
+from renbi.network import Network, adjacency
 from renbi.runtime import memory
 from renbi.runtime.blocks import slices
 
@@ -24,6 +26,8 @@ _BAND = 3 * 2**14  # objects whose tile fits in the last cache
 _BYTES_PER_LINK = 24  # while the links are rearranged
 _SMOOTHINGS = 4  # more find no better order
 _LEADERS = 512  # popular nodes that go first
+_ORDINARY_RANK = 64  # in popularity; scores that are left after subtracting are about this one's
+_TOWERING = 10  # times its degree: then a best-seller's rounding would show in the fifth digit
 
 
 class _Band(NamedTuple):
@@ -53,25 +57,38 @@ class Flow(Lister):
         self.by_item = sums_along(by_item, operator.left, dtype)
         self.user_weights = user_weights.astype(dtype)
         self.bands = [self._band(*band) for band in bands]
+        self.best_sellers, columns = best_sellers_columns(operator, dtype)
+        self.their_votes = columns * operator.left[self.best_sellers] * operator.right[:, None]
 
     def __call__(self, histories: csr_array) -> Array:
         scores = np.empty(histories.shape, self.dtype)
         for some, held in self._held(histories):
             gather_as_rows(self.by_item, held, scores[some])
+        if len(self.best_sellers):
+            scores[:, self.best_sellers] = histories @ self.their_votes
         return scores
 
     def lists(
         self, histories: csr_array, tolerances: Array, length: int, allowed: Array
     ) -> tuple[Array, Array]:
-        lists = np.full((histories.shape[0], length), -1, np.int32)
-        best = np.full(lists.shape, -np.inf)
+        leaders = Leaders.empty(tolerances, length, float)
+        if len(self.best_sellers):
+            self._offer_best_sellers(leaders, histories, allowed)
+            allowed = allowed.copy()
+            allowed[self.best_sellers] = False
+        scratch = lanes.empty((2, lanes.width(self.dtype)), self.dtype)
         for some, held in self._held(histories):
-            own = histories.indptr[some.start : some.stop + 1], histories.indices, tolerances[some]
+            own = histories.indptr[some.start : some.stop + 1], histories.indices, leaders.of(some)
             for band in self.bands:
-                gather_into_lists(
-                    band.to_scores, band.objects, allowed, held, *own, lists[some], best[some]
-                )
-        return lists, best
+                gather_into_lists(band.to_scores, band.objects, allowed, held, *own, scratch)
+        leaders.sort()
+        return leaders.lists()
+
+    def _offer_best_sellers(self, leaders: Leaders, histories: csr_array, allowed: Array) -> None:
+        scores = histories @ self.their_votes
+        strike_out(scores, histories[:, self.best_sellers])
+        wanted = (scores > -np.inf) & allowed[self.best_sellers]
+        offer_lists(leaders, np.where(wanted, self.best_sellers, -1).astype(np.int32), scores)
 
     def _held(self, histories: csr_array) -> Iterator[tuple[slice, Array]]:
         """For each tile of histories, what every user holds before the last half-step."""
@@ -102,6 +119,26 @@ class Flow(Lister):
             sums_along(by_item, operator.item_weights[objects], dtype),
             sums_along(by_user, self.user_weights, dtype),
         )
+
+
+def best_sellers_columns(operator: Operator, dtype: Any) -> tuple[Array, Array]:
+    """The objects that need double precision in a job of single, and their columns of q(W) C.
+
+    If a few tower over the rest, their scores are small differences of large terms, such as
+    0.1937 - 0.1936. Most networks have no such objects.
+    """
+    degrees = operator.network.item_degrees
+    items = len(degrees)
+    none = NO_OBJECTS, np.empty((items, 0))
+    if dtype == np.float64 or len(operator.coefficients) == 1:
+        return none
+    by_popularity = np.argsort(-degrees, kind="stable")[:_ORDINARY_RANK]
+    if degrees[by_popularity[0]] < _TOWERING * degrees[by_popularity[-1]]:
+        return none
+    objects = by_popularity[: lanes.width(np.float64)]
+    unweighted = replace(operator, left=np.ones(items), right=np.ones(items))
+    each_alone = adjacency(np.arange(len(objects)), objects, (len(objects), items))
+    return objects, Flow(unweighted)(each_alone).T
 
 
 def _neighbours_together(network: Network) -> list[Array]:

@@ -4,9 +4,9 @@ import numpy as np
 
 from renbi.engine.compiling import kernel
 from renbi.engine.lanes import largest, load, multiply, store, times, zero
-from renbi.engine.spreading import Array, Sums, add_at
+from renbi.engine.spreading import RUN, Array, Sums, add_at
 
-_POPULAR = 1024  # users; a longer sum of equal terms would drift in single precision
+_POPULAR = 4 * RUN  # users; their overlaps are summed in double precision
 
 
 @kernel

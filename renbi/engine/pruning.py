@@ -22,11 +22,12 @@ from renbi.engine.lanes import (
     times,
     zero,
 )
-from renbi.engine.ranking import insert
+from renbi.engine.leaders import Leaders, loses_tie, offer_lanes
 from renbi.engine.spreading import Array, ask_ahead
 
 _USERS_AHEAD = 3  # whose rows are asked for early
 _LINKS_AHEAD = 32  # of each; a longer sum keeps the memory busy by itself
+_STAGGER = 16  # queues whose length is a power of two would share one place in the cache
 
 
 class Histories(NamedTuple):
@@ -35,7 +36,6 @@ class Histories(NamedTuple):
     starts: Array
     rows: Array
     amounts: Array
-    tolerances: Array
 
 
 class Batch(NamedTuple):
@@ -55,21 +55,17 @@ def _scores(
     return total
 
 
-def improve_lists(
-    histories: Histories, batch: Batch, floors: Array, lists: Array, best: Array
-) -> None:
-    """Put the batch's candidates into the lists.
-
-    A floor lies two tolerances below the last score on a list, so three above it is past any tie.
-    """
+def improve_lists(histories: Histories, batch: Batch, leaders: Leaders) -> None:
+    """Offer the batch's candidates to the users."""
     count, _, width = batch.tiles.shape
-    bounds = np.empty((len(lists), width), best.dtype)
-    queues = np.empty((count, len(lists)), np.int32)  # the users whom each tile may serve
+    users, dtype = len(leaders.floors), batch.tiles.dtype
+    shape = count, users + _STAGGER
+    queues = np.empty(shape, np.int32)  # the users whom each tile may serve
+    bounds = np.empty(shape, dtype)  # on their scores there
     waiting = np.zeros(count, int)
-    _queue(histories, batch.ceilings, floors, bounds, queues, waiting)
-    _serve(
-        histories, batch, floors, bounds, queues, waiting, np.empty(width, best.dtype), lists, best
-    )
+    scratch = np.empty(width, dtype)
+    _queue(histories, batch.ceilings, leaders.floors, bounds, queues, waiting, scratch)
+    _serve(histories, batch, leaders, bounds, queues, waiting, scratch)
 
 
 @kernel
@@ -80,38 +76,38 @@ def _queue(
     bounds: Array,
     queues: Array,
     waiting: Array,
+    sums: Array,
 ) -> None:
-    starts, rows, amounts, _ = histories
+    starts, rows, amounts = histories
     for user in range(len(floors)):
         total = zero(ceilings)
         for link in range(np.uint64(starts[user]), np.uint64(starts[user + 1])):
             ask_ahead(ceilings, rows, link)
             total = add(total, times(load(ceilings, rows[link]), amounts[link]))
         promising = reaching(total, floors[user]) & ((1 << len(queues)) - 1)
-        if promising:
-            store(bounds, user, total)
+        store(sums, 0, total)
         while promising:
             position = first_lane(promising)
             promising &= promising - 1
             queues[position, waiting[position]] = user
+            bounds[position, waiting[position]] = sums[position]
             waiting[position] += 1
 
 
-@partial(kernel, _nrt=False)  # else the threads would fight over the arrays' reference counts
+@partial(kernel, allocates=False)
 def _serve(
     histories: Histories,
     batch: Batch,
-    floors: Array,
+    leaders: Leaders,
     bounds: Array,
     queues: Array,
     waiting: Array,
     scores: Array,
-    lists: Array,
-    best: Array,
 ) -> None:
-    starts, rows, amounts, tolerances = histories
+    starts, rows, amounts = histories
     candidates, tiles, all_slots, _ = batch
-    width, length = len(scores), lists.shape[1]
+    floors = leaders.floors
+    width = len(scores)
     for position in range(len(tiles)):
         tile, slots, queue = tiles[position], all_slots[position], queues[position]
         own = candidates[position * width : (position + 1) * width]
@@ -119,10 +115,11 @@ def _serve(
         for item in own:
             lowest = min(lowest, item)
         kept = 0
-        for user in queue[: waiting[position]]:  # earlier tiles have raised the floors
-            bound, floor = bounds[user, position], floors[user]
+        for place in range(waiting[position]):  # earlier tiles have raised the floors
+            user, bound = np.uint32(queue[place]), bounds[position, place]
+            floor = floors[user]
             # Where a list ends in zeros, every tile ties with it, and only a lower index can win.
-            if floor <= bound < floor + 3 * tolerances[user] and lowest > lists[user, length - 1]:
+            if loses_tie(leaders, user, lowest, bound):
                 continue
             queue[kept] = user
             kept += bound >= floor  # an `if` would be mispredicted too often
@@ -135,30 +132,10 @@ def _serve(
             lanes = reaching(total, floors[user]) & ((1 << len(own)) - 1)
             if not lanes:
                 continue
-            tolerance = tolerances[user]
-            if lowest > lists[user, length - 1]:
-                lanes &= reaching(total, floors[user] + 3 * tolerance)
+            if lowest > leaders.last[user]:
+                lanes &= reaching(total, floors[user] + 3 * leaders.tolerances[user])
             store(scores, 0, total)
-            filled = length
-            while filled and lists[user, filled - 1] < 0:
-                filled -= 1
-            while lanes:
-                lane = first_lane(lanes)
-                lanes &= lanes - 1
-                if scores[lane] > -np.inf:
-                    filled = insert(lists, best, user, filled, own[lane], scores[lane], tolerance)
-            floors[user] = best[user, length - 1] - 2 * tolerance
-
-
-@kernel
-def merge_lists(lists: Array, best: Array, more: Array, scores: Array, tolerances: Array) -> None:
-    """Improve lists by those from other candidates."""
-    length = lists.shape[1]
-    for user in range(len(lists)):
-        for place in range(length):
-            item, score = more[user, place], scores[user, place]
-            if item >= 0:
-                insert(lists, best, user, length, item, score, tolerances[user])
+            offer_lanes(leaders, user, lanes, own, scores)
 
 
 @kernel
@@ -171,7 +148,7 @@ def score_probe(
     out: Array,
 ) -> None:
     """Score the probe links that lead into the batch. `places` has each object's there, or -1."""
-    starts, rows, amounts, _ = histories
+    starts, rows, amounts = histories
     scores = np.empty(batch.tiles.shape[2], out.dtype)
     for user in range(len(probe_starts) - 1):
         for link in range(probe_starts[user], probe_starts[user + 1]):
@@ -190,7 +167,7 @@ def count_rivals(
 
     `ties` holds the least score that ties with a link, and the least that beats it.
     """
-    starts, rows, amounts, _ = histories
+    starts, rows, amounts = histories
     width = batch.tiles.shape[2]
     for position in range(len(batch.tiles)):
         tile, slots = batch.tiles[position], batch.slots[position]

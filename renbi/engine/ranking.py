@@ -1,83 +1,64 @@
 """Lists and ranks from a block of scores.
 
-Collected objects score -inf. Two scores within the user's tolerance are tied: sums that are equal
-on paper can differ in their last bits.
+Collected objects score -inf. Two scores within the user's tolerance are tied.
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from renbi.engine.compiling import kernel
 from renbi.engine.lanes import ROW_BYTES, first_lane, load, reaching, store, times
-from renbi.engine.spreading import Array, Sums, add_at, neighbours_total
-
-LONG_LIST = 256  # past this, sorting first is faster than inserting
-_RETRACING_COST = 256  # of clearing one user's objects, in entries of a row cleared in order
+from renbi.engine.leaders import Leaders, kth_largest, loses_tie, offer
+from renbi.engine.spreading import Array, Sums, neighbours_total
 
 
-@kernel
-def _lower_bound(row: Array, length: int) -> float:
-    """A score that at least `length` objects reach, and few more: it spares most insertions."""
-    groups = 2 * length // 32 * 32 + 32
-    if len(row) < 4 * groups:
+def top_lists(scores: Array, tolerances: Array, length: int) -> Array:
+    """Each user's best objects, the lower index first among ties; -1 where they run out."""
+    leaders = Leaders.empty(tolerances, length, scores.dtype)
+    _offer_rows(leaders, 0, scores, _group_maxima(length, scores.dtype))
+    leaders.sort()
+    return np.ascontiguousarray(leaders.lists()[0])
+
+
+def lists_on_a_line(
+    base: Array, slope: Array, items: int, weights: Array, tolerances: Array, length: int
+) -> Array:
+    """`top_lists` of base + weight · slope for each weight, while a user's scores are in cache."""
+    leaders = Leaders.empty(tolerances.repeat(len(weights)), length, float)
+    _offer_line(leaders, base, slope, weights, np.empty((1, items)), _group_maxima(length, float))
+    leaders.sort()
+    return leaders.lists()[0].reshape(len(base), len(weights), length).swapaxes(0, 1).copy()
+
+
+def _group_maxima(length: int, dtype: Any) -> Array:
+    """Room for `_lower_bound`: about two groups for each place, in whole vectors."""
+    return np.empty(2 * length // 32 * 32 + 32, dtype)
+
+
+@partial(kernel, inline="always")
+def _lower_bound(row: Array, length: int, maxima: Array) -> float:
+    """A score that at least `length` objects reach, and few more: it spares most offers."""
+    groups = len(maxima)
+    if len(row) < 2 * groups:
         return -np.inf
-    maxima = row[:groups].copy()
-    for start in range(groups, len(row) - groups + 1, groups):
+    maxima[:] = -np.inf
+    for start in range(0, len(row) - groups + 1, groups):
         part = row[start : start + groups]
         for i in range(groups):
             maxima[i] = part[i] if part[i] > maxima[i] else maxima[i]
-    bound = -np.inf
-    for value in maxima:
-        if value > bound:
-            reached = np.int32(0)
-            for i in range(groups):
-                reached += np.int32(maxima[i] >= value)
-            if reached >= length:
-                bound = value
-    return bound
+    return kth_largest(maxima, length)
 
 
-@partial(kernel, inline="always")
-def _beats(item: int, score: float, rival: int, rivals_score: float, tolerance: float) -> bool:
-    return score > rivals_score + tolerance or (item < rival and score >= rivals_score - tolerance)
-
-
-@partial(kernel, inline="always")
-def insert(
-    lists: Array, best: Array, user: int, filled: int, item: int, score: float, tolerance: float
-) -> int:
-    """Put an object in its place in a user's list, and return how many places are now filled."""
-    length = np.uint64(lists.shape[1])
-    place = np.uint64(filled)
-    while place:
-        above = place - np.uint64(1)
-        if not _beats(item, score, lists[user, above], best[user, above], tolerance):
-            break
-        if place < length:
-            lists[user, place], best[user, place] = lists[user, above], best[user, above]
-        place = above
-    if place < length:
-        lists[user, place], best[user, place] = item, score
-    return min(filled + 1, lists.shape[1])
-
-
-@kernel
-def top_lists(scores: Array, tolerances: Array, length: int) -> Array:
-    """Each user's best objects, the lower index first among ties; -1 where they run out."""
-    lists = np.full((len(scores), length), -1, np.int32)
-    best = np.full(lists.shape, -np.inf)
+@partial(kernel, allocates=False)
+def _offer_rows(leaders: Leaders, first: int, scores: Array, maxima: Array) -> None:
+    """Offer each row of scores to a user, from the `first` on."""
     items = scores.shape[1]
     width = ROW_BYTES // scores.itemsize
-    for user in range(len(scores)):
-        row, tolerance = scores[user], tolerances[user]
-        filled = 0
-        if length > LONG_LIST:
-            for item in np.argsort(-row, kind="mergesort"):
-                if row[item] > -np.inf:
-                    filled = insert(lists, best, user, filled, item, row[item], tolerance)
-            continue
-        floor = _lower_bound(row, length) - 2 * tolerance
+    for user in range(first, first + len(scores)):
+        row = scores[user - first]
+        floor = _lower_bound(row, leaders.length, maxima) - 2 * leaders.tolerances[user]
         for part in range(-(-items // width)):
             left = items - part * width
             lanes = reaching(load(row, part), floor) if left >= width else (1 << left) - 1
@@ -85,27 +66,22 @@ def top_lists(scores: Array, tolerances: Array, length: int) -> Array:
                 item = part * width + first_lane(lanes)
                 lanes &= lanes - 1
                 if row[item] > -np.inf:
-                    filled = insert(lists, best, user, filled, item, row[item], tolerance)
-            floor = max(floor, best[user, length - 1] - 2 * tolerance)
-    return lists
+                    offer(leaders, user, item, row[item])
+                    floor = max(floor, leaders.floors[user])
 
 
-@kernel
-def lists_on_a_line(
-    base: Array, slope: Array, items: int, weights: Array, tolerances: Array, out: Array
+@partial(kernel, allocates=False)
+def _offer_line(
+    leaders: Leaders, base: Array, slope: Array, weights: Array, scores: Array, maxima: Array
 ) -> None:
-    """`top_lists` of base + weight · slope for each weight, while a user's scores are in cache."""
-    scores = np.empty((1, items))
     for user in range(len(base)):
         for place, weight in enumerate(weights):
-            for item in range(items):
+            for item in range(scores.shape[1]):
                 scores[0, item] = base[user, item] + weight * slope[user, item]
-            (top,) = top_lists(scores, tolerances[user : user + 1], out.shape[2])
-            for rank, item in enumerate(top):
-                out[place, user, rank] = item
+            _offer_rows(leaders, user * len(weights) + place, scores, maxima)
 
 
-@kernel
+@partial(kernel, allocates=False)
 def gather_into_lists(
     sums: Sums,
     objects: Array,
@@ -113,16 +89,16 @@ def gather_into_lists(
     tile: Array,
     starts: Array,
     collected: Array,
-    tolerances: Array,
-    lists: Array,
-    best: Array,
+    leaders: Leaders,
+    scratch: Array,
 ) -> None:
-    """Score allowed `objects` for a tile's users into their lists, without storing the scores."""
-    scores = np.empty(tile.shape[1], tile.dtype)
-    floors = np.full(tile.shape[1], np.inf, tile.dtype)
-    floors[: len(lists)] = best[:, -1] - 2 * tolerances
-    filled = (lists >= 0).sum(axis=1)
-    last = lists.shape[1] - 1
+    """Score allowed `objects` for a tile's users into their lists, without storing the scores.
+
+    `scratch` is a tile of two rows.
+    """
+    scores, floors = scratch[0], scratch[1]
+    for user in range(len(floors)):
+        floors[user] = leaders.floors[user] if user < len(leaders.floors) else np.inf
     object_starts, collectors, weights = sums
     for node, item in enumerate(objects):
         if not allowed[item]:
@@ -133,15 +109,14 @@ def gather_into_lists(
         while lanes:
             user = first_lane(lanes)
             lanes &= lanes - 1
-            score, tolerance = scores[user], tolerances[user]
-            if not _beats(item, score, lists[user, last], best[user, last], tolerance):
+            if loses_tie(leaders, user, item, scores[user]):
                 continue
             owned = False
             for own in range(np.uint64(starts[user]), np.uint64(starts[user + 1])):
                 owned |= collected[own] == item
             if not owned:
-                filled[user] = insert(lists, best, user, filled[user], item, score, tolerance)
-                floors[user] = best[user, last] - 2 * tolerance
+                offer(leaders, user, item, scores[user])
+                floors[user] = leaders.floors[user]
 
 
 @kernel
@@ -159,44 +134,3 @@ def probe_ranks(scores: Array, tolerances: Array, starts: Array, targets: Array)
                 halves = np.int32(halves + np.int32(row[item] > high) + np.int32(row[item] >= low))
             ranks[link] = halves / 2
     return ranks
-
-
-@kernel
-def similarity_to_earlier(
-    starts: Array,
-    items: Array,
-    item_starts: Array,
-    users: Array,
-    lists: Array,
-    slot_starts: Array,
-    slots: Array,
-    first: int,
-    stop: int,
-    out: Array,
-) -> None:
-    """For each slot of `lists` that holds an object from `first` to `stop`, that object's summed
-    cosine similarity to those above it. Its overlaps are counted once, however many lists hold it.
-    """
-    count = len(item_starts) - 1
-    scales = 1 / np.sqrt(np.maximum(np.diff(item_starts), 1))
-    overlaps = np.zeros(count)
-    for item in range(first, stop):
-        if slot_starts[item] == slot_starts[item + 1]:
-            continue
-        collectors = users[item_starts[item] : item_starts[item + 1]]
-        for user in collectors:
-            add_at(overlaps, items, starts[user], starts[user + 1], 1.0)
-        for slot in slots[slot_starts[item] : slot_starts[item + 1]]:
-            owner, place = divmod(slot, lists.shape[1])
-            total = 0.0
-            for above in range(place):
-                other = np.uint32(lists[np.uint64(owner), above])
-                total += overlaps[other] * scales[other]
-            out[slot] = total * scales[item]
-        # Retracing the links is the cheaper way to clear a row of a wide catalogue.
-        if len(collectors) * _RETRACING_COST < count:
-            for user in collectors:
-                for other in items[starts[user] : starts[user + 1]]:
-                    overlaps[other] = 0
-        else:
-            overlaps[:] = 0

@@ -12,7 +12,6 @@ from renbi.engine import batches, lanes
 from renbi.engine.columns import Matrix, Plan
 from renbi.engine.flow import Flow
 from renbi.engine.operators import Operator
-from renbi.engine.ranking import LONG_LIST
 from renbi.engine.scoring import Array, Scorer
 from renbi.runtime import memory
 
@@ -48,8 +47,6 @@ def scorer(operator: Operator, users: int) -> Scorer:
 
 def for_lists(operator: Operator, users: int, length: int, allowed: Array) -> Plan | None:
     """How to make these lists in batches of candidates, or None if `scorer` is quicker."""
-    if length > LONG_LIST:
-        return None
     dtype = _precision(operator, users)
     forming, plan = _forming(operator, allowed, dtype)
     rounds = -(-users // batches.users_at_once(length))
@@ -59,7 +56,7 @@ def for_lists(operator: Operator, users: int, length: int, allowed: Array) -> Pl
     return plan if rounds * forming + adding < flowing else None
 
 
-def for_ranks(operator: Operator, length: int) -> Plan | None:
+def for_ranks(operator: Operator) -> Plan | None:
     """The same for ranks. Batches are formed twice, so a matrix that fits in memory is quicker."""
     users, items = operator.network.links.shape
     dtype = _precision(operator, users)
@@ -68,7 +65,7 @@ def for_ranks(operator: Operator, length: int) -> Plan | None:
     kept, _ = _forming(operator, np.ones(items, bool), dtype, taken=size)
     adding = _adding(operator, users, items, dtype)
     others = min(_weighed(kept + adding, size), _flowing(operator, users, dtype))
-    return plan if length <= LONG_LIST and 2 * forming + adding < others else None
+    return plan if 2 * forming + adding < others else None
 
 
 def _flowing(operator: Operator, users: int, dtype: Any, allowed_share: float = 1) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from renbi.engine.ranking import LONG_LIST, probe_ranks, top_lists
+from renbi.engine.ranking import probe_ranks, top_lists
 from renbi.network import Network
 from renbi.runtime.blocks import run_blocks, user_blocks
 
@@ -85,12 +85,18 @@ class Scoring(ABC):
 def candidate_scores(scorer: Scorer, histories: csr_array) -> Array:
     """Scores with -inf at each user's collected objects."""
     scores = scorer(histories)
-    scores[histories.nonzero()] = -np.inf
+    strike_out(scores, histories)
     return scores
 
 
+def strike_out(scores: Array, histories: csr_array) -> None:
+    """Put -inf at every entry of the histories, even at one whose weight is zero."""
+    users = np.arange(histories.shape[0]).repeat(np.diff(histories.indptr))
+    scores[users, histories.indices] = -np.inf
+
+
 class Lister(ABC):
-    """A scorer that can also make short lists without storing every score."""
+    """A scorer that can also make lists without storing every score."""
 
     @abstractmethod
     def __call__(self, histories: csr_array) -> Array: ...
@@ -109,7 +115,7 @@ def best_candidates(
 
     `allowed` says of each object whether it is a candidate.
     """
-    if isinstance(scorer, Lister) and length <= LONG_LIST:
+    if isinstance(scorer, Lister):
         return scorer.lists(histories, tolerances, length, allowed)
     scores = candidate_scores(scorer, histories)
     scores[:, np.flatnonzero(~allowed)] = -np.inf
@@ -121,35 +127,41 @@ def _lister(
     scoring: Scoring, rows: Array, length: int, allowed: Array
 ) -> Callable[[slice], tuple[Array, Array]]:
     candidates = np.flatnonzero(allowed)
-    narrow = None
-    if 0 < len(candidates) < _FEW_ALLOWED * len(allowed) and len(rows) > 1:
-        narrow = scoring.scorer_among(candidates)
-    scorer = narrow or scoring.scorer(len(rows))
+    few = 0 < len(candidates) < _FEW_ALLOWED * len(allowed) and len(rows) > 1
+    if few and (narrow := scoring.scorer_among(candidates)):
+        return partial(_lists_among, scoring, narrow, rows, length, candidates)
+    return partial(_lists, scoring, scoring.scorer(len(rows)), rows, length, allowed)
 
-    def of_block(block: slice) -> tuple[Array, Array]:
-        histories = scoring.histories[rows[block]]
-        tolerances = scoring.tolerances(histories)
-        if narrow is None:
-            return best_candidates(scorer, histories, tolerances, length, allowed)
-        scores = narrow(histories)
-        scores[histories[:, candidates].nonzero()] = -np.inf
-        places = top_lists(scores, tolerances, length)
-        lists = np.where(places < 0, -1, candidates[places])
-        return lists, np.take_along_axis(scores, places, axis=1)
 
-    return of_block
+def _lists(
+    scoring: Scoring, scorer: Scorer, rows: Array, length: int, allowed: Array, block: slice
+) -> tuple[Array, Array]:
+    histories = scoring.histories[rows[block]]
+    return best_candidates(scorer, histories, scoring.tolerances(histories), length, allowed)
+
+
+def _lists_among(
+    scoring: Scoring, narrow: Scorer, rows: Array, length: int, candidates: Array, block: slice
+) -> tuple[Array, Array]:
+    histories = scoring.histories[rows[block]]
+    scores = narrow(histories)
+    strike_out(scores, histories[:, candidates])
+    places = top_lists(scores, scoring.tolerances(histories), length)
+    lists = np.where(places < 0, -1, candidates[places])
+    return lists, np.take_along_axis(scores, places, axis=1)
 
 
 def _ranker(
     scoring: Scoring, probe: Network, length: int
 ) -> Callable[[slice], tuple[Array, Array]]:
-    scorer = scoring.scorer(len(probe.users))
+    return partial(_ranks, scoring, scoring.scorer(len(probe.users)), probe, length)
 
-    def of_block(block: slice) -> tuple[Array, Array]:
-        histories, hidden = scoring.histories[block], probe.links[block]
-        scores = candidate_scores(scorer, histories)
-        tolerances = scoring.tolerances(histories)
-        ranks = probe_ranks(scores, tolerances, hidden.indptr, hidden.indices)
-        return ranks, top_lists(scores, tolerances, length)
 
-    return of_block
+def _ranks(
+    scoring: Scoring, scorer: Scorer, probe: Network, length: int, block: slice
+) -> tuple[Array, Array]:
+    histories, hidden = scoring.histories[block], probe.links[block]
+    scores = candidate_scores(scorer, histories)
+    tolerances = scoring.tolerances(histories)
+    ranks = probe_ranks(scores, tolerances, hidden.indptr, hidden.indices)
+    return ranks, top_lists(scores, tolerances, length)

@@ -14,7 +14,7 @@ from renbi.engine import lanes
 from renbi.engine.flow import Flow
 from renbi.engine.operators import Operator
 from renbi.engine.ranking import top_lists
-from renbi.engine.scoring import Array
+from renbi.engine.scoring import Array, strike_out
 from renbi.engine.spreading import combine, gather, hand_out
 from renbi.runtime.blocks import slices
 from renbi.runtime.cores import one_blas_thread
@@ -50,7 +50,7 @@ def shortlisted(flow: Flow, histories: csr_array, count: int, size: int) -> tupl
         _fill_terms(flow, own, held, tiles)
         scores = np.tensordot(weights, tiles, 1)[rows].T[: own.shape[0]]
         scores = np.multiply(scores, left, order="C")
-        scores[own.nonzero()] = -np.inf
+        strike_out(scores, own)
         objects[some] = top_lists(scores, np.zeros(len(scores)), size)
         terms[:, some] = tiles[:, rows[objects[some]], np.arange(len(scores))[:, None]]
     return objects, terms

@@ -15,6 +15,7 @@ from renbi.engine.lanes import add, load, prefetch, store, times, zero
 Array = np.ndarray
 
 _AHEAD = 32  # links: a row asked for this early has come from memory when its turn comes
+RUN = 64  # terms; a longer running sum drifts in single precision, since many terms are equal
 
 
 class Sums(NamedTuple):
@@ -31,9 +32,18 @@ def sums_along(links: csr_array, weights: Array, dtype: Any) -> Sums:
 
 @partial(kernel, inline="always")
 def neighbours_total(starts: Array, neighbours: Array, node: int, tile: Array) -> Any:
+    """The sum of the neighbours' rows, in runs that each start from zero."""
+    first, stop, run = np.uint64(starts[node]), np.uint64(starts[node + 1]), np.uint64(RUN)
+    edge = first + (stop - first) % run
     total = zero(tile)
-    for link in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+    for link in range(first, edge):
         total = add(total, load(tile, neighbours[link]))
+    while edge < stop:
+        part = zero(tile)
+        for link in range(edge, edge + run):
+            part = add(part, load(tile, neighbours[link]))
+        total = add(total, part)
+        edge += run
     return total
 
 
@@ -134,17 +144,53 @@ def ask_ahead(tile: Array, neighbours: Array, link: int) -> None:
     prefetch(tile, neighbours[min(link + np.uint64(_AHEAD), np.uint64(len(neighbours) - 1))])
 
 
+class RunEnds(NamedTuple):
+    """When the running sums of popular objects are set aside: after `users[i]`, in `rows[i]`."""
+
+    users: Array
+    rows: Array
+
+
+NO_RUN_ENDS = RunEnds(np.empty(0, np.int64), np.empty(0, np.int64))
+
+
+def run_ends(by_item: csr_array) -> RunEnds:
+    """Ends that cut every object's users into runs of at most RUN."""
+    links = np.arange(RUN, by_item.nnz, RUN)
+    rows = np.searchsorted(by_item.indptr, links, side="right") - 1
+    popular = np.diff(by_item.indptr)[rows] > RUN
+    users, rows = by_item.indices[links[popular]].astype(np.int64), rows[popular].astype(np.int64)
+    order = np.argsort(users, kind="stable")
+    return RunEnds(users[order], rows[order])
+
+
+def spread_tile(by_user: Sums, ends: RunEnds, tile: Array, out: Array) -> None:
+    """Write C · tile to `out`. Each user's total goes straight back, so no tile has their rows."""
+    aside = np.zeros((ends.rows.max(initial=-1) + 1, tile.shape[1]))  # in double precision
+    out[:] = 0
+    _spread_in_runs(by_user, ends, tile, out, aside)
+    out[: len(aside)] += aside
+
+
 @kernel
-def spread_tile(by_user: Sums, tile: Array, out: Array) -> None:
-    """Add C · tile to `out`. Each user's total goes straight back, so no tile has their rows."""
+def _spread_in_runs(by_user: Sums, ends: RunEnds, tile: Array, out: Array, aside: Array) -> None:
     starts, items, weights = by_user
-    for user in range(len(weights)):
-        first, stop = np.uint64(starts[user]), np.uint64(starts[user + 1])
-        total = zero(tile)
-        for link in range(first, stop):
-            ask_ahead(tile, items, link)
-            total = add(total, load(tile, items[link]))
-        total = times(total, weights[user])
-        for link in range(first, stop):
-            ask_ahead(out, items, link)
-            store(out, items[link], add(load(out, items[link]), total))
+    first_user = 0
+    for end in range(len(ends.users) + 1):
+        stop_user = ends.users[end] + 1 if end < len(ends.users) else len(weights)
+        for user in range(np.uint64(first_user), np.uint64(stop_user)):
+            first, stop = np.uint64(starts[user]), np.uint64(starts[user + np.uint64(1)])
+            total = zero(tile)
+            for link in range(first, stop):
+                ask_ahead(tile, items, link)
+                total = add(total, load(tile, items[link]))
+            total = times(total, weights[user])
+            for link in range(first, stop):
+                ask_ahead(out, items, link)
+                store(out, items[link], add(load(out, items[link]), total))
+        first_user = stop_user
+        if end < len(ends.users):
+            row = np.uint64(ends.rows[end])
+            for lane in range(out.shape[1]):
+                aside[row, lane] += out[row, lane]
+            store(out, row, zero(out))

@@ -46,7 +46,11 @@ def run_blocks(
     unit: str = "users",
     block_bytes: int = 0,
 ) -> Iterator[Result]:
-    """Yield `prepare()(block)` for each block. `prepare` runs once, where the work is done."""
+    """Yield `prepare()(block)` for each block. `prepare` runs once, where the work is done.
+
+    For a cluster it must return no closure. Dask would copy that to other workers together with
+    the kernels that it names, and such copies have no cache.
+    """
     if client is not None:
         with cluster.job(client, prepare, label, block_bytes) as submit:
             yield from _in_order(submit, partial(cluster.threads, client), blocks, label, unit)

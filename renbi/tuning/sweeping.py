@@ -135,7 +135,8 @@ def _list_rows(
     lists: Array, train: Network, probe: Network, lengths: list[int]
 ) -> Iterator[tuple[float, ...]]:
     """The list metrics of each point and length. `lists` is points × users × places."""
-    similar = metrics.similarities(lists.reshape(-1, lists.shape[2]), train).reshape(lists.shape)
-    for top, alike in zip(lists, similar, strict=True):
+    compare = metrics.similarities if len(lengths) == 1 else metrics.similarities_by_place
+    similar = compare(lists.reshape(-1, lists.shape[2]), train)
+    for top, alike in zip(lists, np.split(similar, len(lists)), strict=True):
         found = metrics.hits(top, probe)
         yield from (list_metrics(top, found, alike, train, length) for length in lengths)

@@ -11,7 +11,7 @@ from renbi.engine.diffusion import Diffusion
 from renbi.engine.flow import Flow
 from renbi.engine.lanes import ROW_BYTES
 from renbi.engine.ranking import lists_on_a_line
-from renbi.engine.scoring import Array, Scoring, candidate_scores
+from renbi.engine.scoring import Array, Scorer, Scoring, candidate_scores
 from renbi.engine.shortlists import Shortlists, shortlisted
 from renbi.errors import notices
 from renbi.evaluation import require_lists
@@ -85,19 +85,27 @@ class Panel:
 def _line_lister(
     base: Scoring, slope: Scoring, weights: Array, rows: Array, length: int
 ) -> Callable[[slice], Array]:
-    first, second = base.scorer(len(rows)), slope.scorer(len(rows))
+    scorers = base.scorer(len(rows)), slope.scorer(len(rows))
+    return partial(_lists_along, base, *scorers, weights, rows, length)
 
-    def of_block(block: slice) -> Array:
-        histories = base.histories[rows[block]]
-        scores = candidate_scores(first, histories), second(histories)
-        tolerances = base.tolerances(histories)
-        lists = np.empty((len(weights), len(tolerances), length), np.int32)
-        lists_on_a_line(*scores, histories.shape[1], weights, tolerances, lists)
-        return lists
 
-    return of_block
+def _lists_along(
+    base: Scoring,
+    first: Scorer,
+    second: Scorer,
+    weights: Array,
+    rows: Array,
+    length: int,
+    block: slice,
+) -> Array:
+    histories = base.histories[rows[block]]
+    scores = candidate_scores(first, histories), second(histories)
+    return lists_on_a_line(*scores, histories.shape[1], weights, base.tolerances(histories), length)
 
 
 def _shortlister(operator: Diffusion, rows: Array, terms: int, size: int) -> Callable[[slice], Any]:
-    flow = Flow(operator, np.float32, rearrange=True)
-    return lambda block: shortlisted(flow, operator.histories[rows[block]], terms, size)
+    return partial(_shortlists, Flow(operator, np.float32, rearrange=True), rows, terms, size)
+
+
+def _shortlists(flow: Flow, rows: Array, terms: int, size: int, block: slice) -> Any:
+    return shortlisted(flow, flow.operator.histories[rows[block]], terms, size)
