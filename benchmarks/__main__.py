@@ -16,15 +16,17 @@ from typing import Any
 import psutil
 
 THREADS = 2
-PACKAGES = ("renbi", "numpy", "numba", "implicit", "irspack", "similaripy")
+PACKAGES = ("numpy", "numba", "implicit", "irspack", "similaripy")
 RECORD = Path(__file__).parents[1] / "data" / "recorded" / "benchmarks.json"
 # Each is a function of its module that yields rows, and some need a path to data.
 SECTIONS = {
     "growth": ("scale", None),
+    "lengths": ("scale", None),
     "departments": ("scale", None),
     "tuning": ("scale", None),
     "catalogues": ("scale", None),
     "netflix": ("scale", None),
+    "precision": ("precision", None),
     "sparse": ("speed", "a folder that holds LightGCN's gowalla/ and yelp2018/"),
     "filters": ("speed", "a folder that holds LightGCN's gowalla/"),
     "dense": ("speed", "MovieLens-1M, as a file or a folder"),
@@ -64,6 +66,7 @@ def _save(section: str, rows: list[dict[str, Any]]) -> None:
         print("the record was from other hardware, so its other sections are dropped")
         record = {"hardware": _hardware(), "threads": THREADS, "versions": {}, "sections": {}}
     record["date"] = date.today().isoformat()
+    record["versions"]["renbi"] = import_module("renbi").__version__  # its metadata may be older
     record["versions"] |= {name: version(name) for name in PACKAGES if find_spec(name)}
     record["sections"][section] = rows
     RECORD.write_text(json.dumps(record, indent=1) + "\n", "utf-8")

@@ -37,6 +37,7 @@ def compile_kernels() -> float:
         for model in renbi.NBI(), renbi.RENBI():
             renbi.evaluate(model.fit(train), probe)
             model.recommend_all()
+            model.recommend_all(100)
             model.recommend_all(only=range(50))
     return 0
 

@@ -1,6 +1,7 @@
-"""Time and peak memory on large synthetic networks, each job in a process of its own."""
+"""Time and peak memory on synthetic networks. A large job gets a process of its own."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -10,7 +11,9 @@ import pyarrow as pa
 from pyarrow import csv
 from scipy.sparse import save_npz
 
-from benchmarks.timing import in_fresh_process
+import renbi
+from benchmarks.speed import installed, our_lists, truncated_p3alpha
+from benchmarks.timing import in_fresh_process, timed
 from renbi.network import adjacency
 from renbi.runtime.blocks import slices
 
@@ -34,11 +37,34 @@ SMALLER_SHOPS = [
     Shape(50_000, 20_000, 500_000),
     Shape(150_000, 35_000, 1_500_000),
 ]
+LENGTHS_SHOP = Shape(40_000, 20_000, 400_000)
+LENGTHS = (256, 257, 500, 1000)
+LENGTH_BESIDE_SIMILARIPY = 500
 
 
 def growth() -> Iterator[Row]:
     for shape in [*SMALLER_SHOPS, SHOP]:
         yield from _beside_similaripy(shape)
+
+
+def lengths() -> Iterator[Row]:
+    """NBI with long lists: to serve everybody, and to evaluate."""
+    users, items = np.hstack(list(draw_links(LENGTHS_SHOP)))
+    shop = renbi.load(adjacency(users, items, LENGTHS_SHOP[:2]))
+    train, probe = renbi.split(shop)
+    model = renbi.NBI().fit(train)
+    jobs = {
+        "lists": lambda length: our_lists(renbi.NBI(), shop, length).shape,
+        "similaripy": lambda length: truncated_p3alpha(shop, length).shape,
+        "evaluation": lambda length: renbi.evaluate(model, probe, length),
+    }
+    cases = [("lists", length) for length in LENGTHS]
+    if installed("similaripy"):
+        cases.append(("similaripy", LENGTH_BESIDE_SIMILARIPY))
+    cases += [("evaluation", length) for length in LENGTHS]
+    times = timed(*(partial(jobs[job], length) for job, length in cases))
+    for (job, length), (seconds, _) in zip(cases, times, strict=True):
+        yield {**LENGTHS_SHOP._asdict(), "job": job, "length": length, "seconds": seconds}
 
 
 def departments() -> Iterator[Row]:

@@ -127,7 +127,7 @@ def _rank_at_each_point(train: renbi.Network, probe: renbi.Network) -> Array:
         return np.array(list(pool.map(point, GRID.repeat(len(GRID)), np.tile(GRID, len(GRID)))))
 
 
-def _installed(package: str) -> bool:
+def installed(package: str) -> bool:
     if not (found := find_spec(package)):
         print(f"skipping {package}: install benchmarks/requirements.txt", file=sys.stderr)
     return bool(found)
@@ -139,7 +139,7 @@ def _row(data: str, ours: str, against: str, times: tuple[float, float], agreeme
 
 
 def _beside_similaripy(data: str, network: renbi.Network, length: int) -> Iterator[Row]:
-    if not _installed("similaripy"):
+    if not installed("similaripy"):
         return
     (seconds, ours), (theirs, found) = timed(
         partial(our_lists, renbi.NBI(), network, length),
@@ -185,7 +185,7 @@ def dense(source: Path) -> Iterator[Row]:
         (nbi, "irspack", "irspack's P3alpha, untruncated", _p3alpha),
     ]
     for model, package, against, peer in peers:
-        if _installed(package):
+        if installed(package):
             (seconds, ours), (theirs, result) = timed(
                 partial(our_lists, model, network, LENGTH), partial(peer, network)
             )

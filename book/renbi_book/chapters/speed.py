@@ -110,6 +110,46 @@ def growth() -> None:
     )
 
 
+def lengths() -> None:
+    rows = _rows("lengths")
+    times = rows.pivot_table("seconds", "length", "job")
+    for length, own in times.dropna().iterrows():
+        if "similaripy" in own:
+            page.write(
+                f"With lists of {length:,}, NBI is {_pace(own['lists'], own['similaripy'])} as "
+                f"similaripy, which takes {_seconds(own['similaripy'])} seconds."
+            )
+    shown = (
+        {
+            "Places": f"{length:,}",
+            "Seconds to list": _seconds(own["lists"]),
+            "Seconds to evaluate": _seconds(own["evaluation"]),
+        }
+        for length, own in times.iterrows()
+    )
+    caption = f"NBI, recorded on a synthetic shop of {_size(rows.iloc[0])}."
+    page.table(pd.DataFrame(shown), caption, "lengths", rows)
+
+
+def precision() -> None:
+    rows = _rows("precision")
+    shown = (
+        {
+            "Method": row.method,
+            "Largest error": f"{row.error:.1e}",
+            "Lists that change": f"{row.changed:.2%}",
+        }
+        for row in rows.itertuples()
+    )
+    shop = rows.iloc[0]
+    caption = (
+        f"Single against double precision at each method's defaults, recorded on a synthetic shop "
+        f"of {shop.users:,} users, whose best-seller has {shop.most_buyers:,} buyers. An error is "
+        "a share of the largest score on its list of 20."
+    )
+    page.table(pd.DataFrame(shown), caption, "precision", rows)
+
+
 def filters() -> None:
     times = _rows("filters").pivot_table("seconds", "method", "filter")
 
