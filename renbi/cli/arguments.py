@@ -36,6 +36,9 @@ def parser() -> argparse.ArgumentParser:
     book.add_argument("chapters", nargs="*", metavar="CHAPTER", help="run only these chapters")
     _pairs(book, "set a book parameter, such as -p dataset my.csv")
     book.add_argument("--out", default="_build", metavar="DIR", help="the site goes to DIR/html")
+    book.add_argument(
+        "--force", action="store_true", help="run every chosen chapter, whatever is kept"
+    )
 
     evaluate = command("evaluate", "measure methods on hidden links")
     _protocol(evaluate, "the paper's six")
