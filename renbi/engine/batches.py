@@ -50,10 +50,12 @@ def lists(
     allowed: Array,
     label: str,
     client: Any,
+    unwanted: csr_array | None = None,
 ) -> Iterator[tuple[Array, Array]]:
     """`Scoring.lists`, in as many rounds as memory needs."""
     for some in slices(len(rows), users_at_once(length)):
-        found, best, _ = _Job(operator, plan, rows[some], allowed, label).lists(length, client)
+        job = _Job(operator, plan, rows[some], allowed, label, unwanted)
+        found, best, _ = job.lists(length, client)
         with progress(len(found), label, "users") as bar:  # writing them out takes time too
             for block in slices(len(found), _PLACES_AT_ONCE // length):
                 yield found[block], best[block]
@@ -89,6 +91,7 @@ class _Job:
     rows: Array
     allowed: Array
     label: str
+    unwanted: csr_array | None = None
 
     def lists(
         self, length: int, client: Any, probe: csr_array | None = None
@@ -135,6 +138,7 @@ class _Server:
             self.candidates.sort()
         own = job.operator.histories_of(job.rows)
         self.users = len(job.rows)
+        self.unwanted = csr_array(own.shape) if job.unwanted is None else job.unwanted[job.rows]
         self.histories = Histories(
             own.indptr,
             self.columns.rows[own.indices],
@@ -153,7 +157,10 @@ class _Server:
 
         def improve(batch: Batch, block: slice) -> None:
             histories = self._histories_of(block)
-            pruning.improve_lists(histories, batch, floors[block], found[block], best[block])
+            unwanted = self.unwanted.indptr[block.start : block.stop + 1], self.unwanted.indices
+            pruning.improve_lists(
+                histories, batch, floors[block], found[block], best[block], unwanted
+            )
             if probe is not None:
                 places = np.full(probe.shape[1], -1)
                 places[batch.candidates] = np.arange(len(batch.candidates))

@@ -33,11 +33,17 @@ class Diffusion(Operator):
         return routes.scorer(self, users) if users > _FEW_USERS else self.scores
 
     def lists(
-        self, rows: Array, length: int, allowed: Array, label: str, client: Any = None
+        self,
+        rows: Array,
+        length: int,
+        allowed: Array,
+        label: str,
+        client: Any = None,
+        unwanted: csr_array | None = None,
     ) -> Iterator[tuple[Array, Array]]:
         if len(rows) > _FEW_USERS and (plan := routes.for_lists(self, len(rows), length, allowed)):
-            return batches.lists(self, plan, rows, length, allowed, label, client)
-        return super().lists(rows, length, allowed, label, client)
+            return batches.lists(self, plan, rows, length, allowed, label, client, unwanted)
+        return super().lists(rows, length, allowed, label, client, unwanted)
 
     def ranks(self, probe: Network, length: int, client: Any = None) -> tuple[Array, Array]:
         if plan := routes.for_ranks(self, length):

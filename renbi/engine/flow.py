@@ -61,12 +61,12 @@ class Flow(Lister):
         return scores
 
     def lists(
-        self, histories: csr_array, tolerances: Array, length: int, allowed: Array
+        self, histories: csr_array, tolerances: Array, length: int, allowed: Array, taken: csr_array
     ) -> tuple[Array, Array]:
         lists = np.full((histories.shape[0], length), -1, np.int32)
         best = np.full(lists.shape, -np.inf)
         for some, held in self._held(histories):
-            own = histories.indptr[some.start : some.stop + 1], histories.indices, tolerances[some]
+            own = taken.indptr[some.start : some.stop + 1], taken.indices, tolerances[some]
             for band in self.bands:
                 gather_into_lists(
                     band.to_scores, band.objects, allowed, held, *own, lists[some], best[some]

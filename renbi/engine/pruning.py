@@ -55,10 +55,34 @@ def _scores(
     return total
 
 
+@partial(kernel, inline="always")
+def _wanted(lanes: int, objects: Array, unwanted: Array, start: int, stop: int) -> int:
+    """The lanes whose objects are not in the sorted `unwanted[start:stop]`, by bisection."""
+    unchecked = lanes if start < stop else 0
+    while unchecked:
+        lane = first_lane(unchecked)
+        unchecked &= unchecked - 1
+        low, high = np.int64(start), np.int64(stop)
+        while high - low > 1:
+            middle = (low + high) >> 1
+            if unwanted[np.uint64(middle)] <= objects[lane]:
+                low = middle
+            else:
+                high = middle
+        if unwanted[np.uint64(low)] == objects[lane]:
+            lanes &= ~(1 << lane)
+    return lanes
+
+
 def improve_lists(
-    histories: Histories, batch: Batch, floors: Array, lists: Array, best: Array
+    histories: Histories,
+    batch: Batch,
+    floors: Array,
+    lists: Array,
+    best: Array,
+    unwanted: tuple[Array, Array],
 ) -> None:
-    """Put the batch's candidates into the lists.
+    """Put the batch's candidates into the lists, but for those in a user's row of `unwanted`.
 
     A floor lies two tolerances below the last score on a list, so three above it is past any tie.
     """
@@ -67,9 +91,8 @@ def improve_lists(
     queues = np.empty((count, len(lists)), np.int32)  # the users whom each tile may serve
     waiting = np.zeros(count, int)
     _queue(histories, batch.ceilings, floors, bounds, queues, waiting)
-    _serve(
-        histories, batch, floors, bounds, queues, waiting, np.empty(width, best.dtype), lists, best
-    )
+    scores = np.empty(width, best.dtype)
+    _serve(histories, batch, floors, bounds, queues, waiting, scores, lists, best, *unwanted)
 
 
 @kernel
@@ -108,6 +131,8 @@ def _serve(
     scores: Array,
     lists: Array,
     best: Array,
+    unwanted_starts: Array,
+    unwanted: Array,
 ) -> None:
     starts, rows, amounts, tolerances = histories
     candidates, tiles, all_slots, _ = batch
@@ -138,6 +163,7 @@ def _serve(
             tolerance = tolerances[user]
             if lowest > lists[user, length - 1]:
                 lanes &= reaching(total, floors[user] + 3 * tolerance)
+            lanes = _wanted(lanes, own, unwanted, unwanted_starts[user], unwanted_starts[user + 1])
             store(scores, 0, total)
             filled = length
             while filled and lists[user, filled - 1] < 0:

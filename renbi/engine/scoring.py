@@ -48,11 +48,20 @@ class Scoring(ABC):
         return None
 
     def lists(
-        self, rows: Array, length: int, allowed: Array, label: str, client: Any = None
+        self,
+        rows: Array,
+        length: int,
+        allowed: Array,
+        label: str,
+        client: Any = None,
+        unwanted: csr_array | None = None,
     ) -> Iterator[tuple[Array, Array]]:
-        """What `best_candidates` gives for the users in these rows, some of them at a time."""
+        """What `best_candidates` gives for the users in these rows, some of them at a time.
+
+        `unwanted` has a sorted row for each of the network's users: objects to keep off their list.
+        """
         blocks, size = user_blocks(len(rows), self.network.links.shape)
-        prepare = partial(_lister, self, rows, length, allowed)
+        prepare = partial(_lister, self, rows, length, allowed, unwanted)
         return run_blocks(prepare, blocks, label, client, block_bytes=size)
 
     def ranks(self, probe: Network, length: int, client: Any = None) -> tuple[Array, Array]:
@@ -97,28 +106,36 @@ class Lister(ABC):
 
     @abstractmethod
     def lists(
-        self, histories: csr_array, tolerances: Array, length: int, allowed: Array
+        self, histories: csr_array, tolerances: Array, length: int, allowed: Array, taken: csr_array
     ) -> tuple[Array, Array]:
         """What `best_candidates` returns."""
 
 
 def best_candidates(
-    scorer: Scorer, histories: csr_array, tolerances: Array, length: int, allowed: Array
+    scorer: Scorer,
+    histories: csr_array,
+    tolerances: Array,
+    length: int,
+    allowed: Array,
+    taken: csr_array | None = None,
 ) -> tuple[Array, Array]:
     """Each user's list, ending in -1 where candidates run out, and its scores.
 
-    `allowed` says of each object whether it is a candidate.
+    `allowed` says of each object whether it is a candidate. `taken` marks what each user is not
+    offered, by default their history.
     """
+    taken = histories if taken is None else taken
     if isinstance(scorer, Lister) and length <= LONG_LIST:
-        return scorer.lists(histories, tolerances, length, allowed)
-    scores = candidate_scores(scorer, histories)
+        return scorer.lists(histories, tolerances, length, allowed, taken)
+    scores = scorer(histories)
+    scores[taken.nonzero()] = -np.inf
     scores[:, np.flatnonzero(~allowed)] = -np.inf
     lists = top_lists(scores, tolerances, length)
     return lists, np.take_along_axis(scores, lists, axis=1)
 
 
 def _lister(
-    scoring: Scoring, rows: Array, length: int, allowed: Array
+    scoring: Scoring, rows: Array, length: int, allowed: Array, unwanted: csr_array | None
 ) -> Callable[[slice], tuple[Array, Array]]:
     candidates = np.flatnonzero(allowed)
     narrow = None
@@ -129,10 +146,11 @@ def _lister(
     def of_block(block: slice) -> tuple[Array, Array]:
         histories = scoring.histories[rows[block]]
         tolerances = scoring.tolerances(histories)
+        taken = histories if unwanted is None else histories + unwanted[rows[block]]
         if narrow is None:
-            return best_candidates(scorer, histories, tolerances, length, allowed)
+            return best_candidates(scorer, histories, tolerances, length, allowed, taken)
         scores = narrow(histories)
-        scores[histories[:, candidates].nonzero()] = -np.inf
+        scores[taken[:, candidates].nonzero()] = -np.inf
         places = top_lists(scores, tolerances, length)
         lists = np.where(places < 0, -1, candidates[places])
         return lists, np.take_along_axis(scores, places, axis=1)
