@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import filterfalse
@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 from renbi.errors import RenbiError
 
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
+_WHOLE_FLOAT = re.compile(r"-?[0-9]+\.0")
 
 
 def composed(label: str) -> str:
@@ -30,6 +31,11 @@ def _text(label: object) -> str:
     if isinstance(label, float | np.floating) and float(label).is_integer():
         return str(int(label))
     return str(label)
+
+
+def _are_whole_floats(labels: Iterable[object]) -> bool:
+    """pandas writes 17850 as 17850.0, all down a column in which one id is missing."""
+    return all(isinstance(label, str) and _WHOLE_FLOAT.fullmatch(label) for label in labels)
 
 
 def _sorted(labels: Iterable[str]) -> list[str]:
@@ -59,21 +65,37 @@ class Ids:
     def _positions(self) -> dict[str, int]:
         return {composed(str(label)): at for at, label in enumerate(self.labels.tolist())}
 
+    @cached_property
+    def _spellings(self) -> dict[str, int]:
+        """`_positions`, and the plain numbers too if every id ends in .0."""
+        if not _are_whole_floats(self._positions):
+            return self._positions
+        plain = {label.removesuffix(".0"): at for label, at in self._positions.items()}
+        return self._positions | plain
+
     def find(self, labels: Iterable[object]) -> np.ndarray:
         """The matrix index of each id, or -1 if it is unknown."""
-        return np.array([self._positions.get(composed(_text(i)), -1) for i in labels], np.int32)
+        return np.array([self._spellings.get(composed(_text(i)), -1) for i in labels], np.int32)
+
+    def match(self, column: Sequence[object]) -> np.ndarray:
+        """`find` for a whole column of ids, which may be the side that ends in .0."""
+        found = self.find(column)
+        if _are_whole_floats(column):
+            plain = self.find(str(label).removesuffix(".0") for label in column)
+            return np.where(found < 0, plain, found)
+        return found
 
     def locate(self, labels: Iterable[object]) -> np.ndarray:
         """The matrix index of each id."""
         try:
-            return np.array([self._positions[composed(_text(i))] for i in labels], np.int32)
+            return np.array([self._spellings[composed(_text(i))] for i in labels], np.int32)
         except KeyError as missing:
             nearest = " or ".join(map(repr, self._nearest(missing.args[0])))
             offer = f"; did you mean {nearest}?" if nearest else ""
             raise RenbiError(f"unknown {self.kind} {missing.args[0]!r}{offer}") from None
 
     def _nearest(self, label: str) -> list[str]:
-        """Other spellings of the id, such as 41.0 for 41, or else the ids that are most like it."""
+        """Other spellings of the id, such as 041 for 41, or else the ids that are most like it."""
         known = pa.array(list(self._positions), pa.large_string())
         lower, wanted = pc.utf8_lower(known), label.lower().encode(errors="replace").decode()[:200]
         bare = re.sub(r"^[\s0]+(?=.)|(\.0*)?\s*$", "", wanted)
@@ -90,7 +112,15 @@ class Ids:
         by_lower = {label.lower(): label for label in known.take(best).to_pylist()}
         return [by_lower[match] for match in difflib.get_close_matches(wanted, by_lower)]
 
-    def union(self, other: "Ids") -> "Ids":
+    def union(self, other: "Ids") -> tuple["Ids", np.ndarray]:
+        """These ids with those of `other` that match none, and the place of each of `other`'s."""
         if self.labels.equals(other.labels):
-            return self
-        return Ids(self.kind, self.labels.append(other.labels))
+            return self, np.arange(len(self))
+        places = self.match(other.labels.tolist())
+        new = places < 0
+        if not new.any():
+            return self, places
+        both = Ids(self.kind, self.labels.append(other.labels[new]))
+        places[~new] = both.locate(self.labels[places[~new]])
+        places[new] = both.locate(other.labels[new])
+        return both, places

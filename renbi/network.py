@@ -44,6 +44,7 @@ class Network:
     titles: Mapping[str, str] = field(default_factory=dict)  # by the object's id as text
     times: np.ndarray | None = None  # when each link was first made, in the order of `links`
     why_no_times: str = ""  # for the message of a job that needs them
+    rated_low: csr_array | None = None  # like `links`: the pairs rated only below the threshold
 
     def __repr__(self) -> str:
         users, items = self.links.shape

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from renbi.errors import RenbiError, fraction, notices, whole
+from renbi.ids import Ids
 from renbi.network import Network, adjacency, require_network, require_times
 
 Split = tuple[Network, Network]  # the training links and the probe
 MAX_SEED = 2**63 - 1
 _SHRUNK = 1 / 4  # a probe this much smaller has twice the noise, and the same weight in a mean
+_MANY_COLD = 0.1  # of a probe's links; so many move the measures more than most methods differ
 
 
 def split(
@@ -27,7 +29,8 @@ def split(
     - "time": all after one moment, less those of users who have no earlier link.
     - "latest": each user's last ones, at least one and never all. `seed` orders equal times.
 
-    Both parts keep every user and object. The last two ways need a time on every link.
+    Both parts keep every user and object. As in the paper, they know nothing of ratings below the
+    threshold. The last two ways need a time on every link.
     """
     _check(network, probe_fraction, seed, by)
     known, hidden = _WAYS[by](network, probe_fraction, seed)
@@ -163,36 +166,82 @@ _WAYS = {"random": _at_random, "time": _at_one_moment, "latest": _latest}
 
 
 def _with_links(network: Network, chosen: np.ndarray) -> Network:
-    """The same users and objects, with the links that `chosen` marks in row order."""
+    """The same users and objects, with the links that `chosen` marks in row order.
+
+    Low ratings are forgotten, since the paper's protocol ranks every uncollected object.
+    """
     pairs = network.links.tocoo()
     links = adjacency(pairs.row[chosen], pairs.col[chosen], pairs.shape)
     times = None if network.times is None else network.times[chosen]
-    return replace(network, links=links, times=times)
+    return replace(network, links=links, times=times, rated_low=None)
 
 
 def align(train: Network, probe: Network) -> Split:
     """Put two networks on the same ids, and drop from the probe what is already known."""
     require_network("train", train)
     require_network("probe", probe)
-    train, probe = _with_ids_of_both(train, probe), _with_ids_of_both(probe, train)
+    loaded_apart = train.user_ids is not probe.user_ids or train.item_ids is not probe.item_ids
+    if loaded_apart:
+        train, probe = _on_the_same_ids(train, probe)
     known = probe.links.multiply(train.links)
     if known.nnz == probe.links.nnz:
         raise RenbiError("the probe has no link that is not also a training link")
     if known.nnz:
         notices.warning(f"dropped {known.nnz:,} probe links that are also training links")
         probe = replace(probe, links=probe.links - known, times=None)
+    if loaded_apart:
+        _refuse_strangers(train, probe)
+        warn_of_cold_users(train, probe)
+        _warn_of_cold_items(train, probe)
     return train, probe
 
 
-def _with_ids_of_both(network: Network, other: Network) -> Network:
-    users = network.user_ids.union(other.user_ids)
-    items = network.item_ids.union(other.item_ids)
-    if (len(users), len(items)) == network.links.shape:
-        return network
+def _on_the_same_ids(train: Network, probe: Network) -> Split:
+    users, rows = train.user_ids.union(probe.user_ids)
+    items, columns = train.item_ids.union(probe.item_ids)
+    if (len(users), len(items)) != train.links.shape:
+        # Ids are sorted, so new ones leave the links in their order, and the times with them.
+        train = _moved(train, users, items, users.locate(train.users), items.locate(train.items))
+        train = replace(train, titles={**probe.titles, **train.titles})
+    return train, replace(_moved(probe, users, items, rows, columns), times=None)
+
+
+def _moved(
+    network: Network, users: Ids, items: Ids, rows: np.ndarray, columns: np.ndarray
+) -> Network:
+    """The network on other ids, among which its own stand at these rows and columns."""
     pairs = network.links.tocoo()
-    rows = users.locate(network.users)[pairs.row]
-    columns = items.locate(network.items)[pairs.col]
-    links = adjacency(rows, columns, (len(users), len(items)))
-    # Ids are sorted, so new ones leave the links in their order, and the times with them.
-    titles = {**other.titles, **network.titles}
-    return replace(network, links=links, user_ids=users, item_ids=items, titles=titles)
+    links = adjacency(rows[pairs.row], columns[pairs.col], (len(users), len(items)))
+    return replace(network, links=links, user_ids=users, item_ids=items, rated_low=None)
+
+
+def _refuse_strangers(train: Network, probe: Network) -> None:
+    if train.links.nnz and not probe.user_degrees[train.user_degrees > 0].any():
+        stranger = str(probe.users[probe.user_degrees.argmax()])
+        member = str(train.users[train.user_degrees.argmax()])
+        raise RenbiError(
+            f"no user of the probe has a training link: the probe has users such as {stranger!r}, "
+            f"and the training links such as {member!r}; check that both name them alike"
+        )
+
+
+def warn_of_cold_users(train: Network, probe: Network) -> None:
+    cold = probe.user_degrees[train.user_degrees == 0].sum()
+    if cold >= _MANY_COLD * probe.links.nnz:
+        notices.warning(
+            f"{_share(cold, probe)} are of users with no history, for whom no method can make a "
+            "personal list, so the measures understate every method"
+        )
+
+
+def _warn_of_cold_items(train: Network, probe: Network) -> None:
+    cold = probe.item_degrees[train.item_degrees == 0].sum()
+    if cold > probe.links.nnz / 2:
+        notices.warning(
+            f"{_share(cold, probe)} are to items with no training link; check that both name "
+            "their items alike"
+        )
+
+
+def _share(links: int, probe: Network) -> str:
+    return f"{links:,} of the {probe.links.nnz:,} probe links ({links / probe.links.nnz:.0%})"

@@ -51,10 +51,13 @@ def parser() -> argparse.ArgumentParser:
     add("--liked", action="append", metavar="ITEM", help="repeatable: a newcomer's ids or titles")
     add("--only", metavar="FILE", help="recommend only these items: one id or title a line")
     add("--exclude", metavar="FILE", help="never recommend these items: one id or title a line")
-    add("-n", type=int, default=10, help="items per user (default: 10)")
     add(
-        "--method", default="re-nbi", metavar="M", help="one of the methods below (default: re-nbi)"
+        "--include-rated",
+        action="store_true",
+        help="also offer what a user rated below the threshold",
     )
+    add("-n", type=int, default=10, help="items per user (default: 10)")
+    add("--method", metavar="M", help="one of the methods below (default: re-nbi)")
     add("--explain", action="store_true", help="give the reasons for each item")
     _parameters(recommend)
     _data(recommend)
@@ -106,7 +109,7 @@ def _data(command: argparse.ArgumentParser) -> None:
         "source", metavar="SOURCE", help="movielens-100k, a file, a folder, or - for standard input"
     )
     add("--format", choices=["table", "csv", "json"], help="default: by FILE's ending, or table")
-    add("--output", metavar="FILE", help="write here instead of standard output")
+    add("--output", metavar="FILE", help="write here, such as lists.csv or lists.parquet")
     add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")
     add = command.add_argument_group("reading SOURCE").add_argument
     add("--min-rating", type=float, metavar="X", help="the lowest rating that makes a link")

@@ -13,7 +13,14 @@ from renbi.errors import RenbiError, notices, whole
 from renbi.evaluation import FEW_PROBE_LINKS, MEASURES, METRICS, compare
 from renbi.models import model_class
 from renbi.network import Network
-from renbi.splitting import Split, align, nested_splits, splits, warn_of_time_running_out
+from renbi.splitting import (
+    Split,
+    align,
+    nested_splits,
+    splits,
+    warn_of_cold_users,
+    warn_of_time_running_out,
+)
 
 _USUAL_RUNS = 5
 _MAX_RUNS = 1000
@@ -38,7 +45,10 @@ def measure(methods: dict[str, Any], arguments: Namespace, client: Any) -> pd.Da
     else:
         runs = _possible_runs(network, arguments, uses_times)
         parts = list(islice(nested_splits(network, _PROBE_FRACTION, seed, by), runs))
-    _warn_if_small(*parts[0], length)
+    first = parts[0]
+    _warn_if_small(*first, length)
+    if probe is None:  # `align` has judged a probe from a file
+        warn_of_cold_users(*first)
     return compare(methods, parts, length, client=client)
 
 

@@ -111,7 +111,7 @@ def barred_columns(network: Network, only: Labels | None, exclude: Labels | None
 def _named(network: Network, labels: list[object]) -> tuple[np.ndarray, list[str]]:
     """A mask of the objects that a filter names, and the labels that name none."""
     named = np.zeros(len(network.items), bool)
-    columns = network.item_ids.find(labels)
+    columns = network.item_ids.match(labels)
     named[columns[columns >= 0]] = True
     unknown = []
     for at in np.flatnonzero(columns < 0):

@@ -1,4 +1,4 @@
-"""From scores to lists: each user's best uncollected objects."""
+"""From scores to lists: each user's best objects that are neither collected nor rated low."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -9,27 +9,31 @@ from scipy.sparse import csr_array
 
 from renbi.engine.ranking import top_lists
 from renbi.engine.scoring import Array, Scoring, best_candidates
-from renbi.errors import notices, whole
+from renbi.errors import RenbiError, notices, whole
 from renbi.lists.choosing import item_columns
 from renbi.network import Network, adjacency, item_table
 from renbi.runtime import memory
+from renbi.runtime.blocks import slices
 from renbi.runtime.progress import stages
 
 _BYTES_PER_ROW = 120  # of a table of recommendations, while it is put together
+_PLACES_AT_ONCE = 2**18
 
 
 def stream_lists(
-    scoring: Scoring, rows: Array, n: int, barred: Array, client: Any = None
+    scoring: Scoring, rows: Array, n: int, barred: Array, include_rated: bool, client: Any = None
 ) -> Iterator[pd.DataFrame]:
     """Tables of recommendations for the users in these rows, some of them at a time.
 
     The objects in `barred` are no candidates.
     """
-    for part in _parts(scoring, rows, n, barred, client):
+    for part in _parts(scoring, rows, n, barred, include_rated, client):
         yield _users_table(scoring.network, *part)
 
 
-def all_lists(scoring: Scoring, rows: Array, n: int, barred: Array, client: Any) -> pd.DataFrame:
+def all_lists(
+    scoring: Scoring, rows: Array, n: int, barred: Array, include_rated: bool, client: Any
+) -> pd.DataFrame:
     network = scoring.network
     memory.require(
         len(rows) * _length(network, n) * _BYTES_PER_ROW,
@@ -38,7 +42,7 @@ def all_lists(scoring: Scoring, rows: Array, n: int, barred: Array, client: Any)
     )
     if not len(rows):
         return _users_table(network, rows, np.empty((0, 0), int), np.empty((0, 0)))
-    parts = _parts(scoring, rows, n, barred, client)
+    parts = _parts(scoring, rows, n, barred, include_rated, client)
     rows, lists, scores = map(np.concatenate, zip(*parts, strict=True))
     return _users_table(network, rows, lists, scores)
 
@@ -68,23 +72,45 @@ def finished(
     scores: Array,
     allowed: Array,
     newcomers: bool = False,
+    unwanted: csr_array | None = None,
 ) -> tuple[Array, Array]:
     """The lists with the scores that are shown. An empty history gets the most popular objects."""
     scores = np.where(lists >= 0, scores, 0) * scoring.score_factors(histories, newcomers)[:, None]
     if (empty := np.diff(histories.indptr) == 0).any():
         degrees = np.where(allowed, scoring.network.item_degrees, -np.inf)
-        (popular,) = top_lists(degrees[None], np.zeros(1), lists.shape[1])
+        length = lists.shape[1]
+        if unwanted is None:
+            (popular,) = top_lists(degrees[None], np.zeros(1), length)
+        else:
+            popular = _most_popular(degrees, length, unwanted[empty])
         lists[empty], scores[empty] = popular, degrees[popular]
     return lists, scores
 
 
+def _most_popular(degrees: Array, length: int, unwanted: csr_array) -> Array:
+    """For each row of `unwanted`, the most popular objects that it does not hold."""
+    enough = min(length + int(np.diff(unwanted.indptr).max()), len(degrees))
+    (popular,) = top_lists(degrees[None], np.zeros(1), enough)
+    lists = np.empty((unwanted.shape[0], length), popular.dtype)
+    struck = unwanted[:, np.maximum(popular, 0)]
+    for some in slices(len(lists), _PLACES_AT_ONCE // enough + 1):
+        # A stable sort moves the unwanted to the back, and keeps the order of the rest.
+        own = np.where(struck[some].toarray(), -1, popular)
+        order = np.argsort(own < 0, axis=1, kind="stable")[:, :length]
+        lists[some] = np.take_along_axis(own, order, axis=1)
+    return lists
+
+
 def _parts(
-    scoring: Scoring, rows: Array, n: int, barred: Array, client: Any
+    scoring: Scoring, rows: Array, n: int, barred: Array, include_rated: bool, client: Any
 ) -> Iterator[tuple[Array, Array, Array]]:
     """Some of the rows at a time, with their lists and scores."""
     network = scoring.network
     length = _length(network, n)
     allowed = _allowed(network, barred)
+    if include_rated not in (True, False):
+        raise RenbiError(f"include_rated must be True or False, not {include_rated!r}")
+    unwanted = None if include_rated else network.rated_low
     if len(idle := rows[network.user_degrees[rows] == 0]):
         others = f" and {len(idle) - 1:,} more" if len(idle) > 1 else ""
         notices.warning(
@@ -93,9 +119,11 @@ def _parts(
         )
     warned = False
     with stages(1, "serve fewer users or only some items, or choose a simpler method"):
-        for lists, scores in scoring.lists(rows, length, allowed, "recommending", client):
+        for lists, scores in scoring.lists(rows, length, allowed, "recommending", client, unwanted):
             served, rows = np.split(rows, [len(lists)])
-            lists, scores = finished(scoring, scoring.histories[served], lists, scores, allowed)
+            histories = scoring.histories[served]
+            own = None if unwanted is None else unwanted[served]
+            lists, scores = finished(scoring, histories, lists, scores, allowed, unwanted=own)
             warned = warned or _warn_if_unsupported(lists, scores)
             yield served, lists, scores
 

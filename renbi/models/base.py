@@ -70,18 +70,20 @@ class Model(ABC):
         *,
         only: Labels | None = None,
         exclude: Labels | None = None,
+        include_rated: bool = False,
     ) -> pd.DataFrame:
         """The `n` best objects that the user with the id `user` has not collected.
 
         `only` lists the ids or titles that may be recommended (by default all), and `exclude` those
-        that may not. A user with no links gets the most popular objects.
+        that may not. What the user rated below the threshold is left out, unless `include_rated`.
+        A user with no links gets the most popular objects.
 
         Returns a DataFrame of rank, item and score, with title when titles are known.
         """
         network = self.scoring.network
         row = user_row(network, user)
         barred = barred_columns(network, only, exclude)
-        (table,) = recommending.stream_lists(self.scoring, row, n, barred)
+        (table,) = recommending.stream_lists(self.scoring, row, n, barred, include_rated)
         del table["user"]
         return table
 
@@ -92,19 +94,21 @@ class Model(ABC):
         users: Labels | None = None,
         only: Labels | None = None,
         exclude: Labels | None = None,
+        include_rated: bool = False,
         client: Any = None,
     ) -> pd.DataFrame:
         """The `n` best uncollected objects for each id in `users`, or for every user.
 
         `only` lists the ids or titles that may be recommended (by default all), and `exclude` those
-        that may not. `client` is a Dask client, to spread the work over a cluster.
+        that may not. What a user rated below the threshold is left out, unless `include_rated`.
+        `client` is a Dask client, to spread the work over a cluster.
 
         Returns a DataFrame of user, rank, item and score, with title when titles are known.
         """
         network = self.scoring.network
         rows = user_rows(network, users)
         barred = barred_columns(network, only, exclude)
-        return recommending.all_lists(self.scoring, rows, n, barred, client)
+        return recommending.all_lists(self.scoring, rows, n, barred, include_rated, client)
 
     def recommend_for(
         self,

@@ -24,6 +24,7 @@ def load(source: Any, *, min_rating: float | None = None, **hints: Any) -> Netwo
 
     A row is a link if its rating is at least `min_rating`. By default that is 3 for MovieLens-100K
     and the Netflix Prize; elsewhere any positive rating counts, and so does a row with no rating.
+    A user's lists leave out what they rated lower, unless that rating is 0.
 
     What was read is logged to the logger "renbi". An unclear or broken source raises `RenbiError`,
     which names the line and the hint that settles it. Unreadable times raise it only later, in a
@@ -68,16 +69,25 @@ def threshold(rows: Rows, min_rating: float | None) -> tuple[np.ndarray, str]:
     return rows.ratings >= min_rating, f"a link is a rating of {min_rating:g} or more"
 
 
-def network_of(rows: Rows, keep: np.ndarray) -> Network:
-    """The network of the kept rows, among all the source's users and objects."""
+def network_of(rows: Rows, keep: np.ndarray, low: np.ndarray | None = None) -> Network:
+    """The network of the kept rows, among all the source's users and objects.
+
+    `low` marks the rows whose rating fell short.
+    """
     users, items = Ids("user", rows.users.categories), Ids("item", rows.items.categories)
-    pairs = (
-        users.locate(rows.users.categories.tolist())[rows.users.codes[keep]],
-        items.locate(rows.items.categories.tolist())[rows.items.codes[keep]],
-    )
+    user_places = users.locate(rows.users.categories.tolist())
+    item_places = items.locate(rows.items.categories.tolist())
+
+    def pairs_of(chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return user_places[rows.users.codes[chosen]], item_places[rows.items.codes[chosen]]
+
+    pairs = pairs_of(keep)
     links = adjacency(*pairs, (len(users), len(items)))
     times = None if rows.times is None else _first_times(links, pairs, rows.times[keep])
-    return Network(links, users, items, rows.titles, times, rows.why_no_times)
+    rated_low = None
+    if low is not None and low.any():
+        rated_low = adjacency(*pairs_of(low), links.shape) > links
+    return Network(links, users, items, rows.titles, times, rows.why_no_times, rated_low)
 
 
 def _first_times(links: csr_array, pairs: tuple[np.ndarray, ...], times: np.ndarray) -> np.ndarray:
@@ -93,7 +103,10 @@ def to_network(rows: Rows, min_rating: float | None) -> Network:
     kept = int(keep.sum())
     if not kept:
         raise RenbiError(f"{rows.name} gives no links: {rule}, and none of its rows is one")
-    network = network_of(rows, keep)
+    low = None
+    if rows.ratings is not None:  # 0 often means no entry
+        low = ~keep & (rows.ratings != 0) & ~np.isnan(rows.ratings)
+    network = network_of(rows, keep, low)
     dropped = {
         **rows.dropped,
         "failing that rule": len(keep) - kept,
