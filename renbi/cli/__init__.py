@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 from renbi.cli.arguments import parser
 from renbi.errors import RenbiError, notices
@@ -12,7 +13,8 @@ from renbi.runtime.text import printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    handler = logging.StreamHandler(sys.stderr)
+    # A windowed program has no standard error.
+    handler = logging.NullHandler() if sys.stderr is None else logging.StreamHandler(sys.stderr)
     notices.addHandler(handler)
     notices.setLevel(logging.INFO)
     try:
@@ -25,15 +27,22 @@ def main(argv: Sequence[str] | None = None) -> int:
             run(arguments)
     except BrokenPipeError:
         # Python flushes standard output again on exit, and would report the pipe then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if sys.stdout is not None:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (RenbiError, OSError, MemoryError) as error:
         lines = (str(error) or "out of memory").split("\n")
-        print("renbi: " + "\n".join(map(printable, lines)), file=sys.stderr)
+        _complain("\n".join(map(printable, lines)))
         return 2
     except KeyboardInterrupt:
-        print("renbi: interrupted", file=sys.stderr)
+        _complain("interrupted")
         return 130
     finally:
         notices.removeHandler(handler)
         notices.setLevel(logging.NOTSET)
     return 0
+
+
+def _complain(message: str) -> None:
+    if sys.stderr is not None:  # or `print` would put it among the results
+        with suppress(OSError):  # a closed pipe must not change the status
+            print(f"renbi: {message}", file=sys.stderr)

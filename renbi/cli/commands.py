@@ -5,14 +5,15 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from renbi.cli import evaluate, output, recommend, tune
+from renbi.cli.destination import destination
 from renbi.evaluation import MEASURES, METRICS
 from renbi.runtime import cluster
 
 
 def run(arguments: Namespace) -> None:
     sources = [getattr(arguments, name, None) for name in ("source", "probe", "only", "exclude")]
-    style = arguments.format or output.style_of(arguments.output)
-    with output.destination(arguments.output, sources) as stream, _client(arguments) as client:
+    style = output.style_of(arguments.output, arguments.format)
+    with destination(arguments.output, sources) as stream, _client(arguments) as client:
         if arguments.command == "recommend":
             frames = recommend.lists(arguments, client, all_reasons=style == "json")
             output.write_frames(frames, style, stream)

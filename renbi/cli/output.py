@@ -1,84 +1,43 @@
-"""Results as a table, CSV or JSON, on standard output or in a file."""
+"""Results as a table, CSV, JSON or Parquet."""
 
 import csv
 import io
 import json
-import os
-import shutil
-import sys
+import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
-from uuid import uuid4
 
 import pandas as pd
+import pyarrow as pa
 
 from renbi.errors import RenbiError
-from renbi.reading.common.faults import blaming
-from renbi.reading.datasets.titles import catalogue_beside
-from renbi.reading.files.folders import ratings_in
 from renbi.runtime.text import inert, printable
 
 _WIDEST_COLUMN = 60  # a longer cell overflows, and does not widen every row
+_STYLES = {".csv": "csv", ".json": "json", ".parquet": "parquet", ".pq": "parquet"}
+_OTHER_TEXT = re.compile(r"\.(tsv|jsonl|ndjson)")
+_BINARY = re.compile(
+    r"\.(xls[xmb]?|ods|numbers|feather|arrows?|ipc|orc|avro|pkl|pickle|joblib|np[yz]|h5|hdf5?|mat|"
+    r"rds|rdata|dta|sav|sas7bdat|db|sqlite3?|duckdb|mdb|accdb|pdf|docx?|gz|bz2|xz|zst|lz4|zip|7z|"
+    r"rar|tar|tgz)"
+)
 
 
-def style_of(path: str | None) -> str:
+def style_of(path: str | None, asked: str | None) -> str:
+    """The format that was asked for, or else the file's. Text never goes under a binary name."""
     ending = Path(path or "").suffix.lower()
-    if ending in (".tsv", ".xlsx", ".xls", ".parquet", ".jsonl", ".gz", ".zip"):
-        raise RenbiError(f"cannot write {ending} files; name a .csv or a .json, or give --format")
-    return {".csv": "csv", ".json": "json"}.get(ending, "table")
-
-
-@contextmanager
-def destination(path: str | None, sources: Sequence[str | None]) -> Iterator[TextIO]:
-    """Standard output, or a file that appears only once it is whole."""
-    if path in (None, "-"):
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
-            sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-        yield sys.stdout
-        sys.stdout.flush()
-        return
-    target = Path(str(path))
-    if target.is_dir():
-        raise RenbiError(f"--output {path} is a folder; name a file")
-    if target.is_file() and any(_is_input(target, source) for source in sources if source):
-        raise RenbiError(f"--output {path} would overwrite the input; choose another file")
-    if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
-        with target.open("w", encoding="utf-8", newline="") as stream:
-            yield stream
-        return
-    target = target.resolve()
-    draft = target.with_name(f".renbi-{uuid4().hex}.part")
-    try:
-        draft.touch(exist_ok=False)
-    except OSError as error:
-        raise RenbiError(f"cannot write {path}: {error.strerror}") from None
-    try:
-        if target.exists():
-            shutil.copymode(target, draft)
-        with draft.open("w", encoding="utf-8", newline="") as stream:
-            yield stream
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _is_input(target: Path, source: str) -> bool:
-    if source == "-":
-        try:
-            return os.path.samestat(target.stat(), os.fstat(sys.stdin.fileno()))
-        except OSError:
-            return False
-    path = Path(source).expanduser()
-    if not path.exists():
-        return False
-    with blaming(source):
-        files = ratings_in(path) if path.is_dir() else [path]
-    read = [*files, catalogue_beside(files[0])]
-    return any(isinstance(file, Path) and target.samefile(file) for file in read)
+    style = _STYLES.get(ending, "table")
+    advice = "name a .csv, a .json or a .parquet"
+    if _BINARY.fullmatch(ending):
+        raise RenbiError(f"cannot write {ending} files; {advice}")
+    if _OTHER_TEXT.fullmatch(ending) and not asked:
+        raise RenbiError(f"cannot write {ending} files; {advice}, or give --format")
+    if style == "parquet" and asked:
+        raise RenbiError(f"--format {asked} is text, but {ending} is not; leave out --format")
+    return asked or style
 
 
 def settings(parameters: dict[str, Any]) -> str:
@@ -106,7 +65,12 @@ def write_results(
 
 def write_frames(frames: Iterable[pd.DataFrame], style: str, stream: TextIO) -> None:
     """Write each frame as it arrives."""
-    writers = {"table": _write_table, "csv": _write_csv, "json": _write_json}
+    writers = {
+        "table": _write_table,
+        "csv": _write_csv,
+        "json": _write_json,
+        "parquet": _write_parquet,
+    }
     writers[style](frames, stream)
 
 
@@ -137,6 +101,30 @@ def _write_json(frames: Iterable[pd.DataFrame], stream: TextIO) -> None:
             separator = ","
         stream.flush()
     stream.write("[]\n" if separator == "[" else "\n]\n")
+
+
+def _write_parquet(frames: Iterable[pd.DataFrame], stream: TextIO) -> None:
+    from pyarrow.parquet import ParquetWriter
+
+    tables = map(_typed, frames)
+    first = next(tables)
+    with ParquetWriter(stream.buffer, first.schema) as writer:
+        for table in chain([first], tables):
+            writer.write_table(table)
+
+
+def _typed(frame: pd.DataFrame) -> pa.Table:
+    """Every part must have the same types, even an empty one. Ids are always text."""
+    columns = {}
+    for name, column in frame.items():
+        if name == "rank":
+            kind = pa.int64()
+        elif pd.api.types.is_float_dtype(column):
+            kind = pa.float64()
+        else:
+            kind = pa.string()
+        columns[name] = pa.array(column).cast(kind)
+    return pa.table(columns)
 
 
 def _write_table(frames: Iterable[pd.DataFrame], stream: TextIO) -> None:

@@ -22,15 +22,6 @@ RENBI = [sys.executable, "-m", "renbi"]
 
 
 @pytest.fixture
-def run(capsys):
-    def call(*words, status=0):
-        assert main([str(word) for word in words]) == status
-        return capsys.readouterr()
-
-    return call
-
-
-@pytest.fixture
 def large(tmp_path):
     path = tmp_path / "large.tsv"
     np.savetxt(path, np.random.default_rng(0).integers(0, (20_000, 300), (60_000, 2)), "%d", "\t")
