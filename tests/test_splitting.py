@@ -99,6 +99,8 @@ def test_times_that_give_no_order_are_refused(times, by, message):
 
 
 def test_a_probe_file_keeps_the_training_links_times(medium):
-    newcomer = renbi.load(pd.DataFrame({"user": [-1, 3], "item": [0, -1]}))
+    newcomer = renbi.load(
+        pd.DataFrame({"user": [-1, medium[0].user_degrees.argmax()], "item": [0, -1]})
+    )
     train, _ = renbi.splitting.align(medium[0], newcomer)
     assert np.array_equal(table_of(train), table_of(medium[0]))

@@ -4,7 +4,7 @@ import re
 from argparse import Namespace
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from renbi.errors import RenbiError, number
@@ -55,7 +55,8 @@ def networks(arguments: Namespace, with_times: bool) -> tuple[Network, Network |
     network = to_network(rows, least)
     if not getattr(arguments, "probe", None):
         return network, None
-    rows = read(arguments.probe, hints)
+    # A probe is no whole log: it may well have no item with two users.
+    rows = replace(read(arguments.probe, hints), doubts=())
     return network, to_network(rows, None if rows.ratings is None else least)
 
 

@@ -36,7 +36,7 @@ def lists(arguments: Namespace, client: Any, all_reasons: bool) -> Iterator[pd.D
 
     if not newcomer_alone:
         include_rated = arguments.include_rated
-        for frame in recommending.stream_lists(scoring, rows, n, barred, include_rated, client):
+        for frame in recommending.stream_lists(scoring, rows, n, barred, client, include_rated):
             if arguments.explain:
                 listed = network.user_ids.locate(frame["user"][frame["rank"] == 1].tolist())
                 yield from with_reasons(scoring, frame, scoring.histories[listed], all_reasons)

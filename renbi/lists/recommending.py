@@ -21,18 +21,23 @@ _PLACES_AT_ONCE = 2**18
 
 
 def stream_lists(
-    scoring: Scoring, rows: Array, n: int, barred: Array, include_rated: bool, client: Any = None
+    scoring: Scoring,
+    rows: Array,
+    n: int,
+    barred: Array,
+    client: Any = None,
+    include_rated: bool = False,
 ) -> Iterator[pd.DataFrame]:
     """Tables of recommendations for the users in these rows, some of them at a time.
 
     The objects in `barred` are no candidates.
     """
-    for part in _parts(scoring, rows, n, barred, include_rated, client):
+    for part in _parts(scoring, rows, n, barred, client, include_rated):
         yield _users_table(scoring.network, *part)
 
 
 def all_lists(
-    scoring: Scoring, rows: Array, n: int, barred: Array, include_rated: bool, client: Any
+    scoring: Scoring, rows: Array, n: int, barred: Array, client: Any, include_rated: bool
 ) -> pd.DataFrame:
     network = scoring.network
     memory.require(
@@ -42,7 +47,7 @@ def all_lists(
     )
     if not len(rows):
         return _users_table(network, rows, np.empty((0, 0), int), np.empty((0, 0)))
-    parts = _parts(scoring, rows, n, barred, include_rated, client)
+    parts = _parts(scoring, rows, n, barred, client, include_rated)
     rows, lists, scores = map(np.concatenate, zip(*parts, strict=True))
     return _users_table(network, rows, lists, scores)
 
@@ -102,7 +107,7 @@ def _most_popular(degrees: Array, length: int, unwanted: csr_array) -> Array:
 
 
 def _parts(
-    scoring: Scoring, rows: Array, n: int, barred: Array, include_rated: bool, client: Any
+    scoring: Scoring, rows: Array, n: int, barred: Array, client: Any, include_rated: bool
 ) -> Iterator[tuple[Array, Array, Array]]:
     """Some of the rows at a time, with their lists and scores."""
     network = scoring.network

@@ -83,7 +83,9 @@ class Model(ABC):
         network = self.scoring.network
         row = user_row(network, user)
         barred = barred_columns(network, only, exclude)
-        (table,) = recommending.stream_lists(self.scoring, row, n, barred, include_rated)
+        (table,) = recommending.stream_lists(
+            self.scoring, row, n, barred, include_rated=include_rated
+        )
         del table["user"]
         return table
 
@@ -108,7 +110,7 @@ class Model(ABC):
         network = self.scoring.network
         rows = user_rows(network, users)
         barred = barred_columns(network, only, exclude)
-        return recommending.all_lists(self.scoring, rows, n, barred, include_rated, client)
+        return recommending.all_lists(self.scoring, rows, n, barred, client, include_rated)
 
     def recommend_for(
         self,

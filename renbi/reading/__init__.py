@@ -8,8 +8,8 @@ A file passes through four stages, a folder each:
 4. `values/` turns those cells into ids, numbers and moments, and gathers them in `Rows`.
 
 Three files drive them. `sources.py` tells what kind of source was given, `pipeline.py` takes a
-table through the stages, and `loading.py` makes the network of its rows. `datasets/` has what is
-special to MovieLens and Netflix.
+table through the stages, and `loading.py` makes the network of its rows. `plausibility.py` warns
+if those rows look wrong, and `datasets/` has what is special to MovieLens and Netflix.
 
 A stage imports only from earlier stages, from `common/`, and from `dates/`, which knows how people
 write times. To teach renbi a column's name, add it to `common/column_names.py`.

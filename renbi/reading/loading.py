@@ -118,4 +118,6 @@ def to_network(rows: Rows, min_rating: float | None) -> Network:
         f"{network.links.nnz:,} links, {len(network.users):,} users, {len(network.items):,} items; "
         f"{rule}; dropped {reasons or 'none'}"
     )
+    for doubt in rows.doubts:
+        notices.warning(f"{rows.name}: {doubt}")
     return network

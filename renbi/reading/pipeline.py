@@ -21,6 +21,7 @@ from renbi.reading.layouts.lists import select_lists
 from renbi.reading.layouts.matrix import select_matrix
 from renbi.reading.layouts.recognition import recognise
 from renbi.reading.layouts.rows import RowLayout
+from renbi.reading.plausibility import fuller_item_column, implausibilities
 from renbi.reading.values.gatherer import Gatherer
 from renbi.reading.values.ids import check_for_lists, doubt_order
 
@@ -67,8 +68,15 @@ def read_parts(parts: list[Part], hints: Hints, with_times: bool, unit: str = "l
             gatherer.add(selection)
             report = selection.report
             hints = replace(hints, layout=layout, delimiter=table.delimiter)
-    rows = gatherer.rows((f"{len(parts):,} parts, " if several else table.place) + report)
+    report = (f"{len(parts):,} parts, " if several else table.place) + report
+    rows = gatherer.rows(report, fuller_item_column(by_row) if by_row else None)
     _check_ids(rows, hints, by_row)
+    if by_row:
+        rows = replace(
+            rows,
+            described=by_row.columns.described,
+            doubts=implausibilities(rows, gatherer, by_row, hints),
+        )
     return rows if several else _with_integer_ids(rows, table, selection.origin)
 
 

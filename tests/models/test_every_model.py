@@ -34,9 +34,13 @@ def test_unknown_ids_are_named(model):
 
 
 def test_an_empty_history_gets_popular_items_and_a_notice(model, caplog):
-    for call in (lambda: model.recommend("idle", 4), lambda: model.recommend_for([], 4)):
+    for call, expected in (
+        (lambda: model.recommend("idle", 4), "bcde"),
+        (lambda: model.recommend("idle", 4, include_rated=True), "abcd"),
+        (lambda: model.recommend_for([], 4), "abcd"),
+    ):
         caplog.clear()
-        assert call()["item"].tolist() == list("abcd")
+        assert call()["item"].tolist() == list(expected)
         assert "most popular" in caplog.text
 
 

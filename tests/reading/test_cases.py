@@ -63,7 +63,7 @@ def test_a_column_that_is_left_over_is_no_id(name, lack):
 def test_the_cases_in_detail(table):
     assert table(CASES / "size-line.mtx")[0] == ("1", "10", 4)
     assert table(CASES / "backslash-quote.csv")[1] == ("1", '222X"', 7)
-    assert read(CASES / "null-customer.csv").dropped == {"with no user or no item": 4}
+    assert read(CASES / "null-customer.csv").dropped == {"with no user": 4}
 
 
 def test_the_flags(capsys):
@@ -73,9 +73,7 @@ def test_the_flags(capsys):
 
     assert "501,1,6," in run("list-in-cell.csv", "--item-separator", "|", "--user", "501")[1]
     assert "5,1,rice," in run("baskets.csv", "--layout", "baskets", "--user", "5")[1]
-    status, message = run("float-ids.csv", "--user", "41")
-    assert status == 2
-    assert "did you mean '41.0'?" in message
+    assert "41.0,1,A4," in run("float-ids.csv", "--user", "41")[1]
 
 
 @pytest.mark.parametrize(

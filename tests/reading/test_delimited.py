@@ -128,7 +128,7 @@ def test_ids_are_text_and_the_first_row_is_kept(save, table, header, pairs):
         (CLEAN + "3,10,\x1b[2J\n", r"'\\x1b\[2J'"),
         ("user;item;rating\n1;10;1,234\n", "line 2: .*--decimal"),
         ('user,item\n1,"a\n2,b\n', "line 2: a quote"),
-        ('user,item\n1,"a\n2,b"\n3,c\n', "line 2: a quote"),
+        ('user,item\n1,"a\n2,b"\n3,c\n', "line 2: .*has a line break"),
         ("a,b,c\n" + BODY, "--user-column and --item-column"),
         ("movieId,title,genres\n1,Up,Comedy\n", "--user-column"),
         ("Ann Lee,Red, Blue\nBo Li,Up\nCy Ho,Up\n", "line 1: expected 2 cells"),
@@ -195,7 +195,7 @@ def test_the_report(save):
     assert np.isnan(rows.ratings[3])
     assert rows.dropped == {
         "above the table": 1,
-        "with no user or no item": 1,
+        "with no user": 1,
         "in comments": 1,
         "repeating the header": 1,
     }

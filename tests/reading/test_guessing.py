@@ -76,7 +76,7 @@ def test_a_few_kinds_in_the_middle_are_no_items(save, counts):
         ("user,city\n" + "".join(f"{n},Oslo\n" for n in range(9)), "'city'", {"item_column": 2}),
         ("4 9 8\n" + "1 2 3\n2 2 4\n" * 4, "--skip-lines", {"skip_lines": 1}),
         ("1,10,500\n1,20,7\n", "--rating-column 3", {"rating_column": 3}),
-        ("who,what\n" + "ann,tea\nbob,jam\n" * 3, "may be a header", {"header": True}),
+        ("who,what\n" + "ann,tea\nbob,tea\n" * 3, "may be a header", {"header": True}),
         ("0,1,2\n5,7,3\n5,8,4\n6,7,1\n", "may be a header", {"header": True}),
         ("user,item\nZoë,tea\n".encode("cp1252"), "Windows-1252", {"encoding": "cp1252"}),
         (

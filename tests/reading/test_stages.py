@@ -4,7 +4,7 @@ from pathlib import Path
 from renbi import reading
 
 ORDER = ["common", "dates", "files", "formats", "layouts", "values", "datasets"]
-ORDER += ["pipeline", "sources", "loading", "__init__"]
+ORDER += ["plausibility", "pipeline", "sources", "loading", "__init__"]
 
 
 def test_imports_run_one_way():

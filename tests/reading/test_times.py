@@ -211,7 +211,8 @@ def test_bad_times_stop_only_a_job_that_needs_them(log, times, message):
 def test_the_reason_follows_the_network(name, message):
     network = renbi.load(CASES / f"{name}.csv")
     train = renbi.split(replace(network, titles={}))[0]
-    wider = align(train, renbi.load(pd.DataFrame({"user": ["new"], "item": ["fig"]})))[0]
+    probe = pd.DataFrame({"user": ["new", "ann"], "item": ["fig", "fig"]})
+    wider = align(train, renbi.load(probe))[0]
     with pytest.raises(renbi.RenbiError, match=rf"{name}\.csv, {message}.*--time-"):
         renbi.Recent().fit(wider)
 

@@ -37,7 +37,7 @@ def test_a_frame_keeps_its_integers(table):
 def test_one_id_in_three_types():
     rows = read(pd.DataFrame({"user": [196, 196.0, "196", None], "item": list("abcd")}))
     assert rows.users.tolist() == ["196"] * 3
-    assert rows.dropped == {"with no user or no item": 1}
+    assert rows.dropped == {"with no user": 1}
 
 
 def test_a_frame_without_names(table):

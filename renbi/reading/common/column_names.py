@@ -31,6 +31,8 @@ def _ids(stems: str) -> set[str]:
 
 
 _ITEM_TITLES = _joined(_ITEMS, ("name", "title")) | set(_TITLES.split())
+_DESCRIPTIONS = _joined("item product stock", ("description", "desc")) | {"description"}
+_QUANTITY = re.compile(r"(item|lineitem|product|order|net)?(quantity|qty|units|pcs)(ordered|sold)?")
 
 # For each role, sets of names from the surest to the least sure.
 _NAMES = {
@@ -57,6 +59,7 @@ _NAMES = {
         {"time"},
     ],
     "title": [_ITEM_TITLES, {"name"}],
+    "description": [_DESCRIPTIONS],  # the title, where there is no other
 }
 _SURE = _joined("user customer item product rating timestamp email username quantity price", [""])
 
@@ -97,6 +100,23 @@ def candidates(role: str, names: Sequence[str], taken: Sequence[int] = ()) -> li
     return []
 
 
+def item_columns(names: Sequence[str]) -> list[int]:
+    """Every column that may name an item, the likeliest first."""
+    tiers = [*_NAMES["item"], _DESCRIPTIONS]
+    return [at for tier in tiers for at, name in enumerate(names) if plain(name) in tier]
+
+
+def ids_first(names: Sequence[str]) -> list[str]:
+    """`productSKU` and `visitId` go before `productPrice`, and that before `country`."""
+
+    def unlikeliness(name: str) -> tuple[bool, bool]:
+        ends_as_id = plain(name).endswith((*_ID, "sku", "email"))
+        has_owner = any(stem in plain(name) for stem in f"{_USERS} {_ITEMS}".split())
+        return not ends_as_id, not has_owner
+
+    return sorted(names, key=unlikeliness)
+
+
 def names_both_ids(cells: Sequence[str]) -> bool:
     return bool(candidates("user", cells) and candidates("item", cells))
 
@@ -118,8 +138,22 @@ def names_a_quantity(name: str) -> bool:
     return bool({"quantity", "qty", "units", "pcs", "amount"} & set(_words(name)))
 
 
+def names_units_sold(name: str) -> bool:
+    """True for `qty_ordered`, but not for `qty_refunded` or `amount`, where 0 is no return."""
+    return bool(_QUANTITY.fullmatch(plain(name)))
+
+
 def names_a_moment(name: str) -> bool:
-    return bool(_MOMENTS & set(_words(name)) or re.search("(date|time|stamp)$", plain(name)))
+    ends_as_one = re.search("(date|time|stamp)$", plain(name))
+    return bool(_MOMENTS & set(_words(name)) or ends_as_one or names_a_date_key(name))
+
+
+def names_a_date_key(name: str) -> bool:
+    """A warehouse calls 20240131 `DateKey` or `order_date_id`. `BirthDateKey` is the user's."""
+    if plain(name) in ("datekey", "dateid"):
+        return True
+    *stem, last = _words(name) or [""]
+    return last in _ID and bool(_MOMENTS & set(stem[-1:])) and not describes_an_id(" ".join(stem))
 
 
 def names_an_event(name: str) -> bool:

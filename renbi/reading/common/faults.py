@@ -11,8 +11,11 @@ from zipfile import BadZipFile
 import pyarrow as pa
 
 from renbi.errors import RenbiError, notices
+from renbi.reading.common.column_names import ids_first
 
 _UNPACKING = (zlib.error, lzma.LZMAError, BadZipFile, TarError, pa.ArrowException)
+_MOST_LISTED = 12
+RARE = 0.01  # of the rows; so few bad ones can be left out with little loss
 _source: ContextVar[tuple[str, str]] = ContextVar("source")
 
 
@@ -26,9 +29,14 @@ def quoted(text: object, most: int = 60) -> str:
     return repr(str(text)[:most]) + ("..." if len(str(text)) > most else "")
 
 
-def listed(texts: Iterable[object], most: int = 12) -> str:
+def listed(texts: Iterable[object], most: int = _MOST_LISTED) -> str:
     names = [quoted(text) for text in texts]
     return ", ".join(names[:most]) + (", ..." if len(names) > most else "")
+
+
+def listed_columns(names: list[str]) -> str:
+    """A header's names. If they are too many to show, the likely ids are among those shown."""
+    return listed(ids_first(names) if len(names) > _MOST_LISTED else names)
 
 
 class Fault(Exception):

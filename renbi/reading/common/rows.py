@@ -21,8 +21,10 @@ class Rows:
     ratings: np.ndarray | None = None  # NaN where a row has none
     times: np.ndarray | None = None  # any numbers that put the rows in time order
     titles: Mapping[str, str] = field(default_factory=dict)  # by the item's id as text
+    described: bool = False  # the titles are only descriptions, so a catalogue's are better
     genres: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     min_rating: float | None = None  # the source's own threshold, if it has one
     columns: str = ""  # which columns were read, for the one-line report
     dropped: Mapping[str, int] = field(default_factory=dict)  # reason: rows left out
+    doubts: tuple[str, ...] = ()  # what is implausible, if the rows are a whole log
     why_no_times: str = ""  # the rest of "a job needs times, but ..."

@@ -59,7 +59,8 @@ def with_catalogue(rows: Rows, catalogue: File | None, encoding: str | None = No
         for item, _, kinds in entries
         if kinds
     }
-    return replace(rows, titles={**titles, **rows.titles}, genres=genres)
+    titles = {**rows.titles, **titles} if rows.described else {**titles, **rows.titles}
+    return replace(rows, titles=titles, genres=genres)
 
 
 def _dated(title: str, year: str) -> str:

@@ -12,14 +12,16 @@ import pyarrow.compute as pc
 
 from renbi.reading.common.faults import doubt, quoted
 from renbi.reading.dates.numbers import (
+    are_months,
     are_packed,
     are_short_packed,
     as_digits,
+    as_months,
     in_seconds,
     numbers_in,
 )
-from renbi.reading.dates.spelling import ORDERS
-from renbi.reading.dates.text import DAY, OR_FORMAT, BadTime, seconds_of_dates
+from renbi.reading.dates.spelling import ORDERS, ZONES
+from renbi.reading.dates.text import DAY, OR_FORMAT, BadTime, BadZone, seconds_of_dates
 
 # A spreadsheet puts its first day before a time that has no date.
 NO_DAY = r"^(1899-12-3[01]|1900-01-01|1970-01-01)[ T]"
@@ -43,6 +45,8 @@ def times_of(cells: pa.Array, pattern: str | None, to_add_to: bool = False) -> n
     numbers = numbers_in(cells)
     if not np.isfinite(numbers).all():
         return _one_by_one(cells, numbers)
+    if pattern is None and are_months(numbers):
+        return seconds_of_dates(as_months(numbers))
     if pattern is None and are_short_packed(numbers):
         return seconds_of_dates(as_digits(numbers))
     if pattern is None and _need_converting(numbers, to_add_to):
@@ -125,6 +129,8 @@ def _among(places: np.ndarray) -> Iterator[None]:
 def _by_pattern(cells: pa.Array, pattern: str) -> np.ndarray:
     """Cells that stray from the pattern, say by a clock, keep its order of day and month."""
     texts = as_text(cells)
+    if pa.types.is_floating(cells.type) and are_months(numbers := numbers_in(cells)):
+        texts = as_months(numbers)
     if re.fullmatch("(%[dmyYHMS])+", pattern):  # a number loses the zero in front
         texts = pc.utf8_lpad(texts, len(datetime(2000, 1, 1).strftime(pattern)), "0")
     seconds = np.full(len(texts), np.nan)
@@ -135,8 +141,12 @@ def _by_pattern(cells: pa.Array, pattern: str) -> np.ndarray:
     misfit = f"does not fit --time-format {quoted(pattern)}: correct the one or the other"
     if not (order := _order_in(pattern, texts[:_SAMPLE])):
         raise BadTime(strays[0], misfit)
+    has_zone = re.search("%[zZ]", pattern) or ZONES.keys() & re.findall("[A-Z]{3,}", pattern)
+    beside_zones = bool(has_zone) and len(strays) < len(texts)
     try:
-        seconds[strays] = seconds_of_dates(texts.take(strays), order)
+        seconds[strays] = seconds_of_dates(texts.take(strays), order, beside_zones)
+    except BadZone as bad:
+        raise BadTime(strays[bad.at], str(bad)) from None
     except BadTime as bad:
         raise BadTime(strays[bad.at], misfit) from None
     return seconds

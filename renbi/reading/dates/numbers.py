@@ -67,6 +67,19 @@ def are_short_packed(numbers: np.ndarray) -> bool:
     return bool(_are_fields(numbers // 1e4, numbers // 100 % 100).all()) and not are_months.all()
 
 
+def are_months(numbers: np.ndarray) -> bool:
+    """Whether all read like 11.2023. As a number, 10.2020 has become 10.202."""
+    if not ((numbers > 1) & (numbers < 13)).all():
+        return False
+    years = numbers % 1 * 10_000
+    return bool((_is_year(years.round()) & (abs(years - years.round()) < 0.01)).all())
+
+
+def as_months(numbers: np.ndarray) -> pa.Array:
+    months, which = np.unique(numbers, return_inverse=True)
+    return pa.array([f"{month:07.4f}" for month in months], pa.large_string()).take(which)
+
+
 def _is_year(numbers: np.ndarray) -> np.ndarray:
     return (numbers >= 1900) & (numbers < 2100)
 

@@ -67,6 +67,14 @@ class Spelling:
         """Whether the shape alone tells the day from the month and the year."""
         return len(self.dates) == len(ORDERS) and len(set(self.dates.values())) == 1
 
+    @property
+    def turned(self) -> Date | None:
+        """For a shape like 24-Jan-31, the date if its year comes first after all."""
+        year, month, day = self.dates.get("dmy", (0, 0, 0))
+        if isinstance(month, int) and isinstance(year, range) and day == range(2):
+            return (day, month, year) if len(year) == 2 else None
+        return None
+
 
 @lru_cache(maxsize=2**14)
 def spelling_of(shape: bytes) -> Spelling | None:

@@ -1,5 +1,6 @@
 """From dates in text to seconds. Whether the day comes first is decided from the whole column."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -26,6 +27,10 @@ class BadTime(Exception):
         self.at = int(at)
 
 
+class BadZone(BadTime):
+    """No pattern helps with this one."""
+
+
 def _spelled(cell: str) -> tuple[np.ndarray, Spelling | None]:
     data = cell.encode(errors="replace")
     return np.frombuffer(data, np.uint8)[None], spelling_of(data.translate(TO_SHAPE))
@@ -42,25 +47,39 @@ def is_past_midnight(cell: str) -> bool:
     return bool(spelling and _time_of_day(characters, replace(spelling, zone="", offset=[0, 0])))
 
 
-def seconds_of_dates(cells: pa.Array, order: str | None = None) -> np.ndarray:
-    """Seconds since 1970. `order` is that of day, month and year, if the user gave it."""
+def seconds_of_dates(
+    cells: pa.Array, order: str | None = None, beside_zones: bool = False
+) -> np.ndarray:
+    """Seconds since 1970. `order` is that of day, month and year, if the user gave it.
+
+    `beside_zones` says that the column has further cells, in known zones.
+    """
     readings = {name: np.full(len(cells), np.nan) for name in ([order] if order else ORDERS)}
     unsettled = np.zeros(len(cells), bool)
     zones: dict[str, int] = {}  # each with a cell that has it
+    turned = []  # the places of cells like 24-Jan-31, and their seconds with the year first
     for rows, spelling in _by_spelling(cells):
         characters = _characters(cells.take(rows)).reshape(len(rows), -1)
+        if date := spelling.turned:
+            year_first = replace(spelling, dates=dict.fromkeys(ORDERS, date))
+            if order == "ymd":
+                spelling = year_first
+            elif order is None:
+                turned.append((rows, _readings(characters, year_first)["ymd"]))
         for name, seconds in _readings(characters, spelling).items():
             if name in readings:
                 readings[name][rows] = seconds
         unsettled[rows] = not spelling.is_settled
         if spelling.clock[0] != 0:
             zones.setdefault(spelling.zone, rows[0])
-    _check_zones(zones, cells)
+    _check_zones(zones, cells, beside_zones)
     if order or not unsettled.any():
         readings = dict([readings.popitem()])
     else:
         readings = _by_place_of_year(readings, unsettled)
     seconds = _the_one_reading(readings, cells)
+    if turned:
+        _turn_if_scattered(seconds, *map(np.concatenate, zip(*turned, strict=True)), cells)
     if min(unsettled.sum(), (~unsettled).sum()) >= 5:
         _doubt_swaps(seconds, unsettled, cells)
     return seconds
@@ -132,14 +151,16 @@ def _time_of_day(characters: np.ndarray, spelling: Spelling) -> np.ndarray:
     return np.where(exists, seconds + offset if spelling.zone == "-" else seconds - offset, np.nan)
 
 
-def _check_zones(zones: dict[str, int], cells: pa.Array) -> None:
+def _check_zones(zones: dict[str, int], cells: pa.Array, beside_zones: bool) -> None:
     """An unknown zone does no harm if it is the only one."""
     for zone, at in zones.items():
-        if zone not in (*ZONES, "+", "-", "") and len(zones) > 1:
-            raise BadTime(
+        if zone not in (*ZONES, "+", "-", "") and (len(zones) > 1 or beside_zones):
+            # %Z knows places, such as Asia/Tokyo, but not IST.
+            by_name = ", or pass a --time-format with %Z for its name" if "/" in zone else ""
+            raise BadZone(
                 at,
                 f"is in the zone {quoted(zone)}, which renbi cannot place among the others: write "
-                "it as an offset, such as +05:30, or pass a --time-format with %Z for its name",
+                f"it as an offset, such as +05:30{by_name}",
             )
     if "" in zones and any(ZONES.get(zone) != 0 for zone in zones if zone):
         doubt(f"times with no zone, such as {quoted(cells[zones['']])}, are taken as UTC")
@@ -154,6 +175,27 @@ def _doubt_swaps(seconds: np.ndarray, unsettled: np.ndarray, cells: pa.Array) ->
             f"only the days up to 12 are spelled like {quoted(cells[unsettled.argmin()])}, so a "
             "spreadsheet may have swapped their day and month: if so, go back to the original"
         )
+
+
+def _turn_if_scattered(
+    seconds: np.ndarray, rows: np.ndarray, year_first: np.ndarray, cells: pa.Array
+) -> None:
+    """Read 24-Jan-31 as a day of 2024 if the usual order would scatter the log over decades."""
+    usual = seconds[rows]
+    if np.isnan(year_first).any() or np.ptp(usual) <= max(2 * np.ptp(year_first), 15 * _YEAR):
+        return
+    days = (usual // DAY).astype("M8[D]")
+    if any((day == day.astype("M8[M]")).all() for day in (days, days + 1)):
+        return  # a monthly series, dated by each month's first or last day
+    seconds[rows] = year_first
+    cell = cells[rows[0]].as_py()
+    _, before, month, after, _ = re.split(r"^\d\d([\W_]*)([^\W\d_]*)(\D*)\d\d", cell, maxsplit=1)
+    middle = f"{before}{'%b' if len(month) == 3 else '%B'}{after}"
+    doubt(
+        f"dates such as {quoted(cell)} are read with the year first, since with the day first they "
+        f"would span {np.ptp(usual) / _YEAR:.0f} years: confirm with --time-format "
+        f"{quoted(f'%y{middle}%d')}, or else pass {quoted(f'%d{middle}%y')}"
+    )
 
 
 def _by_place_of_year(

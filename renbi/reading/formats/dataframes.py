@@ -25,7 +25,9 @@ BATCH_ROWS = 2**20
 def cell_text(value: object) -> str:
     """A cell as text, in which 196.0 is 196. A float too long to be exact keeps its exponent."""
     if isinstance(value, float | np.floating) and value.is_integer():
-        return str(int(value)) if abs(float(value)) <= 2**53 else f"{value:.15e}"
+        # 2**53 + 1 is stored as 2**53, and in single precision 2**24 + 1 as 2**24.
+        is_exact = abs(float(value)) < (2**24 if isinstance(value, np.float32) else 2**53)
+        return str(int(value)) if is_exact else f"{value:.15e}"
     return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
 
 
@@ -35,6 +37,8 @@ def _texts(column: pd.Series) -> pa.Array:
             cells = pa.chunked_array(pa.array(column)).combine_chunks()
             return cells.cast(pa.large_string()).fill_null("")
         codes, values = pd.factorize(column)
+        if column.dtype.kind == "f":
+            values = np.asarray(values)  # an Index would hand them out in double precision
         return pa.array([*map(cell_text, values), ""]).take(codes % (len(values) + 1))
     except (TypeError, UnicodeError, NotImplementedError):
         raise Fault(f"the column {column.name!r} must hold plain text or numbers") from None
@@ -55,6 +59,11 @@ def _cells(role: str, column: pd.Series) -> pa.Array:
         if column.dtype.kind == "f" and column.dtype.itemsize == 4:
             return pa.array(column.to_numpy("f4", na_value=np.nan)).cast(pa.string()).cast("f8")
         return pa.array(column.to_numpy(float, na_value=np.nan))
+    if role in ("title", "quantity"):
+        try:
+            return _texts(column)
+        except Fault:  # they may hold lists, and no link depends on them
+            return pa.repeat("", len(column))
     return _times(column) if role in ("time", "clock") else _texts(column)
 
 

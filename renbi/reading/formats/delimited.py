@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from renbi.reading.common.faults import Fault, listed
+from renbi.reading.common.faults import RARE, Fault, doubt, listed, quoted
 from renbi.reading.common.hints import Hints
 from renbi.reading.files.decoding import Block, Text
 from renbi.reading.formats.delimiters import find_delimiter, parser_mark, records
@@ -63,14 +63,37 @@ class TextTable(Table):
             raise Fault("its folders hold the users or the items: write the parts as Parquet")
         added = list(self._keys_beside(head).values())
         blocks = self._text.from_line(head.first_line)
+        broken: list[tuple[int, str]] = []
+        whole = 0
         for block in blocks:
             lines, cells = _regular(block, self.delimiter, width, own) or batch_of(
-                _irregular(records(block, blocks, self.delimiter), width, own, dropped), own
+                _irregular(records(block, blocks, self.delimiter), width, own, dropped, broken), own
             )
+            whole += len(lines)
             if len(lines):
                 for role in at.keys() - own.keys():
                     cells[role] = pa.repeat(added[at[role] - width], len(lines))
                 yield lines, cells
+        if broken:
+            _judge_line_breaks(broken, whole)
+            dropped["with a line break in an id"] += len(broken)
+
+
+def _judge_line_breaks(broken: list[tuple[int, str]], whole: int) -> None:
+    """Two stray quotes can swallow many rows, so it is the breaks that must be rare."""
+    line, first = broken[0]
+    total = whole + len(broken)
+    cause = (
+        f"the id {quoted(first)} has a line break within its quotes "
+        f"({len(broken):,} of {total:,} rows)"
+    )
+    if sum(label.count("\n") for _, label in broken) > RARE * total:
+        raise Fault(
+            f"{cause}: remove the break or a stray quote, or choose other columns with "
+            "--user-column and --item-column",
+            line,
+        )
+    doubt(f"in line {line}, {cause}: such rows are left out")
 
 
 def _regular(block: Block, delimiter: str, width: int, at: dict[str, int]) -> Batch | None:
@@ -129,8 +152,13 @@ def _matches(data: bytes, pattern: str) -> bool:
 
 
 def _irregular(
-    block: Iterator[Record], width: int, at: dict[str, int], dropped: Counter
+    block: Iterator[Record],
+    width: int,
+    at: dict[str, int],
+    dropped: Counter,
+    broken: list[tuple[int, str]],
 ) -> list[Record]:
+    """The rows. An id that holds a line break goes to `broken` instead, with its line."""
     user, item = at["user"], at["item"]
     needed = max(user, item, at.get("rating", 0)) + 1
     kept = []
@@ -148,6 +176,7 @@ def _irregular(
                 )
             cells += [""] * (width - len(cells))
         if "\n" in cells[user] or "\n" in cells[item]:
-            raise Fault("a quote opens here and takes the next line into an id: close it", line)
-        kept.append((line, cells))
+            broken.append((line, cells[user] if "\n" in cells[user] else cells[item]))
+        else:
+            kept.append((line, cells))
     return kept

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from renbi.reading.common.column_names import candidates, plain
-from renbi.reading.common.faults import Fault, listed, quoted
+from renbi.reading.common.column_names import candidates, names_units_sold, plain
+from renbi.reading.common.faults import Fault, listed_columns, quoted
 from renbi.reading.common.hints import Hints
 from renbi.reading.formats.header import Head
 from renbi.reading.layouts.guessing import choose_by_name, choose_by_position
@@ -19,6 +19,7 @@ class Columns:
     report: str
     time: TimeChoice
     by_position: bool  # nothing but their order tells the user from the item
+    described: bool  # the titles are only descriptions
 
 
 def choose_columns(head: Head, hints: Hints, with_times: bool) -> Columns:
@@ -34,13 +35,22 @@ def choose_columns(head: Head, hints: Hints, with_times: bool) -> Columns:
     time = TimeChoice("--time-column is none")
     if "time" not in ignored:
         time = choose_time(at, head, asked="time" in given)
+    # Descriptions and quantities come last, so that they keep no column from another role.
+    descriptions = candidates("description", head.names or [], list(at.values()))
+    described = bool(descriptions) and "title" not in at
+    if described:
+        at["title"] = descriptions[0]
     unread = [column for column in range(head.width) if column not in at.values()]
     if "time" in ignored:
         at.pop("time", None)
         at.pop("clock", None)
     report = _report(head, at, unread if with_ratings else [])
+    if with_ratings and "rating" not in at and head.names:
+        quantities = [column for column in unread if names_units_sold(head.names[column])]
+        if quantities:
+            at["quantity"] = quantities[0]  # only to count the returns
     named = any(role in given or candidates(role, head.names or []) for role in ("user", "item"))
-    return Columns(at, report, time, by_position=not named)
+    return Columns(at, report, time, by_position=not named, described=described)
 
 
 def _asked_for(head: Head, hints: Hints, with_times: bool) -> tuple[dict[str, int], set[str]]:
@@ -82,7 +92,7 @@ def locate(role: str, column: str, names: list[str] | None, width: int) -> int:
         found = [at for at, name in enumerate(names or []) if spelling(name) == spelling(column)]
         if len(found) == 1:
             return found[0]
-    known = f"one of {listed(names)}, or " if names else "--header with a name, or "
+    known = f"one of {listed_columns(names)}, or " if names else "--header with a name, or "
     raise Fault(
         f"--{role}-column {quoted(column)} matches no single column: "
         f"give {known}a number from 1 to {width}"

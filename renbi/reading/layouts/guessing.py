@@ -8,7 +8,7 @@ from itertools import groupby
 
 from renbi.reading.common.cells import TOP_RATING, as_number, is_date, is_number, is_time, share
 from renbi.reading.common.column_names import candidates, names_a_quantity, names_a_trait, plain
-from renbi.reading.common.faults import Fault, doubt, listed
+from renbi.reading.common.faults import Fault, doubt, listed, listed_columns
 from renbi.reading.formats.header import Head
 from renbi.reading.layouts.time_columns import holds_dates, take_time_of_day
 
@@ -66,7 +66,7 @@ def _take_leftovers(at: dict[str, int], head: Head, names: list[str], used: set[
         advice = f"if the table has such ids, pass {flags}"
         if len(free) > 4 and "item" in roles:
             advice += _OR_LAYOUT
-        raise Fault(f"{unnamed} among {listed(names)}: {advice}")
+        raise Fault(f"{unnamed} among {listed_columns(names)}: {advice}")
     if len(list(filter(None, names[: head.own_width]))) > 2 or _is_a_register(head, at["user"]):
         doubt(f"{unnamed}, which leaves {listed(names[c] for c in free)}: confirm with {flags}")
 

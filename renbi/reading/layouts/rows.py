@@ -55,6 +55,6 @@ class RowLayout:
         found = {
             role: head.names.index(name) for role, name in wanted.items() if name in head.names
         }
-        if at.keys() - found.keys() - {"time", "clock"}:  # only a job that needs times misses them
+        if at.keys() - found.keys() - {"time", "clock", "title", "quantity"}:  # none makes a link
             raise Fault(f"its columns, {listed(head.names)}, are not those of the first part")
         return found

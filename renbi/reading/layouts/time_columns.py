@@ -11,6 +11,7 @@ from renbi.reading.common.column_names import (
     candidates,
     describes_an_id,
     may_name_clock_of,
+    names_a_date_key,
     names_a_moment,
     names_an_event,
     plain,
@@ -34,9 +35,11 @@ def choose_time(at: dict[str, int], head: Head, asked: bool) -> TimeChoice:
     """Add the roles "time" and "clock" to `at`, or correct a time that was taken by its name."""
     names = head.names or [""] * head.width
     dates = [column for column in _free(at, head) if holds_dates(head, column)]
-    events = [column for column in dates if not describes_an_id(names[column])]
+    keys = [column for column in dates if names_a_date_key(names[column])]
+    events = [c for c in dates if c not in keys and not describes_an_id(names[c])]
     is_guess = False
     if "time" not in at:
+        events = events or keys
         if len(events) != 1:
             return TimeChoice(_why_none(head, events, dates))
         at["time"] = events[0]

@@ -1,7 +1,6 @@
 """From batches of cells to Rows, with no Python object for each row."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.common.faults import Fault
+from renbi.reading.common.faults import Fault, quoted
 from renbi.reading.common.hints import Hints
 from renbi.reading.common.rows import Rows
 from renbi.reading.formats.table import Batch
@@ -20,9 +19,12 @@ from renbi.reading.values.markers import marked, marked_rows
 from renbi.reading.values.places import Places
 from renbi.reading.values.ratings import ratings_of
 from renbi.reading.values.times import NoTimes, TimeCells, refuse_traits, row_times
+from renbi.reading.values.titles import Conflict, Titles
 from renbi.runtime.progress import progress
 
-_NAMELESS = "with no user or no item"
+NO_USER = "with no user"
+NO_ITEM = "with no item"
+_NOT_POSITIVE = r"^[-−(].*[0-9]|^0+([.,]0*)?$|[0-9]-$"  # accountants write -1 as (1) or 1-
 
 
 def _are_plain_integers(ids: pa.Array) -> bool:
@@ -78,7 +80,9 @@ class Gatherer:
         self._places = Places()
         self._time = TimeChoice()
         self._dates, self._clocks = TimeCells(self._places), TimeCells(self._places)
-        self._titles: dict[str, str] = {}
+        self._titles = Titles()
+        self.conflict: Conflict | None = None  # among the titles, once `rows` has chosen them
+        self.returns = 0  # rows whose quantity is zero or negative
 
     def add(self, selection: Selection) -> None:
         with progress(None, "reading", "rows") as bar:
@@ -96,7 +100,7 @@ class Gatherer:
     def _usable(self, batch: Batch, selection: Selection) -> Batch:
         lines, cells = batch
         user, item, header = cells["user"], cells["item"], selection.header
-        reasons = {_NAMELESS: pc.or_(pc.equal(user, ""), pc.equal(item, ""))}
+        reasons = {NO_USER: pc.equal(user, ""), NO_ITEM: pc.equal(item, "")}
         if selection.markers:
             reasons["marked as missing"] = marked_rows(cells, self._hints)
             if "time" in cells:
@@ -125,22 +129,29 @@ class Gatherer:
         if "clock" in cells:
             self._clocks.add(cells["clock"])
         if "title" in cells:
-            for item, title in _first_titles(cells):
-                self._titles.setdefault(item, " ".join(title.split()))
+            self._titles.add(cells["item"], cells["title"])
+        if "quantity" in cells:
+            quantities = cells["quantity"].dictionary_encode()
+            are_returns = pc.match_substring_regex(quantities.dictionary, _NOT_POSITIVE)
+            self.returns += are_returns.take(quantities.indices).true_count
 
-    def rows(self, report: str) -> Rows:
-        """The caller names the result."""
+    def rows(self, report: str, fuller: str | None) -> Rows:
+        """The caller names the result. `fuller` is a column to offer if no row has an item."""
         users = self._users.finish("user", self._spare["user"], self._places)
         items = self._items.finish("item", self._spare["item"], self._places)
         ratings = np.frombuffer(self._ratings) if self._ratings else None
         if not (keep := (users.codes >= 0) & (items.codes >= 0)).all():
-            self._dropped[_NAMELESS] += int((~keep).sum())
+            self._dropped[NO_USER] += int((users.codes < 0).sum())
+            self._dropped[NO_ITEM] += int((~keep & (users.codes >= 0)).sum())
             users, items = (ids[keep].remove_unused_categories() for ids in (users, items))
             ratings = None if ratings is None else ratings[keep]
         if not len(users):
-            raise Fault("it holds no row with both a user and an item")
+            offer = fuller and self._dropped[NO_ITEM]
+            advice = f": try --item-column {quoted(fuller)}" if offer else ""
+            raise Fault("it holds no row with both a user and an item" + advice)
         dropped = dict(+self._dropped)
-        rows = Rows("", users, items, ratings, titles=self._titles, columns=report, dropped=dropped)
+        titles, self.conflict = self._titles.commonest(items.categories)
+        rows = Rows("", users, items, ratings, titles=titles, columns=report, dropped=dropped)
         if not self._dates.parts:
             return replace(rows, why_no_times=self._time.why_none)
         try:
@@ -169,10 +180,3 @@ def _one_item_a_row(batch: Batch, hints: Hints) -> Batch:
     shared = {role: column.take(owners) for role, column in cells.items() if role != "item"}
     shared.pop("title", None)
     return lines[owners], {**shared, "item": items.flatten()}
-
-
-def _first_titles(cells: dict[str, pa.Array]) -> Iterable[tuple[str, str]]:
-    table = pa.table({role: cells[role] for role in ("item", "title")})
-    table = table.filter(pc.not_equal(cells["title"], ""))
-    first = table.group_by("item", use_threads=False).aggregate([("title", "first")])
-    return zip(first["item"].to_pylist(), first["title_first"].to_pylist(), strict=True)

@@ -10,13 +10,13 @@ import pyarrow.compute as pc
 from renbi.errors import RenbiError, notices
 from renbi.ids import composed
 from renbi.reading.common.cells import MISSING
-from renbi.reading.common.faults import Fault, doubt, listed, quoted
+from renbi.reading.common.faults import RARE, Fault, doubt, listed, quoted
 from renbi.reading.common.rows import Rows
 from renbi.reading.values.places import Places
 
 _NULLS = pa.array(sorted(MISSING - {"-", "?"}), pa.large_string())
-_ROUNDED = r"^[1-9]([.,][0-9]+)?[eE]\+[0-9][0-9]$"
-_RARE = 0.01  # of the rows; so few can be left out with little loss
+# Floats skip whole numbers from about 9e15, and pandas writes them with .0 up to 1e16.
+_ROUNDED = r"^-?([1-9]([.,][0-9]+)?[eE]\+[0-9][0-9]|9[0-9]{15}\.0)$"
 
 
 def _matching(labels: pa.Array, pattern: str) -> pa.Array:
@@ -47,7 +47,7 @@ def _rounded(role: str, labels: pa.Array, codes: np.ndarray, places: Places) -> 
             f"the {role} {quoted(labels[codes[first]])} is a long number that has been rounded, "
             f"so different ids may have merged ({rows.sum():,} of {len(rows):,} rows)"
         )
-        if rows.mean() > _RARE:
+        if rows.mean() > RARE:
             raise RenbiError(
                 f"{places.of(first)}: {cause}: save them as text, or delete those rows"
             )

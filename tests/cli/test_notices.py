@@ -1,0 +1,59 @@
+"""What the commands leave out, and what they say of their input."""
+
+from pathlib import Path
+
+import pytest
+
+CASES = Path(__file__).parents[1] / "reading" / "cases"
+
+
+def test_what_a_user_rated_low_is_offered_only_on_request(run):
+    def items(*flags):
+        words = ["recommend", CASES / "rated-low.csv", "--min-rating", 3, "--user", "ann", *flags]
+        return [line.split()[2] for line in run(*words).out.splitlines()[1:]]
+
+    assert items() == items("--explain") == ["rice"]
+    assert items("--include-rated") == ["jam", "rice"]
+
+
+def test_ids_from_pandas_give_the_result_of_a_clean_file(run, tmp_path):
+    source, clean = CASES / "float-ids-source.csv", tmp_path / "clean.csv"
+    clean.write_text(source.read_text().replace(".0", ""))
+    flags = ["--probe", CASES / "float-ids-probe.csv", "--length", 1, "--method", "nbi"]
+    assert run("evaluate", source, *flags).out == run("evaluate", clean, *flags).out
+
+
+def test_a_cold_probe_gets_one_notice(run):
+    flags = ["--probe", CASES / "probe-cold.csv", "--length", 1]
+    said = run("evaluate", CASES / "shop.csv", *flags).err
+    assert said.count("3 of the 4 probe links (75%) are of users with no history") == 1
+
+
+def test_so_does_a_random_split_of_one_time_buyers(run, tmp_path):
+    (tmp_path / "log").write_text("user,item\n" + "".join(f"{n},{n % 3}\n" for n in range(20)))
+    said = run("evaluate", tmp_path / "log", "--method", "grm").err
+    assert said.count("are of users with no history") == 1
+
+
+def test_a_probe_need_not_look_like_a_whole_log(run, shop, tmp_path):
+    (tmp_path / "probe").write_text("user,item\n007,a\n007,b\n007,c\nNA,d\nNA,e\n")
+    assert "two users" not in run("evaluate", shop, "--probe", tmp_path / "probe").err
+
+
+@pytest.mark.parametrize(
+    ("flags", "notices"), [("", 1), ("--method re-nbi", 0), ("-a -0.75", 0), ("-p b 0", 0)]
+)
+def test_short_histories_point_to_tune_unless_something_was_chosen(run, shop, flags, notices):
+    assert run("recommend", shop, *flags.split()).err.count("renbi tune") == notices
+
+
+def test_long_histories_do_not(run):
+    assert "renbi tune" not in run("recommend", "movielens-100k", "--user", 1).err
+
+
+def test_the_owner_of_a_real_export_gets_named_lists(run, sample_file):
+    words = ["recommend", sample_file("online-retail-export.csv.gz"), "--user", 17850]
+    assert "pass --rating-column Quantity" in run(*words).err
+    output = run(*words, "--rating-column", "Quantity")
+    assert len(output.err.splitlines()) == 1
+    assert output.out.split()[:6] == ["user", "rank", "item", "score", "title", "17850.0"]

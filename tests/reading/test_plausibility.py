@@ -1,0 +1,170 @@
+"""Exports that can be read, but look wrong."""
+
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import renbi
+from renbi.reading import read
+from renbi.reading.files import unpacking
+from renbi.reading.values.titles import Titles
+
+CASES = Path(__file__).with_name("cases")
+LOG = [(f"u{n % 50}", f"i{n % 7}") for n in range(200)]
+
+
+def text(header, rows):
+    return "\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "advice", "hints", "links"),
+    [
+        ("half-empty-sku", "4 of 8 rows.*--item-column Item", {"item_column": "Item"}, 8),
+        ("half-empty-sku", "confirm with --item-column SKU", {"item_column": "SKU"}, 4),
+        ("returns", "3 of 9 rows.*--rating-column quantity", {"rating_column": "quantity"}, 6),
+        ("returns", "--rating-column none", {"rating_column": "none"}, 8),
+        ("line-id", "no item has two users.*--item-column product", {"item_column": "product"}, 10),
+        ("guest", "7 of 11 rows.*--missing Guest", {"missing": "Guest"}, 4),
+        ("guest-zero", "--missing 0$", {"missing": "0"}, 4),
+    ],
+)
+def test_one_warning_until_its_flag_settles_it(caplog, name, advice, hints, links):
+    renbi.load(CASES / f"{name}.csv")
+    assert pd.Series(caplog.messages).str.contains(advice).tolist() == [True]
+    assert renbi.load(CASES / f"{name}.csv", **hints).links.nnz == links
+    assert len(caplog.messages) == 1
+
+
+def test_products_with_no_sku_come_back():
+    network = renbi.load(CASES / "half-empty-sku.csv", item_column="Item")
+    assert renbi.RENBI().fit(network).recommend("C4")["item"][0] == "Tea"
+
+
+def test_rows_with_no_user_and_with_no_item_are_counted_apart(save):
+    rows = read(save("user,item\n1,1\n2,2\n,3\nNULL,3\n3,\n3,NULL\n4,\n"))
+    assert rows.dropped == {"with no user": 2, "with no item": 3}
+
+
+def test_a_wholly_empty_column_is_refused_with_the_full_one(save):
+    with pytest.raises(renbi.RenbiError, match="try --item-column 'Item'"):
+        renbi.load(save("Item,SKU,Customer ID\nTea,,C1\nJam,,C2\n"))
+
+
+@pytest.mark.parametrize("quantity", ["-1", "0", "0.0", "-2.5", "(1)", "1-"])
+def test_a_late_return_is_seen(save, caplog, quantity):
+    rows = [(*row, 10) for row in LOG * 6] + [("u1", "i1", quantity), ("u1", "i2", "")]
+    renbi.load(save(text("user,item,Qty", rows)))
+    assert "zero or negative in 1 of 1,202 rows" in caplog.text
+
+
+@pytest.mark.parametrize("column", ["qty_refunded", "discount_amount"])
+def test_other_zeros_are_no_returns(save, caplog, column):
+    renbi.load(save(text(f"user,item,{column}", [(*row, 0) for row in LOG])))
+    assert not caplog.messages
+
+
+def test_typed_quantities_and_descriptions(caplog):
+    frame = pd.DataFrame(LOG, columns=["user", "item"])
+    renbi.load(frame.assign(quantity=[[1]] * 200, description=[{"a": 1}] * 200))
+    assert not caplog.messages
+    renbi.load(frame.assign(quantity=np.arange(200.0)))
+    assert "in 1 of 200 rows" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("user", "count", "warned"),
+    [("Walk-in", 6, True), ("-1", 40, True), ("0", 12, False), ("C7", 40, False), ("C7", 99, True)],
+)
+def test_who_is_taken_for_the_guests(save, caplog, user, count, warned):
+    busy = [("busy", "i1")] * 9
+    renbi.load(save(text("user,item", [*LOG, *busy, *[(user, "i2")] * count])))
+    assert [f"--missing {user}" in message for message in caplog.messages] == [True] * warned
+
+
+def test_the_advice_on_guests_works_beside_ratings(save, caplog):
+    path = save(text("user,item,rating", [(*row, 5) for row in [*LOG, *[(0, "i2")] * 40]]))
+    renbi.load(path)
+    assert caplog.messages[0].endswith("pass --missing 0.0")
+    assert "0" not in renbi.load(path, missing="0.0").users
+
+
+def test_frequent_conflicts_of_titles_get_a_warning(caplog):
+    renbi.load(CASES / "side-by-side.csv", user_column="KundenID", item_column="ProduktID")
+    (message,) = caplog.messages
+    assert "the item '2' has two titles or more ('Tea', 'Rice')" in message
+
+
+def test_the_commonest_title_wins_across_blocks_and_quietly(save, caplog, monkeypatch):
+    monkeypatch.setattr(unpacking, "BLOCK_BYTES", 256)
+    rows = [("u1", "i0", "typo"), *((user, item, item.upper()) for user, item in LOG)]
+    assert renbi.load(save(text("user,item,title", rows))).titles["i0"] == "I0"
+    assert not caplog.messages
+
+
+@given(st.lists(st.lists(st.tuples(st.sampled_from("abc"), st.sampled_from(["", *"xyz"])))))
+def test_titles_are_tallied_as_by_a_counter(batches):
+    titles = Titles()
+    for batch in filter(None, batches):
+        titles.add(*map(pa.array, zip(*batch, strict=True)))
+    expected = {}
+    for (item, title), _ in Counter(pair for batch in batches for pair in batch).most_common():
+        if title:
+            expected.setdefault(item, title)
+    assert titles.commonest(pd.Index(list("abc")))[0] == expected
+
+
+def test_a_description_is_the_title_where_there_is_no_better(save):
+    assert read(save("user,sku,Description\n1,A,Tea  pot\n")).titles == {"A": "Tea pot"}
+    assert read(save("user,sku,Description,title\n1,A,It pours,Pot\n")).titles == {"A": "Pot"}
+    assert read(save("user,Description\n1,Pot\n")).items.tolist() == ["Pot"]
+    save("movieId,title\n1,Up\n", "movies.csv")
+    ratings = save("user,movieId,description\n1,1,A house flies\n1,2,Toys\n", "ratings.csv")
+    assert read(ratings).titles == {"1": "Up", "2": "Toys"}
+
+
+def test_a_line_break_in_an_id_is_refused_unless_it_is_rare(save, caplog):
+    with pytest.raises(renbi.RenbiError, match=r"line 3: the id 'Week 1\\nnotes' has a line break"):
+        renbi.load(CASES / "line-break-title.csv")
+    rows = read(save(text("user,item", [*LOG, ("ann", '"Week 1\nnotes"')])))
+    assert rows.dropped == {"with a line break in an id": 1}
+    assert "in line 202" in caplog.text
+    stray_quotes = [("ann", '"tea'), *LOG[:9], ("bob", 'nail 2"')]
+    with pytest.raises(renbi.RenbiError, match="stray quote"):
+        read(save(text("user,item", [*LOG, *stray_quotes])))
+
+
+@pytest.mark.parametrize("hints", [{}, {"user_column": "buyer"}])
+def test_a_wide_header_lists_its_likely_ids(hints):
+    with pytest.raises(renbi.RenbiError, match="'fullVisitorId', 'productSKU'"):
+        renbi.load(CASES / "wide-header.csv", **hints)
+
+
+@pytest.mark.parametrize(
+    "users",
+    [
+        [2**53 + 1, 2**53, None, 5],
+        [-(2**53) - 1, -(2**53), None, 5],
+        np.array([2**24 + 1, 2**24, np.nan, 5], np.float32),
+    ],
+)
+def test_ids_that_floats_have_rounded_are_refused(users):
+    with pytest.raises(renbi.RenbiError, match="has been rounded"):
+        renbi.load(pd.DataFrame({"user": users, "item": list("abcd")}))
+
+
+def test_so_are_those_that_pandas_has_saved(save):
+    with pytest.raises(renbi.RenbiError, match="has been rounded"):
+        renbi.load(save(f"user,item\n{2.0**53},a\n5.0,b\n"))
+
+
+@pytest.mark.parametrize("name", ["bitcoin-otc", "deskdrop", "movietweetings", "online-retail"])
+def test_clean_logs_get_no_warning(sample_file, caplog, name):
+    renbi.load(sample_file(f"logs/{name}.csv.gz"))
+    assert not caplog.messages
