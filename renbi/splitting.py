@@ -15,7 +15,7 @@ from renbi.network import Network, adjacency, require_network, require_times
 Split = tuple[Network, Network]  # the training links and the probe
 MAX_SEED = 2**63 - 1
 _SHRUNK = 1 / 4  # a probe this much smaller has twice the noise, and the same weight in a mean
-_MANY_COLD = 0.1  # of a probe's links; so many move the measures more than most methods differ
+_MANY_COLD = 0.1  # of a probe's links; a random split of a sparse log has up to about as many
 
 
 def split(
@@ -166,10 +166,7 @@ _WAYS = {"random": _at_random, "time": _at_one_moment, "latest": _latest}
 
 
 def _with_links(network: Network, chosen: np.ndarray) -> Network:
-    """The same users and objects, with the links that `chosen` marks in row order.
-
-    Low ratings are forgotten, since the paper's protocol ranks every uncollected object.
-    """
+    """The same users and objects, with the links that `chosen` marks in row order."""
     pairs = network.links.tocoo()
     links = adjacency(pairs.row[chosen], pairs.col[chosen], pairs.shape)
     times = None if network.times is None else network.times[chosen]

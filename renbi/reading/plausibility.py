@@ -66,13 +66,13 @@ def _as_typed(text: str) -> str:
 
 
 def _empty_items(rows: Rows, layout: RowLayout, hints: Hints) -> Iterator[str]:
-    if hints.item_column is not None:
+    if hints.item_column is not None or not layout.head.names:
         return
     empty = rows.dropped.get(NO_ITEM, 0)
     total = empty + len(rows.items)
     if empty < _OFTEN_EMPTY * total or not (fuller := fuller_item_column(layout)):
         return
-    name = (layout.head.names or [])[layout.columns.at["item"]]
+    name = layout.head.names[layout.columns.at["item"]]
     yield (
         f"{quoted(name)} is empty in {empty:,} of {total:,} rows, which are left out: to keep "
         f"them, pass {_flag('item', fuller)}, or else confirm with {_flag('item', name)}"

@@ -57,7 +57,7 @@ def test_a_wholly_empty_column_is_refused_with_the_full_one(save):
         renbi.load(save("Item,SKU,Customer ID\nTea,,C1\nJam,,C2\n"))
 
 
-@pytest.mark.parametrize("quantity", ["-1", "0", "0.0", "-2.5", "(1)", "1-"])
+@pytest.mark.parametrize("quantity", ["-1", "0", "0.0", "0E+00", "-2.5", "(1)", "1-"])
 def test_a_late_return_is_seen(save, caplog, quantity):
     rows = [(*row, 10) for row in LOG * 6] + [("u1", "i1", quantity), ("u1", "i2", "")]
     renbi.load(save(text("user,item,Qty", rows)))

@@ -28,7 +28,7 @@ class BadTime(Exception):
 
 
 class BadZone(BadTime):
-    """No pattern helps with this one."""
+    """The cell's zone is at fault, and not its fit to a pattern."""
 
 
 def _spelled(cell: str) -> tuple[np.ndarray, Spelling | None]:
@@ -79,7 +79,8 @@ def seconds_of_dates(
         readings = _by_place_of_year(readings, unsettled)
     seconds = _the_one_reading(readings, cells)
     if turned:
-        _turn_if_scattered(seconds, *map(np.concatenate, zip(*turned, strict=True)), cells)
+        rows, other_reading = map(np.concatenate, zip(*turned, strict=True))
+        _turn_if_scattered(seconds, rows, other_reading, cells)
     if min(unsettled.sum(), (~unsettled).sum()) >= 5:
         _doubt_swaps(seconds, unsettled, cells)
     return seconds
@@ -185,8 +186,10 @@ def _turn_if_scattered(
     if np.isnan(year_first).any() or np.ptp(usual) <= max(2 * np.ptp(year_first), 15 * _YEAR):
         return
     days = (usual // DAY).astype("M8[D]")
-    if any((day == day.astype("M8[M]")).all() for day in (days, days + 1)):
-        return  # a monthly series, dated by each month's first or last day
+    begin_months = (days == days.astype("M8[M]")).all()
+    end_months = (days + 1 == (days + 1).astype("M8[M]")).all()
+    if begin_months or end_months:  # a monthly series may well span decades
+        return
     seconds[rows] = year_first
     cell = cells[rows[0]].as_py()
     _, before, month, after, _ = re.split(r"^\d\d([\W_]*)([^\W\d_]*)(\D*)\d\d", cell, maxsplit=1)

@@ -24,7 +24,7 @@ from renbi.runtime.progress import progress
 
 NO_USER = "with no user"
 NO_ITEM = "with no item"
-_NOT_POSITIVE = r"^[-−(].*[0-9]|^0+([.,]0*)?$|[0-9]-$"  # accountants write -1 as (1) or 1-
+_NOT_POSITIVE = r"^[-−(].*[0-9]|^0+([.,]0*)?([eE].*)?$|[0-9]-$"  # also (1) and 1-, for -1
 
 
 def _are_plain_integers(ids: pa.Array) -> bool:
