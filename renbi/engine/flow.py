@@ -69,24 +69,26 @@ class Flow(Lister):
         return scores
 
     def lists(
-        self, histories: csr_array, tolerances: Array, length: int, allowed: Array
+        self, histories: csr_array, tolerances: Array, length: int, allowed: Array, taken: csr_array
     ) -> tuple[Array, Array]:
         leaders = Leaders.empty(tolerances, length, float)
         if len(self.best_sellers):
-            self._offer_best_sellers(leaders, histories, allowed)
+            self._offer_best_sellers(leaders, histories, allowed, taken)
             allowed = allowed.copy()
             allowed[self.best_sellers] = False
         scratch = lanes.empty((2, lanes.width(self.dtype)), self.dtype)
         for some, held in self._held(histories):
-            own = histories.indptr[some.start : some.stop + 1], histories.indices, leaders.of(some)
+            own = taken.indptr[some.start : some.stop + 1], taken.indices, leaders.of(some)
             for band in self.bands:
                 gather_into_lists(band.to_scores, band.objects, allowed, held, *own, scratch)
         leaders.sort()
         return leaders.lists()
 
-    def _offer_best_sellers(self, leaders: Leaders, histories: csr_array, allowed: Array) -> None:
+    def _offer_best_sellers(
+        self, leaders: Leaders, histories: csr_array, allowed: Array, taken: csr_array
+    ) -> None:
         scores = histories @ self.their_votes
-        strike_out(scores, histories[:, self.best_sellers])
+        strike_out(scores, taken[:, self.best_sellers])
         wanted = (scores > -np.inf) & allowed[self.best_sellers]
         offer_lists(leaders, np.where(wanted, self.best_sellers, -1).astype(np.int32), scores)
 

@@ -55,8 +55,29 @@ def _scores(
     return total
 
 
-def improve_lists(histories: Histories, batch: Batch, leaders: Leaders) -> None:
-    """Offer the batch's candidates to the users."""
+@partial(kernel, inline="always")
+def _wanted(lanes: int, objects: Array, unwanted: Array, start: int, stop: int) -> int:
+    """The lanes whose objects are not in the sorted `unwanted[start:stop]`, by bisection."""
+    unchecked = lanes if start < stop else 0
+    while unchecked:
+        lane = first_lane(unchecked)
+        unchecked &= unchecked - 1
+        low, high = np.int64(start), np.int64(stop)
+        while high - low > 1:
+            middle = (low + high) >> 1
+            if unwanted[np.uint64(middle)] <= objects[lane]:
+                low = middle
+            else:
+                high = middle
+        if unwanted[np.uint64(low)] == objects[lane]:
+            lanes &= ~(1 << lane)
+    return lanes
+
+
+def improve_lists(
+    histories: Histories, batch: Batch, leaders: Leaders, unwanted: tuple[Array, Array]
+) -> None:
+    """Offer the batch's candidates to the users, but for those in their rows of `unwanted`."""
     count, _, width = batch.tiles.shape
     users, dtype = len(leaders.floors), batch.tiles.dtype
     shape = count, users + _STAGGER
@@ -65,7 +86,7 @@ def improve_lists(histories: Histories, batch: Batch, leaders: Leaders) -> None:
     waiting = np.zeros(count, int)
     scratch = np.empty(width, dtype)
     _queue(histories, batch.ceilings, leaders.floors, bounds, queues, waiting, scratch)
-    _serve(histories, batch, leaders, bounds, queues, waiting, scratch)
+    _serve(histories, batch, leaders, bounds, queues, waiting, scratch, *unwanted)
 
 
 @kernel
@@ -103,6 +124,8 @@ def _serve(
     queues: Array,
     waiting: Array,
     scores: Array,
+    unwanted_starts: Array,
+    unwanted: Array,
 ) -> None:
     starts, rows, amounts = histories
     candidates, tiles, all_slots, _ = batch
@@ -134,6 +157,7 @@ def _serve(
                 continue
             if lowest > leaders.last[user]:
                 lanes &= reaching(total, floors[user] + 3 * leaders.tolerances[user])
+            lanes = _wanted(lanes, own, unwanted, unwanted_starts[user], unwanted_starts[user + 1])
             store(scores, 0, total)
             offer_lanes(leaders, user, lanes, own, scores)
 
