@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from renbi.engine.ranking import LONG_LIST, probe_ranks, top_lists
+from renbi.engine.ranking import probe_ranks, top_lists
 from renbi.network import Network
 from renbi.runtime.blocks import run_blocks, user_blocks
 
@@ -48,11 +48,20 @@ class Scoring(ABC):
         return None
 
     def lists(
-        self, rows: Array, length: int, allowed: Array, label: str, client: Any = None
+        self,
+        rows: Array,
+        length: int,
+        allowed: Array,
+        label: str,
+        client: Any = None,
+        unwanted: csr_array | None = None,
     ) -> Iterator[tuple[Array, Array]]:
-        """What `best_candidates` gives for the users in these rows, some of them at a time."""
+        """What `best_candidates` gives for the users in these rows, some of them at a time.
+
+        `unwanted` has a sorted row for each of the network's users: objects to keep off their list.
+        """
         blocks, size = user_blocks(len(rows), self.network.links.shape)
-        prepare = partial(_lister, self, rows, length, allowed)
+        prepare = partial(_lister, self, rows, length, allowed, unwanted)
         return run_blocks(prepare, blocks, label, client, block_bytes=size)
 
     def ranks(self, probe: Network, length: int, client: Any = None) -> tuple[Array, Array]:
@@ -85,71 +94,113 @@ class Scoring(ABC):
 def candidate_scores(scorer: Scorer, histories: csr_array) -> Array:
     """Scores with -inf at each user's collected objects."""
     scores = scorer(histories)
-    scores[histories.nonzero()] = -np.inf
+    strike_out(scores, histories)
     return scores
 
 
+def strike_out(scores: Array, histories: csr_array) -> None:
+    """Put -inf at every entry of the histories, even at one whose weight is zero."""
+    users = np.arange(histories.shape[0]).repeat(np.diff(histories.indptr))
+    scores[users, histories.indices] = -np.inf
+
+
 class Lister(ABC):
-    """A scorer that can also make short lists without storing every score."""
+    """A scorer that can also make lists without storing every score."""
 
     @abstractmethod
     def __call__(self, histories: csr_array) -> Array: ...
 
     @abstractmethod
     def lists(
-        self, histories: csr_array, tolerances: Array, length: int, allowed: Array
+        self, histories: csr_array, tolerances: Array, length: int, allowed: Array, taken: csr_array
     ) -> tuple[Array, Array]:
         """What `best_candidates` returns."""
 
 
 def best_candidates(
-    scorer: Scorer, histories: csr_array, tolerances: Array, length: int, allowed: Array
+    scorer: Scorer,
+    histories: csr_array,
+    tolerances: Array,
+    length: int,
+    allowed: Array,
+    taken: csr_array | None = None,
 ) -> tuple[Array, Array]:
     """Each user's list, ending in -1 where candidates run out, and its scores.
 
-    `allowed` says of each object whether it is a candidate.
+    `allowed` says of each object whether it is a candidate. `taken` marks what each user is not
+    offered, by default their history.
     """
-    if isinstance(scorer, Lister) and length <= LONG_LIST:
-        return scorer.lists(histories, tolerances, length, allowed)
-    scores = candidate_scores(scorer, histories)
+    taken = histories if taken is None else taken
+    if isinstance(scorer, Lister):
+        return scorer.lists(histories, tolerances, length, allowed, taken)
+    scores = scorer(histories)
+    strike_out(scores, taken)
     scores[:, np.flatnonzero(~allowed)] = -np.inf
     lists = top_lists(scores, tolerances, length)
     return lists, np.take_along_axis(scores, lists, axis=1)
 
 
 def _lister(
-    scoring: Scoring, rows: Array, length: int, allowed: Array
+    scoring: Scoring, rows: Array, length: int, allowed: Array, unwanted: csr_array | None
 ) -> Callable[[slice], tuple[Array, Array]]:
     candidates = np.flatnonzero(allowed)
-    narrow = None
-    if 0 < len(candidates) < _FEW_ALLOWED * len(allowed) and len(rows) > 1:
-        narrow = scoring.scorer_among(candidates)
-    scorer = narrow or scoring.scorer(len(rows))
+    few = 0 < len(candidates) < _FEW_ALLOWED * len(allowed) and len(rows) > 1
+    if few and (narrow := scoring.scorer_among(candidates)):
+        return partial(_lists_among, scoring, narrow, rows, length, candidates, unwanted)
+    return partial(_lists, scoring, scoring.scorer(len(rows)), rows, length, allowed, unwanted)
 
-    def of_block(block: slice) -> tuple[Array, Array]:
-        histories = scoring.histories[rows[block]]
-        tolerances = scoring.tolerances(histories)
-        if narrow is None:
-            return best_candidates(scorer, histories, tolerances, length, allowed)
-        scores = narrow(histories)
-        scores[histories[:, candidates].nonzero()] = -np.inf
-        places = top_lists(scores, tolerances, length)
-        lists = np.where(places < 0, -1, candidates[places])
-        return lists, np.take_along_axis(scores, places, axis=1)
 
-    return of_block
+def _lists(
+    scoring: Scoring,
+    scorer: Scorer,
+    rows: Array,
+    length: int,
+    allowed: Array,
+    unwanted: csr_array | None,
+    block: slice,
+) -> tuple[Array, Array]:
+    histories = scoring.histories[rows[block]]
+    taken = _taken(scoring, unwanted, rows[block])
+    return best_candidates(scorer, histories, scoring.tolerances(histories), length, allowed, taken)
+
+
+def _lists_among(
+    scoring: Scoring,
+    narrow: Scorer,
+    rows: Array,
+    length: int,
+    candidates: Array,
+    unwanted: csr_array | None,
+    block: slice,
+) -> tuple[Array, Array]:
+    histories = scoring.histories[rows[block]]
+    scores = narrow(histories)
+    strike_out(scores, _taken(scoring, unwanted, rows[block])[:, candidates])
+    places = top_lists(scores, scoring.tolerances(histories), length)
+    lists = np.where(places < 0, -1, candidates[places])
+    return lists, np.take_along_axis(scores, places, axis=1)
+
+
+def _taken(scoring: Scoring, unwanted: csr_array | None, rows: Array) -> csr_array:
+    """What these users are not offered."""
+    own = scoring.histories[rows]
+    if unwanted is None:
+        return own
+    own.data[:] = 1  # a sum would drop the entries whose weight is zero
+    return own + unwanted[rows]
 
 
 def _ranker(
     scoring: Scoring, probe: Network, length: int
 ) -> Callable[[slice], tuple[Array, Array]]:
-    scorer = scoring.scorer(len(probe.users))
+    return partial(_ranks, scoring, scoring.scorer(len(probe.users)), probe, length)
 
-    def of_block(block: slice) -> tuple[Array, Array]:
-        histories, hidden = scoring.histories[block], probe.links[block]
-        scores = candidate_scores(scorer, histories)
-        tolerances = scoring.tolerances(histories)
-        ranks = probe_ranks(scores, tolerances, hidden.indptr, hidden.indices)
-        return ranks, top_lists(scores, tolerances, length)
 
-    return of_block
+def _ranks(
+    scoring: Scoring, scorer: Scorer, probe: Network, length: int, block: slice
+) -> tuple[Array, Array]:
+    histories, hidden = scoring.histories[block], probe.links[block]
+    scores = candidate_scores(scorer, histories)
+    tolerances = scoring.tolerances(histories)
+    ranks = probe_ranks(scores, tolerances, hidden.indptr, hidden.indices)
+    return ranks, top_lists(scores, tolerances, length)
