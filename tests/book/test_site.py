@@ -135,11 +135,11 @@ def test_the_first_screen_has_the_answer_and_the_slider(site, screen):
         slider.focus()
         for _ in range(15):
             page.keyboard.press("ArrowLeft")
-        assert "better than NBI" in page.locator(".explorer .reading.first").inner_text()
-        assert "worse than NBI" in page.locator(".explorer .reading.second").inner_text()
+        assert "better than NBI" in page.locator(".explorer .reading.whole").inner_text()
+        assert "worse than NBI" in page.locator(".explorer .reading.thinned").inner_text()
         assert top.all_inner_texts() != before
         page.keyboard.press("Home")
-        assert "worse than NBI" in page.locator(".explorer .reading.first").inner_text()
+        assert "worse than NBI" in page.locator(".explorer .reading.whole").inner_text()
 
 
 def test_the_sliders_have_still_figures_without_javascript(site):

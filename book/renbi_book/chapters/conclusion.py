@@ -120,7 +120,7 @@ def _dense_queue(duel: pd.DataFrame) -> tuple[str, str]:
 def _sparse_queue(rows: pd.DataFrame) -> tuple[str, str]:
     tuned = between(rows, "RE-NBI for the queue", "NBI", "ranking_score")
     return (
-        Strong("RE-NBI with a tuned, or NBI"),
+        Strong("RE-NBI, tuned"),
         f"Tuned, it is {span(tuned['percent'])} than NBI on {counted(len(tuned), 'set')}. We "
         "tuned no other method for this.",
     )

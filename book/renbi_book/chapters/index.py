@@ -11,7 +11,7 @@ from renbi_book.judging.evidence import DENSE, behind, between
 from renbi_book.showing import page, plots
 from renbi_book.showing.metrics import Strong, at, best
 from renbi_book.showing.slider import show_slider
-from renbi_book.showing.wording import better_or_worse, counted, literal, some_of
+from renbi_book.showing.wording import counted, literal, some_of
 
 _TOP = 160  # of the still figure's frame, in per cent of NBI's score
 
@@ -25,7 +25,7 @@ def in_brief(
     races: pd.DataFrame,
 ) -> None:
     if study.is_movielens:
-        sentences = [_on_dense(study, curve), _on_sparse(thinning, gains), _what_to_use(races)]
+        sentences = [_on_dense(study, curve), _on_sparse(gains), _what_to_use(races)]
     else:
         sentences = [answers.at_random(study, curve, thinning), answers.after_a_cut(race)]
     page.write(" ".join(sentences))
@@ -41,13 +41,12 @@ def _on_dense(study: Study, curve: pd.DataFrame) -> str:
     )
 
 
-def _on_sparse(thinning: pd.DataFrame, gains: pd.DataFrame) -> str:
-    quarter = findings.thinning_path(thinning, "ranking_score")["percent"][1 / 4]
+def _on_sparse(gains: pd.DataFrame) -> str:
     sparse = between(gains[gains["votes"] < DENSE], "RE-NBI", "NBI", "ranking_score")
     return (
-        f"**On sparse data it hurts:** the paper's $a$ ranks worse than none on "
-        f"{some_of(len(behind(sparse)), len(sparse), 'sparse set')} that we recorded, and "
-        f"{better_or_worse(quarter)} here with a quarter of the links."
+        "**On sparse data it can hurt:** the paper's $a$ ranks them lower on "
+        f"{some_of(len(behind(sparse)), len(sparse), 'sparse set')} that we recorded, though the "
+        "top of a list may still gain."
     )
 
 

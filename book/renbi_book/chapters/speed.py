@@ -206,16 +206,3 @@ def scale() -> None:
         "latencies",
         waits,
     )
-
-
-# Notebooks that were downloaded from an earlier release call the three below.
-def sparse() -> None:
-    growth()
-
-
-def dense() -> None:
-    peers()
-
-
-def rates() -> None:
-    filters()

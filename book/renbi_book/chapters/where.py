@@ -85,7 +85,7 @@ def every_data_set(
     queue, top = (between(sparse, "RE-NBI", "NBI", metric) for metric in _METRICS)
     lines.append(
         f"- On {some_of(len(behind(queue)), len(queue), '**sparse** set')}, the ranking score is "
-        f"{span(behind(queue)['percent'])}. The exceptions are "
+        f"{span(behind(queue)['percent'])}. Not so on "
         f"{_sizes(queue.drop(behind(queue).index))}."
     )
     lines.append(
@@ -130,7 +130,6 @@ def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Fra
             f"- {words}, RE-NBI is over {_CLEAR_LOSS - 1:.0%} behind on "
             f"{some_of(len(lost), len(tested), 'recorded set')}. There "
             f"{lost['below_zero'].min():.0%} to {lost['below_zero'].max():.0%} of the hidden links "
-            f"score below zero, and the floor takes away {mended.min():.0f}% to "
-            f"{mended.max():.0f}% of the loss."
+            f"score below zero, and the floor takes away at least {mended.min():.0f}% of the loss."
         )
     page.write("\n".join(lines))

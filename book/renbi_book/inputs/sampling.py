@@ -33,6 +33,7 @@ def compact(network: Network, seed: int = 0) -> Network:
     return replace(
         network,
         links=links[rows][:, columns],
+        rated_low=None,
         user_ids=Ids("user", network.users[rows]),
         item_ids=Ids("item", network.items[columns]),
         times=None if network.times is None else network.times[places[rows].data],

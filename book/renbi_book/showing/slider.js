@@ -40,7 +40,7 @@
     );
     const range = metric.top - Math.min(...scaled.flat()) || 1;
     const depths = scaled.map((values) => values.map((y) => (metric.top - y) / range));
-    const kinds = ["first", "second"];
+    const kinds = ["whole", "thinned"];
     const readings = metric.curves.map((curve, n) => {
       const line = add(box, "div", "", `reading ${kinds[n]}`);
       add(line, "span", curve.name);

@@ -103,6 +103,6 @@ def _gauge(means: pd.Series) -> dict[str, Any]:
 
 def _add_thinned(gauge: dict[str, Any], whole: pd.Series, thinned: pd.DataFrame) -> None:
     values = thinned.groupby("a")["ranking_score"].mean()[whole.index]
-    gauge["curves"].append({"name": "A quarter of the links", "values": values.tolist()})
+    gauge["curves"].append({"name": "¼ of the links", "values": values.tolist()})
     gauge["top"] = max(gauge["top"], _ROOM_FOR_A_LOSS * whole[0])
     gauge["marks"].pop("the cliff", None)  # its label would lie on the second curve
