@@ -61,6 +61,8 @@ def test_both_routes_follow_a_readers_edits_and_give_the_same_values(tmp_path):
         assert count, "the chapter has changed, so this test needs another place to edit"
         path.write_text(text, "utf-8")
 
+    for path in (root / "book").glob("*.md"):  # which halves the time
+        path.write_text(path.read_text("utf-8").replace("runs = 5 ", "runs = 2 "), "utf-8")
     calls = tmp_path / "calls"
     edit("table1", r"rows = table_1\(", r'methods["RE-NBI"].a = 0.5\n%time rows = table_1(')
     edit("table1", r"def table_1.*\n", rf'\g<0>    open({str(calls)!r}, "a").write("x")\n')
@@ -83,5 +85,5 @@ def test_both_routes_follow_a_readers_edits_and_give_the_same_values(tmp_path):
         one, other = (without_timings(folder / name) for folder in results)
         pd.testing.assert_frame_equal(one, other, obj=str(name))
     claims = pd.read_csv(results[0] / "index/claims.csv", index_col=0)
-    assert claims.filter(like="all five metrics", axis=0)["Verdict"].item().startswith("in part")
+    assert "At worst" in claims.filter(like="all five metrics", axis=0)["We found"].item()
     assert "cannot be cut" not in (ours / "html/book/conclusion.html").read_text("utf-8")

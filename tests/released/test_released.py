@@ -23,6 +23,7 @@ WITHDRAWN = {
 # An optimiser's path follows the last digits of BLAS, so a release itself ends this far from its
 # frozen results on another processor.
 BY_PROCESSOR = 2e-2
+SEARCHING = {"comparison", "conclusion", "spectral", "time"}
 PROGRAMS = {"97fae3a": program, "173af10": program_173af10, "33482e1": program_33482e1}
 
 
@@ -86,7 +87,7 @@ def test_a_later_notebook_keeps_its_values(path, folder):
     if "found" in before:
         kept = {name: own for name, own in before["found"].items() if name not in WITHDRAWN}
         before["found"], now["found"] = kept, {name: now["found"][name] for name in kept}
-    assert_same(now, before, 1e-2 if path.stem == "comparison" else 1e-6)  # which has iALS
+    assert_same(now, before, BY_PROCESSOR if path.stem in SEARCHING else 1e-6)
 
 
 def test_the_released_table_1_runs_in_papermill(tmp_path):

@@ -24,7 +24,7 @@ from renbi_book.building import running
 from renbi_book.inputs import contents
 from renbi_book.inputs.study import Study
 from renbi_book.saved import recorded
-from renbi_book.saved.cache import Cache
+from renbi_book.saved.cache import Cache, Run
 from renbi_book.saved.plans import PLANS
 from renbi_book.saved.recipes import recipe
 from renbi_book.saved.sharing import CHAPTERS
@@ -86,14 +86,22 @@ def record(paths: Mapping[str, str], only: Sequence[str] = ()) -> None:
     for key, path in paths.items():
         _begin(Source(key, path), is_whole=not only)
 
-    switch = f"from {__spec__.name} import start\nstart({paths!r}, {chosen!r})"
     with TemporaryDirectory(prefix="renbi-") as scratch:
         cache = Cache(Path(scratch), Study())
         for chapter in dict.fromkeys(CHAPTERS[name] for name in chosen):
-            run = cache.run_of(chapter, {})
-            cells = [nbformat.v4.new_code_cell(switch), *contents.shown_cells(run.notebook)]
-            notebook = nbformat.v4.new_notebook(cells=cells, metadata=run.notebook.metadata)
-            running.run_chapters([replace(run, notebook=notebook)], cache)
+            names = [name for name in chosen if CHAPTERS[name] == chapter]
+            running.run_chapters([_recording(cache.run_of(chapter, {}), paths, names)], cache)
+
+
+def _recording(run: Run, paths: Mapping[str, str], names: Sequence[str]) -> Run:
+    """The chapter's shown cells, between the calls that start and finish a recording."""
+    first = f"from {__spec__.name} import finish, start\nstart({paths!r}, {names!r})"
+    opening, closing = map(nbformat.v4.new_code_cell, (first, "finish()"))
+    cells = [opening, *contents.shown_cells(run.notebook), closing]
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata=run.notebook.metadata)
+    # The errata read their record only in a build on other data.
+    changes = {"dataset": "other"} if run.chapter == "errata" else {}
+    return replace(run, notebook=notebook, changes=changes)
 
 
 def _begin(source: Source, is_whole: bool) -> None:
@@ -111,6 +119,11 @@ def start(paths: Mapping[str, str], experiments: Sequence[str]) -> None:
     for key, path in paths.items():
         for name in set(experiments) & set(PLANS[key].experiments):
             recorded.renewals[key, name] = partial(_store, Source(key, path))
+
+
+def finish() -> None:
+    for key, name in recorded.renewals:
+        raise RenbiError(f"the chapter no longer reads a record of {name} on {key}")
 
 
 def _store(source: Source, experiment: Callable[..., pd.DataFrame]) -> None:
