@@ -36,8 +36,8 @@ def _on_dense(study: Study, curve: pd.DataFrame) -> str:
     if not findings.subtracting_helps(curve):
         return "**Not with these parameters:** no negative $a$ gains much."
     return (
-        f"**Yes, where histories are long:** on {literal(study.name)}, a correction of strength "
-        f"$a$ = {a:g} ranks hidden likes {findings.percent_gained(curve, a):.0f}% nearer the top."
+        f"**Yes, on dense data:** on {literal(study.name)}, $a$ = {a:g} ranks hidden likes "
+        f"{findings.percent_gained(curve, a):.0f}% nearer the top."
     )
 
 
@@ -45,17 +45,13 @@ def _on_sparse(gains: pd.DataFrame) -> str:
     sparse = between(gains[gains["votes"] < DENSE], "RE-NBI", "NBI", "ranking_score")
     return (
         "**On sparse data it can hurt:** the paper's $a$ ranks them lower on "
-        f"{some_of(len(behind(sparse)), len(sparse), 'sparse set')} that we recorded, though the "
-        "top of a list may still gain."
+        f"{some_of(len(behind(sparse)), len(sparse), 'recorded set')}."
     )
 
 
 def _what_to_use(races: pd.DataFrame) -> str:
-    method, level = evidence.most_often_first(races, "ndcg")
-    return (
-        f"**To predict what comes next,** try our `{method}`, whose lists led or tied on "
-        f"{some_of(len(level), races['data'].nunique(), 'recorded log')}."
-    )
+    method, _ = evidence.most_often_first(races, "ndcg")
+    return f"**For [the future](time.md),** try our `{method}`."
 
 
 def both_curves(

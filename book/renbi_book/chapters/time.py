@@ -122,11 +122,14 @@ def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
     )
     for metric in _METRICS:
         scores = evidence.scores(rows, metric)
-        cells = {log: _best_in_bold(scores[log], metric) for log in scores}
-        page.table(
-            pd.DataFrame(cells, scores.index).T.reset_index(names="Log"),
-            f"{MEASURES[metric][0]} after a cut. Recorded.",
-            f"logs-{metric.replace('_', '-')}",
-            rows[rows["metric"] == metric],
-            folded=f"Every method's {heading(metric)}",
-        )
+        cells = pd.DataFrame({log: _best_in_bold(scores[log], metric) for log in scores})
+        is_rival = scores.index.isin(RIVALS)
+        # One table of all the methods would be wider than the page.
+        for whose, chosen in {"Our methods": ~is_rival, "The rivals": is_rival}.items():
+            page.table(
+                cells.set_axis(scores.index)[chosen].T.reset_index(names="Log"),
+                f"{MEASURES[metric][0]} after a cut. Recorded. The best of all is in bold.",
+                f"logs-{metric.replace('_', '-')}-{whose.split()[-1]}",
+                rows[(rows["metric"] == metric) & rows["method"].isin(scores.index[chosen])],
+                folded=f"{whose}: {heading(metric)}",
+            )
