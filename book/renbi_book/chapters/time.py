@@ -46,10 +46,11 @@ def _with_interval(row: pd.Series) -> str:
     return percent if pd.isna(row["half_width"]) else f"{percent} ± {row['half_width']:.0f}"
 
 
-def _best_in_bold(scores: pd.Series, metric: str) -> list[str]:
+def _best_in_bold(scores: pd.Series, metric: str) -> list[tuple[str]]:
+    """Each cell is a tuple, or pandas would turn `Strong` into plain text."""
     losses = (MEASURES[metric][2] * scores).round(3)
     return [
-        Strong(number(score, 3)) if loss == losses.min() else number(score, 3)
+        (Strong(number(score, 3)) if loss == losses.min() else number(score, 3),)
         for score, loss in zip(scores, losses, strict=True)
     ]
 
