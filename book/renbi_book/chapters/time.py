@@ -22,7 +22,7 @@ def race(study: Study, rows: pd.DataFrame, refusal: str) -> None:
         page.write(f"This data does not allow the experiment: {literal(refusal)}.")
         return
     rows = rows.assign(data=study.label)
-    columns = {}
+    columns: dict[str, Sequence[object]] = {}
     for metric in _METRICS:
         scores = evidence.scores(rows, metric)[study.label]
         leads = rows[(rows["metric"] == metric) & (rows["rival"] == "NBI")].set_index("method")
