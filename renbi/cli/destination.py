@@ -26,7 +26,7 @@ def destination(path: str | None, sources: Sequence[str | None]) -> Iterator[Tex
         if isinstance(sys.stdout, io.TextIOWrapper):
             encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
             sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-        with _as_pipe():
+        with as_pipe():
             yield sys.stdout
             sys.stdout.flush()
         return
@@ -36,7 +36,7 @@ def destination(path: str | None, sources: Sequence[str | None]) -> Iterator[Tex
     if target.is_file() and any(_is_input(target, source) for source in sources if source):
         raise RenbiError(f"--output {path} would overwrite the input; choose another file")
     if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
-        with _as_pipe(), target.open("w", encoding="utf-8", newline="") as stream:
+        with as_pipe(), target.open("w", encoding="utf-8", newline="") as stream:
             yield stream
         return
     target = target.resolve()
@@ -57,7 +57,7 @@ def destination(path: str | None, sources: Sequence[str | None]) -> Iterator[Tex
 
 
 @contextmanager
-def _as_pipe() -> Iterator[None]:
+def as_pipe() -> Iterator[None]:
     """Windows reports a closed pipe as an invalid argument."""
     try:
         yield
