@@ -94,7 +94,8 @@ class Network:
 def item_table(network: Network, columns: np.ndarray, **values: np.ndarray) -> pd.DataFrame:
     """A table of objects by id, with the given values, and their titles when known."""
     titles = {"title": network.item_titles[columns]} if network.titles else {}
-    return pd.DataFrame({"item": network.items[columns], **values, **titles})
+    items = network.items.values[columns]  # a RangeIndex would take several passes over them
+    return pd.DataFrame({"item": items, **values, **titles}, copy=False)
 
 
 def require_network(name: str, value: object) -> None:

@@ -47,8 +47,13 @@ def all_lists(
     )
     if not len(rows):
         return _users_table(network, rows, np.empty((0, 0), int), np.empty((0, 0)))
-    parts = _parts(scoring, rows, n, barred, client, include_rated)
-    rows, lists, scores = map(np.concatenate, zip(*parts, strict=True))
+    lists = np.empty((len(rows), _length(network, n)), np.int32)
+    scores = np.empty(lists.shape)
+    done = 0
+    for served, own_lists, own_scores in _parts(scoring, rows, n, barred, client, include_rated):
+        block = slice(done, done + len(served))
+        lists[block], scores[block] = own_lists, own_scores
+        done = block.stop
     return _users_table(network, rows, lists, scores)
 
 
@@ -149,10 +154,12 @@ def _users_table(network: Network, rows: Array, lists: Array, scores: Array) -> 
 
 
 def _table(network: Network, lists: Array, scores: Array, **first: pd.Index) -> pd.DataFrame:
-    filled = lists >= 0
-    ranks = np.broadcast_to(np.arange(1, lists.shape[1] + 1), lists.shape)[filled]
-    objects = item_table(network, lists[filled])
-    columns = {**first, "rank": ranks, "item": objects.pop("item"), "score": scores[filled]}
+    ranks = np.tile(np.arange(1, lists.shape[1] + 1), len(lists))
+    lists, scores = lists.ravel(), scores.ravel()
+    if not (filled := lists >= 0).all():  # copies of long lists are slow
+        ranks, lists, scores = ranks[filled], lists[filled], scores[filled]
+    objects = item_table(network, lists)
+    columns = {**first, "rank": ranks, "item": objects.pop("item"), "score": scores}
     return pd.DataFrame({**columns, **objects}, copy=False)
 
 
