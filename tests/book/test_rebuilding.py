@@ -23,6 +23,7 @@ def table(study, rows):
     page.write(f"The table has {rows['a'].item()}.")
 """
 TABLE_1 = """import pandas as pd
+import my_method
 from renbi_book.chapters import table1 as show
 from renbi_book.showing import page
 %time rows = pd.DataFrame({"a": [a]})
@@ -93,6 +94,7 @@ def built(tmp_path_factory, common):
         "root: book/index\nparts:\n- chapters:\n  - file: book/table1\n  - file: book/netflix"
     )
     (package / "chapters/table1.py").write_text(PRESENTER)
+    (root / "book/my_method.py").write_text("POWER = 1")
     parameters = "dataset = 'movielens-100k'\na = -0.75"
     write_chapter(root, "index", parameters, INDEX)
     write_chapter(root, "table1", parameters, TABLE_1)
@@ -127,6 +129,7 @@ def test_new_prose_goes_around_the_kept_results(book):
     ("name", "old", "new", "outdated"),
     [
         ("book/table1.md", "[a]", "[a / 2]", ["index", "table1"]),
+        ("book/my_method.py", "1", "2", ["index", "table1"]),
         ("book/index.md", "The summary", "A summary", ["index"]),
         ("book/netflix.md", "runs = 5", "runs = 3", ["index", "netflix"]),
         ("book/renbi_book/chapters/table1.py", "The table", "A table", ["index", "table1"]),
@@ -144,6 +147,12 @@ def test_an_edit_outdates_what_rests_on_it(book, name, old, new, outdated):
     with book.edited(name, old, new):
         assert book.outdated() == outdated
     assert book.outdated() == []
+
+
+def test_a_copy_of_the_book_does_not_trust_runs_that_read_the_original(book, monkeypatch, tmp_path):
+    shutil.copytree(sources.PACKAGE, tmp_path / "copy")
+    monkeypatch.setattr(sources, "PACKAGE", tmp_path / "copy")
+    assert book.outdated() == ALL
 
 
 def test_a_parameter_outdates_the_chapters_that_declare_it(book):

@@ -102,8 +102,8 @@ def _bring_up_to_date(
     finished = [run for run in runs if cache.stamp(run)]
     if stubs := [run.chapter for run in runs if run not in finished]:
         notices.warning(
-            f"the site has only a stub for {listing(stubs)}, which have not been run with this "
-            "code, data and parameters; name no chapter to run all that are outdated"
+            f"the site has only a stub for {listing(stubs)}, for want of a run with this code, "
+            "data and parameters; name no chapter to run all that are outdated"
         )
     return finished
 

@@ -50,6 +50,11 @@ class Cache:
     def __init__(self, folder: Path, study: Study) -> None:
         self.folder = folder.absolute()
         self._checksums = sources.checksums()
+        self._under_every_chapter = [  # a run notes the book's code and records itself
+            checksum
+            for path, checksum in sorted(self._checksums.items())
+            if not (path.is_relative_to(RECORDED) or _is_book_code(path))
+        ]
         self._studies = {_source(study.parameters): study}  # so that no data is read twice
 
     def run_of(self, chapter: str, given: Mapping[str, Any]) -> Run:
@@ -65,17 +70,11 @@ class Cache:
             data.append(study.fingerprint)
         if "netflix" in own and study.live_netflix:
             data.append(study.live_netflix.fingerprint)
-        facts = json.dumps([cells, changes, data, self._under_every_chapter(), sys.version])
+        # A run notes its files by their whole paths, so it is of no use to a copy of the book.
+        place = [str(sources.PACKAGE), sys.version]
+        facts = json.dumps([cells, changes, data, self._under_every_chapter, place])
         key = hashlib.sha256(facts.encode()).hexdigest()[:32]
         return Run(chapter, notebook, changes, self.folder / chapter / key)
-
-    def _under_every_chapter(self) -> list[str]:
-        """The checksums of all files but the book's code and records, which a run notes itself."""
-        return [
-            checksum
-            for path, checksum in sorted(self._checksums.items())
-            if not (path.is_relative_to(RECORDED) or _is_book_code(path))
-        ]
 
     def stamp(self, run: Run) -> str | None:
         """What tells the kept run from any other. None if there is none that is up to date."""
@@ -83,7 +82,7 @@ class Cache:
         if receipt is None:
             return None
         for chapter, given, stamp in trace.notes(run.folder, "run"):
-            if self.stamp(self.run_of(chapter, given)) != stamp:
+            if stamp is None or self.stamp(self.run_of(chapter, given)) != stamp:
                 return None
         with suppress(OSError):
             run.folder.touch()  # so that `prune` sees it as recent
@@ -110,9 +109,11 @@ class Cache:
             return None
         return receipt if is_current else None
 
-    def _files_read(self, folder: Path) -> dict[str, str | None]:
+    def _files_read(self, folder: Path) -> dict[str, str]:
         paths = [Path(name).resolve() for name in trace.notes(folder, "file")]
-        return {str(path): self._checksums.get(path) for path in paths}
+        for path in set(paths) - self._checksums.keys():  # such as a reader's own module
+            self._checksums[path] = sources.file_checksum(path)
+        return {str(path): self._checksums[path] for path in paths}
 
     @contextmanager
     def draft(self, run: Run) -> Iterator[Path]:

@@ -81,7 +81,7 @@ def _record(name: str, data: Recorded, folder: Path) -> pd.DataFrame:
 
 
 def _finished(chapter: str, study: Study) -> Path:
-    kept = Cache(_cache_folder(), study)
+    kept = Cache(_cache_folder(), study)  # a new one, since a kernel in Jupyter outlives edits
     run = kept.run_of(chapter, study.given)
     if not kept.stamp(run):
         logging.getLogger("renbi.steps").debug("running %s", chapter)

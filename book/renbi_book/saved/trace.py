@@ -7,7 +7,9 @@ cells there may differ from the saved chapter.
 import json
 import logging
 import os
+import site
 import sys
+import sysconfig
 from pathlib import Path
 from typing import Any
 
@@ -48,10 +50,12 @@ def text_of(path: Path) -> str:
 
 
 def note_imports() -> None:
-    """The same for each file of the book's code that the chapter has imported."""
+    """The same for each file that it has imported, but for libraries, which have versions."""
+    libraries = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
     for name, module in list(sys.modules.items()):
-        if name.startswith(("renbi_book", "renbi.book")) and module.__file__:
-            note("file", module.__file__)
+        file = getattr(module, "__file__", None) or ""
+        if Path(file).is_file() and (name.startswith("renbi") or not file.startswith(libraries)):
+            note("file", file)
 
 
 def log_steps() -> None:
