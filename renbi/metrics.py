@@ -111,11 +111,15 @@ def recall(found: np.ndarray, probe: Network) -> float:
 
 def ndcg(found: np.ndarray, probe: Network) -> float:
     """Hits worth 1 / log₂(place + 1), over the best total possible, for the same users."""
+    return float(ndcg_by_user(found, probe).mean())
+
+
+def ndcg_by_user(found: np.ndarray, probe: Network) -> np.ndarray:
     tested = probe.user_degrees > 0
     places = found.shape[1]
     worth = 1 / np.log2(np.arange(places) + 2)
     ideal = worth.cumsum()[np.minimum(probe.user_degrees[tested], places) - 1]
-    return float((found[tested] @ worth / ideal).mean())
+    return found[tested] @ worth / ideal
 
 
 def coverage(lists: np.ndarray, train: Network) -> float:

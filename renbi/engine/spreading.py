@@ -10,12 +10,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from renbi.engine.compiling import kernel
-from renbi.engine.lanes import add, load, prefetch, store, times, zero
+from renbi.engine.lanes import add, empty, load, prefetch, store, times, zero
 
 Array = np.ndarray
 
 _AHEAD = 32  # links: a row asked for this early has come from memory when its turn comes
 RUN = 64  # terms; a longer running sum drifts in single precision, since many terms are equal
+_SCATTERED_RUN = 2 * RUN  # ending one of these misses the cache, so they are longer
 
 
 class Sums(NamedTuple):
@@ -155,10 +156,10 @@ NO_RUN_ENDS = RunEnds(np.empty(0, np.int64), np.empty(0, np.int64))
 
 
 def run_ends(by_item: csr_array) -> RunEnds:
-    """Ends that cut every object's users into runs of at most RUN."""
-    links = np.arange(RUN, by_item.nnz, RUN)
+    """Ends that cut every object's users into runs of at most `_SCATTERED_RUN`."""
+    links = np.arange(_SCATTERED_RUN, by_item.nnz, _SCATTERED_RUN)
     rows = np.searchsorted(by_item.indptr, links, side="right") - 1
-    popular = np.diff(by_item.indptr)[rows] > RUN
+    popular = np.diff(by_item.indptr)[rows] > _SCATTERED_RUN
     users, rows = by_item.indices[links[popular]].astype(np.int64), rows[popular].astype(np.int64)
     order = np.argsort(users, kind="stable")
     return RunEnds(users[order], rows[order])
@@ -166,7 +167,8 @@ def run_ends(by_item: csr_array) -> RunEnds:
 
 def spread_tile(by_user: Sums, ends: RunEnds, tile: Array, out: Array) -> None:
     """Write C · tile to `out`. Each user's total goes straight back, so no tile has their rows."""
-    aside = np.zeros((ends.rows.max(initial=-1) + 1, tile.shape[1]))  # in double precision
+    aside = empty((ends.rows.max(initial=-1) + 1, tile.shape[1]), tile.dtype)
+    aside[:] = 0
     out[:] = 0
     _spread_in_runs(by_user, ends, tile, out, aside)
     out[: len(aside)] += aside
@@ -190,7 +192,14 @@ def _spread_in_runs(by_user: Sums, ends: RunEnds, tile: Array, out: Array, aside
                 store(out, items[link], add(load(out, items[link]), total))
         first_user = stop_user
         if end < len(ends.users):
-            row = np.uint64(ends.rows[end])
-            for lane in range(out.shape[1]):
-                aside[row, lane] += out[row, lane]
-            store(out, row, zero(out))
+            prefetch(aside, ends.rows[min(end + 2, len(ends.rows) - 1)])
+            _set_aside(out, aside, ends.rows[end])
+
+
+@partial(kernel, inline="always")
+def _set_aside(out: Array, aside: Array, row: int) -> None:
+    """Move a running sum. What rounding would lose stays to begin the next, as in Kahan's sum."""
+    running, before = load(out, row), load(aside, row)
+    after = add(before, running)
+    store(aside, row, after)
+    store(out, row, add(running, add(before, times(after, -1))))
