@@ -34,7 +34,8 @@ Row = dict[str, Any]
 
 def our_lists(model: Model, network: renbi.Network, length: int, **choice: Any) -> Any:
     uncached = replace(network)
-    return model.fit(uncached).recommend_all(length, **choice)
+    # The peers know only the links, so they too offer what a user rated low.
+    return model.fit(uncached).recommend_all(length, include_rated=True, **choice)
 
 
 def _dense_w(network: renbi.Network) -> tuple[Array, Array]:
