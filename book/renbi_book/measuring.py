@@ -56,13 +56,10 @@ def margins(models: Mapping[str, Model], probe: Network) -> pd.DataFrame:
 def _users_shares(model: Model, probe: Network) -> pd.DataFrame:
     """What each tested user adds to the two measures: a column sums to the measure."""
     places, lists = ranks_and_lists(model, probe, LENGTH)
-    tested = probe.user_degrees > 0
-    hidden = probe.user_degrees[tested]
-    worth = 1 / np.log2(np.arange(lists.shape[1]) + 2)
-    ideal = worth.cumsum()[np.minimum(hidden, len(worth)) - 1]
+    starts = probe.links.indptr[:-1][probe.user_degrees > 0]
     return pd.DataFrame(
         {
-            "ranking_score": np.add.reduceat(places, probe.links.indptr[:-1][tested]) / len(places),
-            "ndcg": metrics.hits(lists, probe)[tested] @ worth / ideal / len(hidden),
+            "ranking_score": np.add.reduceat(places, starts) / len(places),
+            "ndcg": metrics.ndcg_by_user(metrics.hits(lists, probe), probe) / len(starts),
         }
     )

@@ -36,22 +36,23 @@ def _on_dense(study: Study, curve: pd.DataFrame) -> str:
     if not findings.subtracting_helps(curve):
         return "**Not with these parameters:** no negative $a$ gains much."
     return (
-        f"**Yes, on dense data:** on {literal(study.name)}, $a$ = {a:g} ranks hidden likes "
-        f"{findings.percent_gained(curve, a):.0f}% nearer the top."
+        f"**Yes, on dense data:** on {literal(study.name)}, the paper's correction ranks randomly "
+        f"hidden likes {findings.percent_gained(curve, a):.0f}% nearer the top."
     )
 
 
 def _on_sparse(gains: pd.DataFrame) -> str:
     sparse = between(gains[gains["votes"] < DENSE], "RE-NBI", "NBI", "ranking_score")
     return (
-        "**On sparse data it can hurt:** the paper's $a$ ranks them lower on "
+        "**On sparse data it can hurt:** it ranks them lower on "
         f"{some_of(len(behind(sparse)), len(sparse), 'recorded set')}."
     )
 
 
 def _what_to_use(races: pd.DataFrame) -> str:
-    method, _ = evidence.most_often_first(races, "ndcg")
-    return f"**For [the future](time.md),** try our `{method}`."
+    method, level = evidence.most_often_first(races, "ndcg")
+    logs = some_of(len(level), races["data"].nunique(), "log")
+    return f"**For [the future](time.md),** our `{method}` led or tied on {logs}."
 
 
 def both_curves(

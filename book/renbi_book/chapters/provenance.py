@@ -29,6 +29,10 @@ def _shown(study: Study, name: str) -> str:
     return ", ".join(f"{v:g}" for v in value) if isinstance(value, list) else str(value)
 
 
+def _file(data: Study | Recorded) -> str:
+    return data.rows.name if isinstance(data, Study) else str(data.provenance["file"])
+
+
 def _made_by(data: Study | Recorded) -> str:
     if isinstance(data, Study):
         return "this build"
@@ -44,7 +48,7 @@ def everything(study: Study) -> None:
     page.table(
         pd.DataFrame(
             {
-                "Data": (data.label, f"SHA-256 {data.checksum}"),
+                "Data": (data.label, f"{_file(data)}, SHA-256 {data.checksum}"),
                 **{name.title(): f"{count:,}" for name, count in data.size.items()},
                 "Results": _made_by(data),
             }

@@ -6,24 +6,23 @@ import pandas as pd
 
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence
-from renbi_book.judging.evidence import RIVALS, ahead, behind, between, tally
+from renbi_book.judging.evidence import MEASURED, RIVALS, ahead, behind, between, sizes, tally
 from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import page, plots
 from renbi_book.showing.metrics import MEASURES, Strong, heading
 from renbi_book.showing.wording import against, counted, listing, literal, number, some_of
 
 Frames = Sequence[pd.DataFrame]  # one for each log
-_METRICS = ("ranking_score", "ndcg")
 
 
 def race(study: Study, rows: pd.DataFrame, refusal: str) -> None:
-    study.save("future_race", rows)
+    study.save("future_race", rows.assign(a=study.parameters["a"]))
     if refusal:
         page.write(f"This data does not allow the experiment: {literal(refusal)}.")
         return
     rows = rows.assign(data=study.label)
     columns: dict[str, Sequence[object]] = {}
-    for metric in _METRICS:
+    for metric in MEASURED:
         scores = evidence.scores(rows, metric)[study.label]
         leads = rows[(rows["metric"] == metric) & (rows["rival"] == "NBI")].set_index("method")
         columns[heading(metric)] = _best_in_bold(scores, metric)
@@ -57,7 +56,7 @@ def _best_in_bold(scores: pd.Series, metric: str) -> list[tuple[str]]:
 
 def _figure(queue: pd.DataFrame, top: pd.DataFrame, rival: str, lead: str, name: str) -> None:
     panels = []
-    for metric, rows in zip(_METRICS, (queue, top), strict=True):
+    for metric, rows in zip(MEASURED, (queue, top), strict=True):
         own, x = rows.set_index("data"), f"% better than {rival}"
         panels.append(plots.intervals(own["percent"], own["half_width"], MEASURES[metric][0], x))
     page.figure(
@@ -73,18 +72,14 @@ def _names(rows: pd.DataFrame) -> str:
     return listing(map(literal, rows["data"]), "no log")
 
 
-def _sizes(rows: pd.DataFrame) -> str:
-    return listing((f"{literal(r.data)} ({r.percent:+.0f}%)" for r in rows.itertuples()), "no log")
-
-
 def papers_a(logs: Sequence[Recorded], frames: Frames) -> None:
     rows = evidence.gathered(logs, frames)
-    queue, top = (between(rows, "RE-NBI", "NBI", metric) for metric in _METRICS)
+    queue, top = (between(rows, "RE-NBI", "NBI", metric) for metric in MEASURED)
     lead = f"RE-NBI with a = {logs[0].parameters['a']:g} against NBI, after a cut."
     _figure(queue, top, "NBI", lead, "gain-in-time")
     tuned = between(rows, "Tuned RE-NBI", "NBI", "ndcg")
     page.write(
-        f"Its nDCG is still clearly better on {_sizes(ahead(top))}, and clearly worse on "
+        f"Its nDCG is still clearly better on {sizes(ahead(top))}, and clearly worse on "
         f"{some_of(len(behind(top)), len(top), 'log')}. Its ranking score is {tally(queue)}. With "
         f"$a$ tuned, nDCG is {tally(tuned)}."
     )
@@ -92,19 +87,19 @@ def papers_a(logs: Sequence[Recorded], frames: Frames) -> None:
 
 def second_power(logs: Sequence[Recorded], frames: Frames) -> None:
     rows = evidence.gathered(logs, frames)
-    queue, top = (between(rows, "recent", "recent without W²", metric) for metric in _METRICS)
+    queue, top = (between(rows, "recent", "recent without W²", metric) for metric in MEASURED)
     _figure(queue, top, "a = 0", "The method recent, against itself without W².", "second-power")
     weightings = between(rows, "recent without W²", "NBI", "ndcg")
     page.write(
         f"With the weightings alone, nDCG is {evidence.span(weightings['percent'])} than NBI's. "
-        f"$W^2$ clearly adds to that on {_sizes(ahead(top))}, and takes away on "
-        f"{_sizes(behind(top))}."
+        f"$W^2$ clearly adds to that on {sizes(ahead(top))}, and takes away on "
+        f"{sizes(behind(top))}."
     )
 
 
 def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
     rows = evidence.gathered(logs, frames)
-    queue, top = (evidence.against_best(rows, "recent-spectral", m, RIVALS) for m in _METRICS)
+    queue, top = (evidence.against_best(rows, "recent-spectral", m, RIVALS) for m in MEASURED)
     lead = "The method recent-spectral, against the rival that did best on each log and metric."
     _figure(queue, top, "the best rival", lead, "rivals-in-time")
     losses = [
@@ -118,10 +113,10 @@ def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
         f"In nDCG `recent-spectral` clearly leads every rival on {_names(ahead(top))}. It clearly "
         f"trails on {listing(losses, 'no log')}. On {_names(level)} we cannot show that it beats "
         "recent popularity, which is the same list for all.",
-        f"Its ranking score is clearly worse than plain NBI's on {_sizes(behind(with_nbi))}, and "
+        f"Its ranking score is clearly worse than plain NBI's on {sizes(behind(with_nbi))}, and "
         f"better on {some_of(len(ahead(with_nbi)), len(with_nbi), 'log')}.",
     )
-    for metric in _METRICS:
+    for metric in MEASURED:
         scores = evidence.scores(rows, metric)
         cells = pd.DataFrame({log: _best_in_bold(scores[log], metric) for log in scores})
         is_rival = scores.index.isin(RIVALS)
@@ -129,7 +124,7 @@ def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
         for whose, chosen in {"Our methods": ~is_rival, "The rivals": is_rival}.items():
             page.table(
                 cells.set_axis(scores.index)[chosen].T.reset_index(names="Log"),
-                f"{MEASURES[metric][0]} after a cut. Recorded. The best of all is in bold.",
+                "Recorded. The best of all is in bold.",
                 f"logs-{metric.replace('_', '-')}-{whose.split()[-1]}",
                 rows[(rows["metric"] == metric) & rows["method"].isin(scores.index[chosen])],
                 folded=f"{whose}: {heading(metric)}",

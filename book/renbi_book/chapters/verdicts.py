@@ -50,7 +50,7 @@ def every_check(found: pd.DataFrame) -> None:
             table.insert(1, "Data", own["name"])
         page.table(
             table,
-            f"The checks. Ours are means ± standard deviations over splits of {listing(sets)}.",
+            f"On {listing(sets)}.",
             f"checks-{key.replace(' ', '-')}",
             own.loc[:, :"data"],
             folded=f"{title} ({rule.on_all(own['verdict'])})",

@@ -7,28 +7,25 @@ from matplotlib.figure import Figure
 
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence, findings
-from renbi_book.judging.evidence import DENSE, ahead, behind, between, span, tally
+from renbi_book.judging.evidence import DENSE, MEASURED, ahead, behind, between, sizes, span, tally
 from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import page, paired, scatter
 from renbi_book.showing.metrics import MEASURES, averaged, best
 from renbi_book.showing.wording import (
     better_or_worse,
     counted,
-    listing,
-    literal,
     number,
     some_of,
     spread,
 )
 
 Frames = Sequence[pd.DataFrame]  # one for each data set
-_METRICS = ("ranking_score", "ndcg")
 _WAYS = {"random": "Random links", "thinned": "The same, thinned to a quarter", "time": "A cut"}
 _CLEAR_LOSS = 1.05  # times NBI's ranking score; a smaller loss is too noisy to divide by
 
 
 def thinning(study: Study, rows: pd.DataFrame, quarter: pd.DataFrame) -> None:
-    study.save("thinning", rows)
+    study.save("thinning", rows.assign(a=study.parameters["a"]))
     study.save("thinned_curve", quarter)
     page.table(
         pd.DataFrame(
@@ -36,10 +33,10 @@ def thinning(study: Study, rows: pd.DataFrame, quarter: pd.DataFrame) -> None:
                 "Links kept": f"{100 * kept:g}%",
                 "Votes": number(own["votes"].iloc[0], 0),
                 **{
-                    f"Gain in {evidence.MEASURED[m].removeprefix('the ')} (%)": spread(
+                    f"Gain in {MEASURED[m].removeprefix('the ')} (%)": spread(
                         paired.percent_better(own, "RE-NBI", "NBI", m), 0
                     )
-                    for m in _METRICS
+                    for m in MEASURED
                 },
             }
             for kept, own in rows.groupby("kept", sort=False)
@@ -68,7 +65,7 @@ def every_data_set(
 ) -> None:
     rows = evidence.gathered(sets, frames)
     page.figure(
-        [_panel(study, thinned, rows, metric) for metric in _METRICS],
+        [_panel(study, thinned, rows, metric) for metric in MEASURED],
         f"RE-NBI's gain against the votes, with a = {sets[0].parameters['a']:g}. The points are "
         f"recorded, with 95% intervals. Right of the dashed line, at {DENSE} votes, we call data "
         "dense.",
@@ -77,20 +74,20 @@ def every_data_set(
         rows[rows["rival"] == "NBI"],
     )
     dense, sparse = rows[rows["votes"] >= DENSE], rows[rows["votes"] < DENSE]
-    queue, top = (between(dense, "RE-NBI", "NBI", metric) for metric in _METRICS)
+    queue, top = (between(dense, "RE-NBI", "NBI", metric) for metric in MEASURED)
     lines = [
         f"- On the {counted(len(queue), '**dense** set')}, the ranking score is "
         f"{span(queue['percent'])}, and nDCG {span(top['percent'])}."
     ]
-    queue, top = (between(sparse, "RE-NBI", "NBI", metric) for metric in _METRICS)
+    queue, top = (between(sparse, "RE-NBI", "NBI", metric) for metric in MEASURED)
     lines.append(
         f"- On {some_of(len(behind(queue)), len(queue), '**sparse** set')}, the ranking score is "
         f"{span(behind(queue)['percent'])}. Not so on "
-        f"{_sizes(queue.drop(behind(queue).index))}."
+        f"{sizes(queue.drop(behind(queue).index))}."
     )
     lines.append(
         f"- The top of a list holds out longer. Among the sparse sets, nDCG is {tally(top)}. It "
-        f"is better on {_sizes(ahead(top))}."
+        f"is better on {sizes(ahead(top))}."
     )
     queue = between(sparse, "RE-NBI for the queue", "NBI", "ranking_score")
     top = between(sparse, "RE-NBI for lists", "NBI", "ndcg")
@@ -99,10 +96,6 @@ def every_data_set(
         f"{span(queue['percent'])} than NBI's, and their nDCG {span(top['percent'])}."
     )
     page.write("\n".join(lines))
-
-
-def _sizes(rows: pd.DataFrame) -> str:
-    return listing(f"{literal(row.data)} ({row.percent:+.0f}%)" for row in rows.itertuples())
 
 
 def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from renbi_book import paper
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence, findings
 from renbi_book.judging.evidence import DENSE, MEASURED, between, one
@@ -19,13 +20,18 @@ def at_random(study: Study, curve: pd.DataFrame, thinning: pd.DataFrame) -> str:
         )
     else:
         verdict = (
-            f"**Not on {data}:** with random likes hidden, no negative $a$ makes the ranking score "
-            f"even {findings.NOTABLE}% better."
+            f"**Not on {data}:** with random likes hidden, no negative $a$ that we tried makes the "
+            f"ranking score even {findings.NOTABLE}% better."
         )
     whole = {metric: findings.thinning_path(thinning, metric).loc[1] for metric in MEASURED}
     changes = listing(f"{MEASURED[m]} {better_or_worse(whole[m]['percent'])}" for m in whole)
     kind = "dense" if whole["ndcg"]["votes"] >= DENSE else "sparse"
-    return f"{verdict} This data is [{kind}](where.md), and the paper's $a$ makes {changes}."
+    return f"{verdict} This data is [{kind}](where.md), and {_which_a(thinning)} makes {changes}."
+
+
+def _which_a(rows: pd.DataFrame) -> str:
+    a = rows["a"].iloc[0]
+    return "the paper's $a$" if a == paper.MOVIELENS["best_a"] else f"$a$ = {a:g}"
 
 
 def after_a_cut(race: pd.DataFrame) -> str:
@@ -35,7 +41,7 @@ def after_a_cut(race: pd.DataFrame) -> str:
         f"{name} {one(between(race, 'RE-NBI', 'NBI', metric).iloc[0])}"
         for metric, name in MEASURED.items()
     )
-    words = f"**After [a cut in time](time.md)** the paper's $a$ makes {changes}."
+    words = f"**After [a cut in time](time.md)** {_which_a(race)} makes {changes}."
     race = race.assign(data="")
     first = evidence.scores(race, "ndcg")[""].idxmax()
     if first == "NBI":

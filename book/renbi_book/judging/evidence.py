@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from renbi_book.saved.recorded import Recorded
-from renbi_book.showing.wording import better_or_worse, listing, spelled
+from renbi_book.showing.wording import better_or_worse, listing, literal, spelled
 
 DENSE = 25  # votes; the line was drawn after seeing the results
 RIVALS = ("Recent popularity", "Rules", "iALS", "EASE")
@@ -64,6 +64,11 @@ def tally(rows: pd.DataFrame) -> str:
     counts = {"better": len(ahead(rows)), "worse": len(behind(rows))}
     counts["too close to tell"] = len(rows) - sum(counts.values())
     return listing(f"{words} on {spelled(count)}" for words, count in counts.items() if count)
+
+
+def sizes(rows: pd.DataFrame) -> str:
+    """Such as "Steam (+3%) and Deskdrop (-2%)"."""
+    return listing(f"{literal(row.data)} ({row.percent:+.0f}%)" for row in rows.itertuples())
 
 
 def one(row: pd.Series) -> str:
