@@ -52,7 +52,7 @@ def _on_sparse(gains: pd.DataFrame) -> str:
 def _what_to_use(races: pd.DataFrame) -> str:
     method, level = evidence.most_often_first(races, "ndcg")
     logs = some_of(len(level), races["data"].nunique(), "log")
-    return f"**For [the future](time.md),** our `{method}` led or tied on {logs}."
+    return f"**For [the future](time.md),** our `{method}` made lists that led or tied on {logs}."
 
 
 def both_curves(
