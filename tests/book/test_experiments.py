@@ -10,7 +10,7 @@ from renbi.evaluation import METRICS
 from renbi_book import measuring, rivals
 from renbi_book.inputs import sampling
 from renbi_book.inputs.study import Study
-from renbi_book.judging import evidence
+from renbi_book.judging import answers, evidence
 from renbi_book.judging.findings import popularitys_share
 from renbi_book.released.reruns import result_in_time
 from renbi_book.rivals import RecentEASE
@@ -152,6 +152,27 @@ def test_votes_are_counted_where_the_answer_is_known(of_chapter):
     train = made_up(["abc", "abcx", "ay"])
     probe = sampling.only_links(train, users=np.array([True, False, False]))
     assert of_chapter("where", "votes")(train, probe) == (3 + 1) / 2  # for x, and for y
+
+
+def test_rare_links_are_counted_where_the_answer_is_known(of_chapter):
+    train = made_up(["ab"] * 19 + ["ac"])  # only a has 20 links
+    assert of_chapter("where", "density")(train, train)["rare"] == (19 + 1) / 40
+
+
+@pytest.mark.parametrize(
+    ("votes", "rare", "kind"), [(50, 0.05, "dense"), (80, 0.5, "sparse"), (5, 0.05, "sparse")]
+)
+def test_an_owners_data_is_dense_only_with_many_votes_and_few_rare_links(votes, rare, kind):
+    curve = pd.DataFrame({"a": [-0.75, 0], "split": 0, "ranking_score": [0.1, 0.2]})
+    thinning = curve.assign(
+        method=["RE-NBI", "NBI"], ndcg=0.3, a=-0.75, kept=1, votes=votes, rare=rare
+    )
+    assert f"This data is [{kind}]" in answers.at_random(Study(), curve, thinning)
+
+
+def test_a_race_without_nbi_is_summed_up_as_that(medium):
+    models = {"GRM": renbi.GRM().fit(medium[0]), "OCF": renbi.OCF().fit(medium[0])}
+    assert "lacks NBI or RE-NBI" in answers.after_a_cut(measuring.margins(models, medium[1]))
 
 
 def test_the_floor_mends_a_loss_below_zero_and_no_other(of_chapter, monkeypatch):

@@ -4,7 +4,7 @@ import pandas as pd
 
 from renbi_book.inputs.study import Study
 from renbi_book.judging import answers, evidence, findings, rule, verdicts
-from renbi_book.judging.evidence import DENSE, MEASURED, between, span, tally
+from renbi_book.judging.evidence import MEASURED, between, is_dense, span, tally
 from renbi_book.showing import page, paired
 from renbi_book.showing.metrics import Strong, best, leader
 from renbi_book.showing.wording import against, counted, listing, literal, some_of, spelled
@@ -64,7 +64,7 @@ def reach(
 ) -> None:
     if not study.is_movielens:
         page.write(f"{answers.at_random(study, curve, thinning)} {answers.after_a_cut(race)}")
-    dense, sparse = gains[gains["votes"] >= DENSE], gains[gains["votes"] < DENSE]
+    dense, sparse = gains[is_dense(gains)], gains[~is_dense(gains)]
     lines = []
     for words, rows, noun in (
         ("**[Dense data](where.md), random links.**", dense, "set"),
@@ -80,11 +80,11 @@ def reach(
 
 
 def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duel: pd.DataFrame) -> None:
-    dense = gains.loc[gains["votes"] >= DENSE, "data"]
+    dense = gains.loc[is_dense(gains), "data"]
     rows = []
-    for kind, is_dense in {"Dense": True, "Sparse": False}.items():
-        random, future = (own[own["data"].isin(dense) == is_dense] for own in (gains, races))
-        queue = _dense_queue(duel) if is_dense else _sparse_queue(random)
+    for kind, wanted in {"Dense": True, "Sparse": False}.items():
+        random, future = (own[own["data"].isin(dense) == wanted] for own in (gains, races))
+        queue = _dense_queue(duel) if wanted else _sparse_queue(random)
         rows.append((f"{kind}, random links", _top(random[_is_for_lists(random)], "set"), queue))
         rows.append((f"{kind}, the future", _top(future, "log"), _future_queue(future)))
     page.table(
@@ -96,7 +96,7 @@ def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duel: pd.DataFrame) ->
 
 
 def _is_for_lists(rows: pd.DataFrame) -> pd.Series:
-    tuned = ["NBI", "RE-NBI for lists", "spectral"]
+    tuned = ["NBI", "RE-NBI for lists", "spectral", "RP3beta", "EASE"]
     with_all = rows["data"].isin(rows.loc[rows["method"] == "spectral", "data"])
     return rows["method"].isin(tuned) & rows["rival"].isin(tuned) & with_all
 
@@ -120,9 +120,9 @@ def _dense_queue(duel: pd.DataFrame) -> tuple[str, str]:
 def _sparse_queue(rows: pd.DataFrame) -> tuple[str, str]:
     tuned = between(rows, "RE-NBI for the queue", "NBI", "ranking_score")
     return (
-        Strong("RE-NBI, tuned"),
-        f"Tuned, it is {span(tuned['percent'])} than NBI on {counted(len(tuned), 'set')}. We "
-        "tuned no other method for this.",
+        Strong("We don't know"),
+        f"Tuned RE-NBI is {span(tuned['percent'])} than NBI on {counted(len(tuned), 'set')}, but "
+        "met no rival.",
     )
 
 

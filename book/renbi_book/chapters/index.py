@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 
 from renbi.splitting import Split
+from renbi_book import paper
 from renbi_book.inputs.study import Study
 from renbi_book.judging import answers, evidence, findings, rule, verdicts
-from renbi_book.judging.evidence import DENSE, behind, between
+from renbi_book.judging.evidence import behind, between, is_dense
 from renbi_book.showing import page, plots
 from renbi_book.showing.metrics import Strong, at, best
 from renbi_book.showing.slider import show_slider
@@ -24,7 +25,7 @@ def in_brief(
     race: pd.DataFrame,
     races: pd.DataFrame,
 ) -> None:
-    if study.is_movielens:
+    if study.is_movielens and findings.is_dense(thinning) and findings.subtracting_helps(curve):
         sentences = [_on_dense(study, curve), _on_sparse(gains), _what_to_use(races)]
     else:
         sentences = [answers.at_random(study, curve, thinning), answers.after_a_cut(race)]
@@ -33,16 +34,15 @@ def in_brief(
 
 def _on_dense(study: Study, curve: pd.DataFrame) -> str:
     a = best(curve, "a")
-    if not findings.subtracting_helps(curve):
-        return "**Not with these parameters:** no negative $a$ gains much."
+    correction = "the paper's correction" if a == paper.MOVIELENS["best_a"] else f"$a$ = {a:g}"
     return (
-        f"**Yes, on dense data:** on {literal(study.name)}, the paper's correction ranks randomly "
-        f"hidden likes {findings.percent_gained(curve, a):.0f}% nearer the top."
+        f"**Yes, on dense data:** on {literal(study.name)}, {correction} ranks randomly hidden "
+        f"likes {findings.percent_gained(curve, a):.0f}% nearer the top."
     )
 
 
 def _on_sparse(gains: pd.DataFrame) -> str:
-    sparse = between(gains[gains["votes"] < DENSE], "RE-NBI", "NBI", "ranking_score")
+    sparse = between(gains[~is_dense(gains)], "RE-NBI", "NBI", "ranking_score")
     return (
         "**On sparse data it can hurt:** it ranks them lower on "
         f"{some_of(len(behind(sparse)), len(sparse), 'recorded set')}."

@@ -33,6 +33,11 @@ def _file(data: Study | Recorded) -> str:
     return data.rows.name if isinstance(data, Study) else str(data.provenance["file"])
 
 
+def _credit(data: Study | Recorded) -> str:
+    credit = PLANS[data.key].credit if isinstance(data, Recorded) else ""
+    return f"By {credit}" if credit else ""
+
+
 def _made_by(data: Study | Recorded) -> str:
     if isinstance(data, Study):
         return "this build"
@@ -48,7 +53,7 @@ def everything(study: Study) -> None:
     page.table(
         pd.DataFrame(
             {
-                "Data": (data.label, f"{_file(data)}, SHA-256 {data.checksum}"),
+                "Data": (data.label, _credit(data), f"{_file(data)}, SHA-256 {data.checksum}"),
                 **{name.title(): f"{count:,}" for name, count in data.size.items()},
                 "Results": _made_by(data),
             }

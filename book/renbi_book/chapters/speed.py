@@ -161,7 +161,7 @@ def filters() -> None:
 
     page.write(
         "As recorded on the Gowalla data below, keeping a hundredth of the objects makes "
-        f"{paces('only')}. Excluding that hundredth leaves {paces('exclude')} as with no filter."
+        f"{paces('only')}. Excluding them leaves {paces('exclude')}."
     )
 
 

@@ -27,7 +27,7 @@ def race(study: Study, rows: pd.DataFrame, refusal: str) -> None:
         leads = rows[(rows["metric"] == metric) & (rows["rival"] == "NBI")].set_index("method")
         columns[heading(metric)] = _best_in_bold(scores, metric)
         columns[f"% better than NBI's{'' if metric == 'ndcg' else ' '}"] = [
-            _with_interval(leads.loc[method]) if method in leads.index else "—"
+            evidence.with_interval(leads.loc[method]) if method in leads.index else "—"
             for method in scores.index
         ]
     page.table(
@@ -38,11 +38,6 @@ def race(study: Study, rows: pd.DataFrame, refusal: str) -> None:
         "race",
         rows,
     )
-
-
-def _with_interval(row: pd.Series) -> str:
-    percent = number(row["percent"], 0)
-    return percent if pd.isna(row["half_width"]) else f"{percent} ± {row['half_width']:.0f}"
 
 
 def _best_in_bold(scores: pd.Series, metric: str) -> list[tuple[str]]:

@@ -7,7 +7,19 @@ from matplotlib.figure import Figure
 
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence, findings
-from renbi_book.judging.evidence import DENSE, MEASURED, ahead, behind, between, sizes, span, tally
+from renbi_book.judging.evidence import (
+    MEASURED,
+    RARE_LINE,
+    VOTES_LINE,
+    ahead,
+    behind,
+    between,
+    is_dense,
+    sizes,
+    span,
+    tally,
+    with_interval,
+)
 from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import page, paired, scatter
 from renbi_book.showing.metrics import MEASURES, averaged, best
@@ -16,12 +28,21 @@ from renbi_book.showing.wording import (
     counted,
     number,
     some_of,
+    spelled,
     spread,
 )
 
 Frames = Sequence[pd.DataFrame]  # one for each data set
 _WAYS = {"random": "Random links", "thinned": "The same, thinned to a quarter", "time": "A cut"}
 _CLEAR_LOSS = 1.05  # times NBI's ranking score; a smaller loss is too noisy to divide by
+
+
+def _density(row: pd.Series) -> dict[str, str]:
+    return {"Votes": number(row["votes"], 0), "Links to rare objects": f"{row['rare']:.0%}"}
+
+
+def _gain_in(metric: str) -> str:
+    return f"Gain in {MEASURED[metric].removeprefix('the ')} (%)"
 
 
 def thinning(study: Study, rows: pd.DataFrame, quarter: pd.DataFrame) -> None:
@@ -31,11 +52,9 @@ def thinning(study: Study, rows: pd.DataFrame, quarter: pd.DataFrame) -> None:
         pd.DataFrame(
             {
                 "Links kept": f"{100 * kept:g}%",
-                "Votes": number(own["votes"].iloc[0], 0),
+                **_density(own.iloc[0]),
                 **{
-                    f"Gain in {MEASURED[m].removeprefix('the ')} (%)": spread(
-                        paired.percent_better(own, "RE-NBI", "NBI", m), 0
-                    )
+                    _gain_in(m): spread(paired.percent_better(own, "RE-NBI", "NBI", m), 0)
                     for m in MEASURED
                 },
             }
@@ -57,7 +76,7 @@ def _panel(study: Study, thinned: pd.DataFrame, rows: pd.DataFrame, metric: str)
     path = findings.thinning_path(thinned, metric)
     points = between(rows, "RE-NBI", "NBI", metric).set_index("data")
     title, y = MEASURES[metric][0], "% better than NBI"
-    return scatter.labelled(points, path, f"{study.label}, thinned", title, y, DENSE)
+    return scatter.labelled(points, path, f"{study.label}, thinned", title, y, VOTES_LINE)
 
 
 def every_data_set(
@@ -67,13 +86,12 @@ def every_data_set(
     page.figure(
         [_panel(study, thinned, rows, metric) for metric in MEASURED],
         f"RE-NBI's gain against the votes, with a = {sets[0].parameters['a']:g}. The points are "
-        f"recorded, with 95% intervals. Right of the dashed line, at {DENSE} votes, we call data "
-        "dense.",
+        "recorded, with 95% intervals.",
         "votes",
         "A labelled point for each data set, and the path of the thinning.",
         rows[rows["rival"] == "NBI"],
     )
-    dense, sparse = rows[rows["votes"] >= DENSE], rows[rows["votes"] < DENSE]
+    dense, sparse = rows[is_dense(rows)], rows[~is_dense(rows)]
     queue, top = (between(dense, "RE-NBI", "NBI", metric) for metric in MEASURED)
     lines = [
         f"- On the {counted(len(queue), '**dense** set')}, the ranking score is "
@@ -93,9 +111,46 @@ def every_data_set(
     top = between(sparse, "RE-NBI for lists", "NBI", "ndcg")
     lines.append(
         f"- With $a$ **tuned** for each metric, the sparse sets' ranking score is "
-        f"{span(queue['percent'])} than NBI's, and their nDCG {span(top['percent'])}."
+        f"{span(queue['percent'])} than NBI's, and their nDCG {span(top['percent'])}. For the "
+        f"ranking score, $a$ is then *positive* on {spelled((queue['a_for_queue'] > 0).sum())}."
     )
+    page.write(
+        f"We call data *dense* if it has {VOTES_LINE} votes, the dashed line, and under "
+        f"{RARE_LINE:.0%} of its links go to rare objects.",
+        "\n".join(lines),
+    )
+
+
+def trims(sets: Sequence[Recorded], frames: Frames) -> None:
+    rows = evidence.gathered(sets, frames)
+    rows = rows[rows["method"] == "RE-NBI"]
+    voted = rows[rows["votes"] >= VOTES_LINE]
+    lines = []
+    for words, own in (
+        ("have the votes, but too many rare links", voted[~is_dense(voted)]),
+        ("are dense", voted[is_dense(voted)]),
+    ):
+        queue, top = (own.loc[own["metric"] == metric, "percent"] for metric in MEASURED)
+        lines.append(
+            f"- On the {counted(len(queue), 'trimmed set')} that {words}, the ranking score is "
+            f"{span(queue)}, and nDCG {span(top)}."
+        )
     page.write("\n".join(lines))
+    page.table(
+        pd.DataFrame(
+            {
+                "Data": data,
+                "Least links": least,
+                **_density(own.iloc[0]),
+                **{_gain_in(row["metric"]): with_interval(row) for _, row in own.iterrows()},
+            }
+            for (data, least), own in rows.groupby(["data", "least"], sort=False)
+        ),
+        "Recorded, with 95% intervals.",
+        "trims",
+        rows,
+        folded="Every trimmed set",
+    )
 
 
 def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:

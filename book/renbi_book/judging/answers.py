@@ -5,7 +5,7 @@ import pandas as pd
 from renbi_book import paper
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence, findings
-from renbi_book.judging.evidence import DENSE, MEASURED, between, one
+from renbi_book.judging.evidence import MEASURED, between, one
 from renbi_book.showing.metrics import best
 from renbi_book.showing.wording import better_or_worse, listing, literal
 
@@ -25,7 +25,7 @@ def at_random(study: Study, curve: pd.DataFrame, thinning: pd.DataFrame) -> str:
         )
     whole = {metric: findings.thinning_path(thinning, metric).loc[1] for metric in MEASURED}
     changes = listing(f"{MEASURED[m]} {better_or_worse(whole[m]['percent'])}" for m in whole)
-    kind = "dense" if whole["ndcg"]["votes"] >= DENSE else "sparse"
+    kind = "dense" if findings.is_dense(thinning) else "sparse"
     return f"{verdict} This data is [{kind}](where.md), and {_which_a(thinning)} makes {changes}."
 
 
@@ -37,6 +37,8 @@ def _which_a(rows: pd.DataFrame) -> str:
 def after_a_cut(race: pd.DataFrame) -> str:
     if race.empty:
         return "It cannot be cut in time, to see what holds for the future."
+    if not {"NBI", "RE-NBI"} <= set(race["method"]):
+        return "[The race after a cut in time](time.md) lacks NBI or RE-NBI to compare."
     changes = listing(
         f"{name} {one(between(race, 'RE-NBI', 'NBI', metric).iloc[0])}"
         for metric, name in MEASURED.items()

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 
 from renbi_book.saved.recorded import Recorded
-from renbi_book.showing.wording import better_or_worse, listing, literal, spelled
+from renbi_book.showing.wording import better_or_worse, listing, literal, number, spelled
 
-DENSE = 25  # votes; the line was drawn after seeing the results
+# Both lines were drawn after seeing the results.
+VOTES_LINE = 25
+RARE_LINE = 0.25  # of the links
 RIVALS = ("Recent popularity", "Rules", "iALS", "EASE")
 MEASURED = {"ranking_score": "the ranking score", "ndcg": "nDCG"}
 
@@ -16,6 +18,11 @@ def gathered(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> pd.Dat
     """One table, with each data set's name in `data`."""
     named = [rows.assign(data=data.name) for data, rows in zip(sets, frames, strict=True)]
     return pd.concat(named, ignore_index=True)
+
+
+def is_dense(rows: pd.DataFrame) -> pd.Series:
+    """Votes alone will not do: long histories of rare objects have many, and still lose."""
+    return (rows["votes"] >= VOTES_LINE) & (rows["rare"] < RARE_LINE)
 
 
 def between(rows: pd.DataFrame, method: str, rival: str, metric: str) -> pd.DataFrame:
@@ -63,12 +70,22 @@ def tally(rows: pd.DataFrame) -> str:
     """Such as "better on two, worse on five and too close to tell on three"."""
     counts = {"better": len(ahead(rows)), "worse": len(behind(rows))}
     counts["too close to tell"] = len(rows) - sum(counts.values())
-    return listing(f"{words} on {spelled(count)}" for words, count in counts.items() if count)
+    return listing(
+        f"{words} on {'all' if count == len(rows) else spelled(count)}"
+        for words, count in counts.items()
+        if count
+    )
 
 
 def sizes(rows: pd.DataFrame) -> str:
     """Such as "Steam (+3%) and Deskdrop (-2%)"."""
     return listing(f"{literal(row.data)} ({row.percent:+.0f}%)" for row in rows.itertuples())
+
+
+def with_interval(row: pd.Series) -> str:
+    """One margin for a table, such as "12 ± 3"."""
+    percent = number(row["percent"], 0)
+    return percent if pd.isna(row["half_width"]) else f"{percent} ± {row['half_width']:.0f}"
 
 
 def one(row: pd.Series) -> str:

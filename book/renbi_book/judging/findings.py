@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from renbi_book.judging import evidence
 from renbi_book.showing import paired
 from renbi_book.showing.metrics import at, best
 
@@ -34,6 +35,11 @@ def popularitys_share(terms: pd.DataFrame) -> str | None:
     if share >= 100:
         return "all"
     return f"{share}%" if share else "none"
+
+
+def is_dense(thinning: pd.DataFrame) -> bool:
+    """Whether the data is dense before any thinning."""
+    return bool(evidence.is_dense(thinning[thinning["kept"] == 1]).all())
 
 
 def thinning_path(thinning: pd.DataFrame, metric: str) -> pd.DataFrame:

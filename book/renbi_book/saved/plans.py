@@ -9,6 +9,7 @@ class Plan:
     file: str  # within a folder of all the data
     experiments: tuple[str, ...]
     min_rating: float | None = None
+    credit: str = ""
 
     @property
     def is_benchmark(self) -> bool:
@@ -17,18 +18,18 @@ class Plan:
 
 _CURVES = ("a_curve", "beta_curve", "list_curves")
 _CONTEST = ("contest", "hidden_shares")
-_WHERE = ("gains", "with_floor")
+_WHERE = ("gains", "trimmed", "with_floor")
 _DATED = (*_WHERE, "future_race")
 _LOGS = {
-    "movielens-1m-dated": "MovieLens-1M",
-    "online-retail": "Online Retail",
-    "foursquare-nyc": "Foursquare",
-    "steam": "Steam",
-    "deskdrop": "Deskdrop",
-    "food-com": "Food.com",
-    "movietweetings": "MovieTweetings",
-    "amazon-beauty": "Amazon Beauty",
-    "bitcoin-otc": "Bitcoin OTC",
+    "movielens-1m-dated": ("MovieLens-1M", "Harper and Konstan"),
+    "online-retail": ("Online Retail", "Chen, Sain and Guo"),
+    "foursquare-nyc": ("Foursquare", "Yang, Zhang, Zheng and Yu"),
+    "steam": ("Steam", "Kang and McAuley"),
+    "deskdrop": ("Deskdrop", "CI&T and Moreira"),
+    "food-com": ("Food.com", "Majumder, Li, Ni and McAuley"),
+    "movietweetings": ("MovieTweetings", "Dooms, De Pessemier and Martens"),
+    "amazon-beauty": ("Amazon Beauty", "He and McAuley"),
+    "bitcoin-otc": ("Bitcoin OTC", "Kumar, Spezzano, Subrahmanian and Faloutsos"),
 }
 PLANS = {
     "movielens-100k": Plan("MovieLens-100K", "", ("ocf_versions", *_DATED)),
@@ -50,7 +51,10 @@ PLANS = {
     "gowalla": Plan("Gowalla", "benchmarks/gowalla", (*_CONTEST, *_WHERE)),
     "yelp2018": Plan("Yelp2018", "benchmarks/yelp2018", (*_CONTEST, *_WHERE)),
     "movielens1m-m1": Plan("Movielens1M_m1", "benchmarks/movielens1m-m1", (*_CONTEST, "ease")),
-    **{key: Plan(name, f"logs/{key}.csv.gz", _DATED) for key, name in _LOGS.items()},
+    **{
+        key: Plan(name, f"logs/{key}.csv.gz", _DATED, credit=credit)
+        for key, (name, credit) in _LOGS.items()
+    },
 }
 
 
