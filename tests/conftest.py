@@ -1,3 +1,4 @@
+import logging
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -27,6 +28,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(autouse=True)
+def notices_are_heard():
+    """A chapter that an earlier test ran may have silenced them."""
+    logging.getLogger("renbi").setLevel(logging.NOTSET)
 
 
 @pytest.fixture(scope="session")

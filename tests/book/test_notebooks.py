@@ -1,6 +1,5 @@
 """The chapters as notebooks: their style, and their shown code by itself."""
 
-import logging
 import re
 import runpy
 import subprocess
@@ -48,9 +47,8 @@ def test_hidden_cells_are_brief_and_collapsed_and_parameters_are_explained(name)
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_the_shown_code_and_the_solutions_run_in_an_empty_file(
-    name, tmp_path, common, kept_chapters, monkeypatch, caplog
+    name, tmp_path, common, kept_chapters, monkeypatch
 ):
-    caplog.set_level(logging.WARNING, "renbi")  # which puts back what a chapter sets
     monkeypatch.chdir(tmp_path)
     lines = []
     for cell in contents.shown_cells(NOTEBOOKS[name]):
@@ -90,9 +88,8 @@ def test_a_page_says_when_an_edit_has_outdated_its_record():
 
 
 @pytest.mark.parametrize("name", [name for name in NOTEBOOKS if name != "your-data"])
-def test_a_chapter_reads_whole_on_a_tiny_hostile_file(name, shop, common, kept_chapters, caplog):
+def test_a_chapter_reads_whole_on_a_tiny_hostile_file(name, shop, common, kept_chapters):
     shop = shop.replace(common / shop.name)  # at one path, so that the summaries share their runs
-    caplog.set_level(logging.WARNING, "renbi")
     notebook = executed(name, dataset=str(shop), runs=1)
     assert_no_raw_markup(notebook, sources.ROOT / "book")
     words, markup = shown_as(notebook, "text/markdown"), shown_as(notebook, "text/html")
