@@ -198,3 +198,12 @@ def test_a_method_is_first_where_no_interval_puts_another_ahead():
     rows = pd.Series(leads).rename_axis(["data", "method", "rival"]).reset_index(name="percent")
     method, level = evidence.most_often_first(rows.assign(metric="ndcg", half_width=2), "ndcg")
     assert (method, level["data"].tolist()) == ("B", ["near", "far"])
+
+
+def test_two_cuts_of_one_log_count_as_two_races():
+    race = pd.DataFrame({"data": "Shop", "method": ["A", "B"], "rival": ["B", "A"]})
+    race = race.assign(metric="ndcg", half_width=2)
+    rows = evidence.both_cuts(race.assign(percent=[9, -9]), race.assign(percent=[-5, 5]))
+    method, level = evidence.most_often_first(rows, "ndcg")
+    assert (method, len(level), rows["data"].nunique()) == ("A", 1, 2)
+    assert set(rows["log"]) == {"Shop"}

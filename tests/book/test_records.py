@@ -23,7 +23,8 @@ from renbi_book.saved.recipes import recipe
 from renbi_book.saved.recorded import Recorded
 from renbi_book.saved.sharing import CHAPTERS
 
-SEARCHES = {"equal_budget", "gains", "future_race"}  # slow, so `make test-slow` has a few
+# Slow, so `make test-slow` has a few.
+SEARCHES = {"equal_budget", "gains", "future_race", "earlier_race", "switched_off"}
 REPEATED = {"netflix-5k5k", "bitcoin-otc"}
 MOST_LINKS = 200_000
 

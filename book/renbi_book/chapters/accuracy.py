@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import pandas as pd
+from scipy.stats import gmean
 
 from renbi import LDA
 from renbi_book import paper
@@ -115,10 +116,10 @@ def lda(study: Study, race: pd.DataFrame) -> None:
         "lda",
         race,
     )
-    ratio = (at(race, "seconds", method="LDA") / at(race, "seconds", method="RE-NBI")).min()
+    ratio = gmean(at(race, "seconds", method="LDA") / at(race, "seconds", method="RE-NBI"))
     model = LDA()
     page.write(
-        f"{leader(race, 'ranking_score')} has the lower ranking score, and LDA takes "
+        f"{leader(race, 'ranking_score')} has the lower ranking score. LDA takes "
         f"{magnitude(ratio)} times as long.",
         f"The paper gives LDA about {paper.MOVIELENS['lda_ranking_score']} on MovieLens, with no "
         f"settings. Ours has {model.topics} topics, both priors at {model.prior}, and "

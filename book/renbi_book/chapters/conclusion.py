@@ -6,14 +6,17 @@ from renbi_book.inputs.study import Study
 from renbi_book.judging import answers, evidence, findings, rule, verdicts
 from renbi_book.judging.evidence import MEASURED, between, is_dense, span, tally
 from renbi_book.showing import page, paired
-from renbi_book.showing.metrics import Strong, best, leader
+from renbi_book.showing.metrics import Strong, best
 from renbi_book.showing.wording import against, counted, listing, literal, some_of, spelled
+
+_LEVEL = 1.02  # times the best ranking score; such a lead changes sides from one set to the next
 
 
 def replicated(study: Study, found: pd.DataFrame, curve: pd.DataFrame) -> None:
     a = best(curve, "a")
+    edge = ", at the edge of the grid" if a in (curve["a"].min(), curve["a"].max()) else ""
     result = (
-        f"With random links hidden, the best $a$ on {literal(study.name)} is {a:g}, and its "
+        f"With random links hidden, the best $a$ on {literal(study.name)} is {a:g}{edge}, and its "
         f"ranking score is {against(findings.percent_gained(curve, a))} NBI's."
     )
     if not study.follows_paper:
@@ -60,6 +63,7 @@ def reach(
     thinning: pd.DataFrame,
     race: pd.DataFrame,
     gains: pd.DataFrame,
+    trims: pd.DataFrame,
     races: pd.DataFrame,
 ) -> None:
     if not study.is_movielens:
@@ -68,8 +72,9 @@ def reach(
     lines = []
     for words, rows, noun in (
         ("**[Dense data](where.md), random links.**", dense, "set"),
+        ("**Data that we trimmed until it was dense.**", trims[is_dense(trims)], "set"),
         ("**Sparse data, random links.**", sparse, "set"),
-        ("**[The future](time.md).**", races, "log"),
+        ("**[The future](time.md).**", races, "cut"),
     ):
         queue, top = (between(rows, "RE-NBI", "NBI", metric) for metric in MEASURED)
         lines.append(
@@ -79,14 +84,16 @@ def reach(
     page.write("In our recorded results, RE-NBI at the paper's $a$ against NBI:", "\n".join(lines))
 
 
-def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duel: pd.DataFrame) -> None:
+def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame) -> None:
     dense = gains.loc[is_dense(gains), "data"]
     rows = []
     for kind, wanted in {"Dense": True, "Sparse": False}.items():
-        random, future = (own[own["data"].isin(dense) == wanted] for own in (gains, races))
-        queue = _dense_queue(duel) if wanted else _sparse_queue(random)
-        rows.append((f"{kind}, random links", _top(random[_is_for_lists(random)], "set"), queue))
-        rows.append((f"{kind}, the future", _top(future, "log"), _future_queue(future)))
+        random, duel = (own[own["data"].isin(dense) == wanted] for own in (gains, duels))
+        future = races[races["log"].isin(dense) == wanted]
+        top = _top(random[_is_for_lists(random)], "on", "set")
+        queue = _dense_queue(duel) if wanted else _sparse_queue(random, duel)
+        rows.append((f"{kind}, random links", top, queue))
+        rows.append((f"{kind}, the future", _top(future, "in", "race"), _future_queue(future)))
     page.table(
         pd.DataFrame(rows, columns=["Data and test", "For the top", "For the whole queue"]),
         "What to use. The evidence is recorded, and in each cell that names a method, those with "
@@ -101,35 +108,47 @@ def _is_for_lists(rows: pd.DataFrame) -> pd.Series:
     return rows["method"].isin(tuned) & rows["rival"].isin(tuned) & with_all
 
 
-def _top(rows: pd.DataFrame, noun: str) -> tuple[str, str]:
+def _top(rows: pd.DataFrame, preposition: str, noun: str) -> tuple[str, str]:
     method, level = evidence.most_often_first(rows, "ndcg")
     sets = some_of(len(level), rows["data"].nunique(), noun)
-    words = f"It led or tied on {sets}, among {counted(rows['method'].nunique(), 'method')}."
+    field = counted(rows["method"].nunique(), "method")
+    words = f"It led or tied {preposition} {sets}, among up to {field}."
     if method != "NBI":
         words += f" Beside NBI: {span(between(rows, method, 'NBI', 'ndcg')['percent'])}."
     return Strong(method), words
 
 
+def _leads_over_renbi(duels: pd.DataFrame) -> str:
+    places = []
+    for data, rows in duels.groupby("data", sort=False):
+        rivals = [method for method in rows["method"].unique() if method != "RE-NBI"]
+        leads = listing(
+            f"{rival} is {paired.margin(rows, rival, 'RE-NBI', 'ranking_score')} RE-NBI"
+            for rival in rivals
+        )
+        places.append(f"{data}, where {leads}")
+    return listing(places)
+
+
 def _dense_queue(duel: pd.DataFrame) -> tuple[str, str]:
-    first = leader(duel, "ranking_score")
-    others = duel["method"].drop_duplicates().loc[lambda names: names != first]
-    leads = listing(f"{paired.margin(duel, first, m, 'ranking_score')} {m}" for m in others)
-    return Strong(first), f"On one set, MovieLens-1M, it is {leads}."
+    scores = duel.groupby("method")["ranking_score"].mean().sort_values()
+    first = scores.index[scores <= _LEVEL * scores.min()]
+    return Strong(" or ".join(first)), f"We raced only on {_leads_over_renbi(duel)}."
 
 
-def _sparse_queue(rows: pd.DataFrame) -> tuple[str, str]:
+def _sparse_queue(rows: pd.DataFrame, duel: pd.DataFrame) -> tuple[str, str]:
     tuned = between(rows, "RE-NBI for the queue", "NBI", "ranking_score")
     return (
         Strong("We don't know"),
-        f"Tuned RE-NBI is {span(tuned['percent'])} than NBI on {counted(len(tuned), 'set')}, but "
-        "met no rival.",
+        f"Tuned RE-NBI is {span(tuned['percent'])} than NBI on {counted(len(tuned), 'set')}. It "
+        f"met rivals only on {_leads_over_renbi(duel)}.",
     )
 
 
 def _future_queue(rows: pd.DataFrame) -> tuple[str, str]:
     method, level = evidence.most_often_first(rows, "ranking_score")
-    logs = some_of(len(level), rows["data"].nunique(), "log")
+    races = some_of(len(level), rows["data"].nunique(), "race")
     return (
         Strong("We don't know"),
-        f"We tuned only for the top. As tuned, {method} led or tied on {logs}.",
+        f"We tuned only for the top. As tuned, {method} led or tied in {races}.",
     )

@@ -36,7 +36,7 @@ def _on_dense(study: Study, curve: pd.DataFrame) -> str:
     a = best(curve, "a")
     correction = "the paper's correction" if a == paper.MOVIELENS["best_a"] else f"$a$ = {a:g}"
     return (
-        f"**Yes, on dense data:** on {literal(study.name)}, {correction} ranks randomly hidden "
+        f"**Usually, on dense data:** on {literal(study.name)}, {correction} ranks randomly hidden "
         f"likes {findings.percent_gained(curve, a):.0f}% nearer the top."
     )
 
@@ -51,8 +51,8 @@ def _on_sparse(gains: pd.DataFrame) -> str:
 
 def _what_to_use(races: pd.DataFrame) -> str:
     method, level = evidence.most_often_first(races, "ndcg")
-    logs = some_of(len(level), races["data"].nunique(), "log")
-    return f"**For [the future](time.md),** our `{method}` made lists that led or tied on {logs}."
+    won = some_of(len(level), races["data"].nunique(), "race")
+    return f"**For [the future](time.md),** our `{method}`'s lists led or tied in {won}."
 
 
 def both_curves(

@@ -80,16 +80,26 @@ def papers_a(logs: Sequence[Recorded], frames: Frames) -> None:
     )
 
 
-def second_power(logs: Sequence[Recorded], frames: Frames) -> None:
-    rows = evidence.gathered(logs, frames)
-    queue, top = (between(rows, "recent", "recent without W²", metric) for metric in MEASURED)
-    _figure(queue, top, "a = 0", "The method recent, against itself without W².", "second-power")
+def second_power(logs: Sequence[Recorded], frames: Frames, switches: Frames) -> None:
+    rows, switched = evidence.gathered(logs, frames), evidence.gathered(logs, switches)
+    queue, top = (between(switched, "on", "off", metric) for metric in MEASURED)
+    _figure(queue, top, "a = 0", "The tuned recent, against itself with a = 0.", "second-power")
     weightings = between(rows, "recent without W²", "NBI", "ndcg")
+    in_the_race = ahead(between(rows, "recent", "recent without W²", "ndcg"))
+    gained = ahead(top[top["data"].isin(in_the_race["data"])])
     page.write(
         f"With the weightings alone, nDCG is {evidence.span(weightings['percent'])} than NBI's. "
-        f"$W^2$ clearly adds to that on {sizes(ahead(top))}, and takes away on "
-        f"{sizes(behind(top))}."
+        f"Subtracting $W^2$ adds to that on {sizes(gained[gained['a'] < 0])}. A *positive* $a$ "
+        f"does on {sizes(gained[gained['a'] > 0])}."
     )
+
+
+def _losses(top: pd.DataFrame) -> str:
+    losses = [
+        f"{literal(row.data)}, where it is {against(row.percent)} {literal(row.rival)}"
+        for row in behind(top).itertuples()
+    ]
+    return listing(losses, "no log")
 
 
 def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
@@ -97,19 +107,15 @@ def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
     queue, top = (evidence.against_best(rows, "recent-spectral", m, RIVALS) for m in MEASURED)
     lead = "The method recent-spectral, against the rival that did best on each log and metric."
     _figure(queue, top, "the best rival", lead, "rivals-in-time")
-    losses = [
-        f"{literal(row.data)}, where it is {against(row.percent)} {literal(row.rival)}"
-        for row in behind(top).itertuples()
-    ]
     with_nbi = between(rows, "recent-spectral", "NBI", "ranking_score")
     popularity = between(rows, "recent-spectral", "Recent popularity", "ndcg")
     level = popularity.drop(ahead(popularity).index)
     page.write(
         f"In nDCG `recent-spectral` clearly leads every rival on {_names(ahead(top))}. It clearly "
-        f"trails on {listing(losses, 'no log')}. On {_names(level)} we cannot show that it beats "
+        f"trails on {_losses(top)}. On {_names(level)} we cannot show that it beats "
         "recent popularity, which is the same list for all.",
-        f"Its ranking score is clearly worse than plain NBI's on {sizes(behind(with_nbi))}, and "
-        f"better on {some_of(len(ahead(with_nbi)), len(with_nbi), 'log')}.",
+        f"Beside plain NBI's, its ranking score is {tally(with_nbi)}. It trails a rival's on "
+        f"{_names(behind(queue))}.",
     )
     for metric in MEASURED:
         scores = evidence.scores(rows, metric)
@@ -124,3 +130,12 @@ def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
                 rows[(rows["metric"] == metric) & rows["method"].isin(scores.index[chosen])],
                 folded=f"{whose}: {heading(metric)}",
             )
+
+
+def earlier(logs: Sequence[Recorded], frames: Frames) -> None:
+    rows = evidence.gathered(logs, frames)
+    top = evidence.against_best(rows, "recent-spectral", "ndcg")
+    page.write(
+        "At those recorded cuts its nDCG leads or ties on "
+        f"{some_of(len(top) - len(behind(top)), len(top), 'log')}. It trails on {_losses(top)}."
+    )

@@ -26,6 +26,8 @@ from renbi_book.showing.metrics import MEASURES, averaged, best
 from renbi_book.showing.wording import (
     better_or_worse,
     counted,
+    listing,
+    literal,
     number,
     some_of,
     spelled,
@@ -34,7 +36,7 @@ from renbi_book.showing.wording import (
 
 Frames = Sequence[pd.DataFrame]  # one for each data set
 _WAYS = {"random": "Random links", "thinned": "The same, thinned to a quarter", "time": "A cut"}
-_CLEAR_LOSS = 1.05  # times NBI's ranking score; a smaller loss is too noisy to divide by
+_CLEAR_LOSS = 1.02  # times NBI's ranking score; a smaller loss is too noisy to divide by
 
 
 def _density(row: pd.Series) -> dict[str, str]:
@@ -115,7 +117,7 @@ def every_data_set(
         f"ranking score, $a$ is then *positive* on {spelled((queue['a_for_queue'] > 0).sum())}."
     )
     page.write(
-        f"We call data *dense* if it has {VOTES_LINE} votes, the dashed line, and under "
+        f"We call data *dense* from {VOTES_LINE} votes, the dashed line, if under "
         f"{RARE_LINE:.0%} of its links go to rare objects.",
         "\n".join(lines),
     )
@@ -124,27 +126,21 @@ def every_data_set(
 def trims(sets: Sequence[Recorded], frames: Frames) -> None:
     rows = evidence.gathered(sets, frames)
     rows = rows[rows["method"] == "RE-NBI"]
-    voted = rows[rows["votes"] >= VOTES_LINE]
-    lines = []
-    for words, own in (
-        ("have the votes, but too many rare links", voted[~is_dense(voted)]),
-        ("are dense", voted[is_dense(voted)]),
-    ):
-        queue, top = (own.loc[own["metric"] == metric, "percent"] for metric in MEASURED)
-        lines.append(
-            f"- On the {counted(len(queue), 'trimmed set')} that {words}, the ranking score is "
-            f"{span(queue)}, and nDCG {span(top)}."
-        )
-    page.write("\n".join(lines))
+    queue, top = (between(rows[is_dense(rows)], "RE-NBI", "NBI", metric) for metric in MEASURED)
+    page.write(
+        f"Of the {counted(len(queue), 'trimmed set')} that are dense, nDCG is {tally(top)}. The "
+        f"ranking score is {tally(queue)}. It is worse on {sizes(behind(queue))}."
+    )
     page.table(
         pd.DataFrame(
             {
                 "Data": data,
-                "Least links": least,
+                "Users kept": f"{share:.0%}",
+                "Objects kept": "all" if least == 1 else f"{least} links or more",
                 **_density(own.iloc[0]),
                 **{_gain_in(row["metric"]): with_interval(row) for _, row in own.iterrows()},
             }
-            for (data, least), own in rows.groupby(["data", "least"], sort=False)
+            for (data, share, least), own in rows.groupby(["data", "share", "least"], sort=False)
         ),
         "Recorded, with 95% intervals.",
         "trims",
@@ -173,11 +169,17 @@ def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Fra
     for way, words in {"random": "On random links", "time": "After a cut"}.items():
         tested = rows[rows["way"] == way]
         lost = tested[tested["RE-NBI"] > _CLEAR_LOSS * tested["NBI"]]
-        mended = 100 * (lost["RE-NBI"] - lost["floor"]) / (lost["RE-NBI"] - lost["NBI"])
         lines.append(
             f"- {words}, RE-NBI is over {_CLEAR_LOSS - 1:.0%} behind on "
             f"{some_of(len(lost), len(tested), 'recorded set')}. There "
             f"{lost['below_zero'].min():.0%} to {lost['below_zero'].max():.0%} of the hidden links "
-            f"score below zero, and the floor takes away at least {mended.min():.0f}% of the loss."
+            f"score below zero. {_mended(lost.set_index('data'))}"
         )
     page.write("\n".join(lines))
+
+
+def _mended(lost: pd.DataFrame) -> str:
+    percents = 100 * (lost["RE-NBI"] - lost["floor"]) / (lost["RE-NBI"] - lost["NBI"])
+    words = f"The floor mends at least {percents[percents > 50].min():.0f}% of the loss"
+    exceptions = [f"{literal(name)} ({own:.0f}%)" for name, own in percents.items() if own <= 50]
+    return f"{words}, except on {listing(exceptions)}." if exceptions else f"{words}."

@@ -20,6 +20,12 @@ def gathered(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> pd.Dat
     return pd.concat(named, ignore_index=True)
 
 
+def both_cuts(races: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
+    """One table, in which `data` names a race and `log` its log."""
+    renamed = earlier.assign(log=earlier["data"], data=earlier["data"] + " (earlier)")
+    return pd.concat([races.assign(log=races["data"]), renamed], ignore_index=True)
+
+
 def is_dense(rows: pd.DataFrame) -> pd.Series:
     """Votes alone will not do: long histories of rare objects have many, and still lose."""
     return (rows["votes"] >= VOTES_LINE) & (rows["rare"] < RARE_LINE)

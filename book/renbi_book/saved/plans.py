@@ -19,7 +19,9 @@ class Plan:
 _CURVES = ("a_curve", "beta_curve", "list_curves")
 _CONTEST = ("contest", "hidden_shares")
 _WHERE = ("gains", "trimmed", "with_floor")
-_DATED = (*_WHERE, "future_race")
+_DATED = (*_WHERE, "future_race", "switched_off")
+_TWO_CUTS = (*_DATED, "earlier_race")
+_SLOW_LOGS = ("movielens-1m-dated", "food-com")  # over 300,000 links
 _LOGS = {
     "movielens-1m-dated": ("MovieLens-1M", "Harper and Konstan"),
     "online-retail": ("Online Retail", "Chen, Sain and Guo"),
@@ -32,7 +34,7 @@ _LOGS = {
     "bitcoin-otc": ("Bitcoin OTC", "Kumar, Spezzano, Subrahmanian and Faloutsos"),
 }
 PLANS = {
-    "movielens-100k": Plan("MovieLens-100K", "", ("ocf_versions", *_DATED)),
+    "movielens-100k": Plan("MovieLens-100K", "", ("ocf_versions", *_TWO_CUTS)),
     "netflix-3000": Plan(
         "Netflix-3000",
         "netflix-3000.txt.gz",
@@ -52,7 +54,9 @@ PLANS = {
     "yelp2018": Plan("Yelp2018", "benchmarks/yelp2018", (*_CONTEST, *_WHERE)),
     "movielens1m-m1": Plan("Movielens1M_m1", "benchmarks/movielens1m-m1", (*_CONTEST, "ease")),
     **{
-        key: Plan(name, f"logs/{key}.csv.gz", _DATED, credit=credit)
+        key: Plan(
+            name, f"logs/{key}.csv.gz", _DATED if key in _SLOW_LOGS else _TWO_CUTS, credit=credit
+        )
         for key, (name, credit) in _LOGS.items()
     },
 }

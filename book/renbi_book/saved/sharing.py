@@ -43,6 +43,8 @@ CHAPTERS = {
     "tuned_rivals": "comparison",
     "equal_budget": "spectral",
     "future_race": "time",
+    "switched_off": "time",
+    "earlier_race": "time",
     "rating_errors": "ratings",
     "contest": "benchmarks",
     "ease": "benchmarks",
