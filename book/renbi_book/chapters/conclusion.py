@@ -72,7 +72,7 @@ def reach(
     lines = []
     for words, rows, noun in (
         ("**[Dense data](where.md), random links.**", dense, "set"),
-        ("**Data that we trimmed until it was dense.**", trims[is_dense(trims)], "set"),
+        ("**Trimmed data that is dense.**", trims[is_dense(trims)], "set"),
         ("**Sparse data, random links.**", sparse, "set"),
         ("**[The future](time.md).**", races, "cut"),
     ):

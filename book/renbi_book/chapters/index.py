@@ -51,7 +51,7 @@ def _on_sparse(gains: pd.DataFrame) -> str:
 
 def _what_to_use(races: pd.DataFrame) -> str:
     method, level = evidence.most_often_first(races, "ndcg")
-    won = some_of(len(level), races["data"].nunique(), "race")
+    won = f"{len(level)} of {races['data'].nunique()} recorded races"
     return f"**For [the future](time.md),** our `{method}`'s lists led or tied in {won}."
 
 
