@@ -87,6 +87,15 @@ def test_a_page_says_when_an_edit_has_outdated_its_record():
     assert "record of table is outdated" in shown_as(executed("netflix", edit), "text/plain")
 
 
+def test_a_first_build_shows_no_progress_bar_among_the_commands(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))  # so that all must be compiled
+    code = "\n\n".join(cell.source for cell in contents.shown_cells(NOTEBOOKS["your-data"]))
+    printed = subprocess.check_output([sys.executable, "-c", code], encoding="utf-8")
+    assert "on validation" in printed
+    assert "%|" not in printed
+    assert "compiling" not in printed
+
+
 @pytest.mark.parametrize("name", [name for name in NOTEBOOKS if name != "your-data"])
 def test_a_chapter_reads_whole_on_a_tiny_hostile_file(name, shop, common, kept_chapters):
     shop = shop.replace(common / shop.name)  # at one path, so that the summaries share their runs

@@ -11,7 +11,7 @@ from renbi_book.showing import metrics, page, plots, wording
 from renbi_book.showing.metrics import best
 
 Data = Study | Recorded
-BANDS = "Bands show one standard deviation over the splits."
+BANDS = "Bands show one standard deviation over splits."
 
 
 def labelled(sets: Sequence[Data], frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -46,7 +46,7 @@ def list_figure(
         panels,
         f"Fig. {number}. {metrics.MEASURES[metric][0]} against a on "
         f"{wording.listing(data.name for data in sets)}. {BANDS} The dashed line "
-        "marks the a with the lowest ranking score.",
+        "marks the lowest ranking score.",
         f"figure-{number}",
         f"Curves of {metrics.name(metric)} against a, one for each list length.",
         labelled(sets, frames)[["data", "split", "a", "length", metric]],
