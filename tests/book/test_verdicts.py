@@ -60,10 +60,12 @@ def test_other_data_gets_no_verdict(common, kept_chapters):
 
 def test_an_outcome_in_part_names_the_part_that_failed():
     leads = {"NBI's lead over GRM": 0.1, "The lead over UCF": -0.1}
+    leads["The margin by which it tops OCF"] = 0
     found = pd.DataFrame({"check": list(leads), "mean": list(leads.values())})
     found = found.assign(claim="nbi", main=True, is_direction=True)
     assert verdicts.on_own_data(found, "nbi") == rule.IN_PART
-    assert verdicts.what_failed(found, "nbi") == "Zero or negative: the lead over UCF."
+    failed = "What does not hold: the lead over UCF; that it tops OCF."
+    assert verdicts.what_failed(found, "nbi") == failed
     assert verdicts.what_failed(found.assign(mean=1), "nbi") == ""
 
 

@@ -1,6 +1,7 @@
 import html
 import re
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,7 +9,7 @@ from markdown_it.renderer import RendererHTML
 from myst_parser.config.main import MdParserConfig
 from myst_parser.parsers.mdit import create_md_parser
 
-from renbi_book.showing import wording
+from renbi_book.showing import metrics, wording
 
 MYST = create_md_parser(MdParserConfig(enable_extensions={"dollarmath", "deflist"}), RendererHTML)
 
@@ -36,3 +37,16 @@ def test_anyones_text_is_only_text_in_markdown(text):
 )
 def test_counts_read_as_english(part, whole, words):
     assert wording.some_of(part, whole, "cell") == words
+
+
+@pytest.mark.parametrize(
+    ("scores", "words"),
+    [
+        ([1, 2, 3], "-1, at the edge of the grid"),
+        ([2, 1, 3], "0"),
+        ([3, 2, 1], "0.5, at the edge of the grid"),
+    ],
+)
+def test_a_best_a_at_either_edge_of_its_grid_says_so(scores, words):
+    curve = pd.DataFrame({"a": [-1, 0, 0.5], "ranking_score": scores})
+    assert metrics.best_a_in_words(curve) == words

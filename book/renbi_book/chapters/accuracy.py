@@ -11,7 +11,7 @@ from renbi_book.inputs.study import Study
 from renbi_book.judging import findings
 from renbi_book.showing import curves, page, plots
 from renbi_book.showing.curves import BANDS, Data
-from renbi_book.showing.metrics import at, averaged, best, by_method, gain, leader
+from renbi_book.showing.metrics import at, averaged, best, best_a_in_words, by_method, gain, leader
 from renbi_book.showing.wording import listing, literal, magnitude, number, spread
 
 Frames = Sequence[pd.DataFrame]
@@ -24,11 +24,11 @@ def optimum(study: Study, other: Data, frames: Frames) -> None:
     if not findings.subtracting_helps(frames[0]):
         page.write(f"Subtracting gains next to nothing on {literal(study.name)}.")
         return
-    edge = ", at the edge of the grid" if a == frames[0]["a"].min() else ""
     page.write(
-        f"On {literal(study.name)}, subtracting helps until $a$ = {a:g}{edge}, where the score is "
-        f"**{findings.percent_gained(frames[0], a):.0f}% better** than NBI's. The paper has "
-        f"{paper.MOVIELENS['gain_percent']}% at {paper.MOVIELENS['best_a']:g} for MovieLens."
+        f"On {literal(study.name)}, subtracting helps until $a$ = {best_a_in_words(frames[0])}, "
+        f"where the score is **{findings.percent_gained(frames[0], a):.0f}% better** than NBI's. "
+        f"The paper has {paper.MOVIELENS['gain_percent']}% at {paper.MOVIELENS['best_a']:g} for "
+        "MovieLens."
     )
 
 

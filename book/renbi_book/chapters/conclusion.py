@@ -6,7 +6,7 @@ from renbi_book.inputs.study import Study
 from renbi_book.judging import answers, evidence, findings, rule, verdicts
 from renbi_book.judging.evidence import MEASURED, between, is_dense, span, tally
 from renbi_book.showing import page, paired
-from renbi_book.showing.metrics import Strong, best
+from renbi_book.showing.metrics import Strong, best, best_a_in_words
 from renbi_book.showing.wording import against, counted, listing, literal, some_of, spelled
 
 _LEVEL = 1.02  # times the best ranking score; such a lead changes sides from one set to the next
@@ -14,10 +14,10 @@ _LEVEL = 1.02  # times the best ranking score; such a lead changes sides from on
 
 def replicated(study: Study, found: pd.DataFrame, curve: pd.DataFrame) -> None:
     a = best(curve, "a")
-    edge = ", at the edge of the grid" if a in (curve["a"].min(), curve["a"].max()) else ""
     result = (
-        f"With random links hidden, the best $a$ on {literal(study.name)} is {a:g}{edge}, and its "
-        f"ranking score is {against(findings.percent_gained(curve, a))} NBI's."
+        f"With random links hidden, the best $a$ on {literal(study.name)} is "
+        f"{best_a_in_words(curve)}, and its ranking score is "
+        f"{against(findings.percent_gained(curve, a))} NBI's."
     )
     if not study.follows_paper:
         held = sum(

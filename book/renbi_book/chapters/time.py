@@ -74,7 +74,7 @@ def papers_a(logs: Sequence[Recorded], frames: Frames) -> None:
     _figure(queue, top, "NBI", lead, "gain-in-time")
     tuned = between(rows, "Tuned RE-NBI", "NBI", "ndcg")
     page.write(
-        f"Its nDCG is still clearly better on {sizes(ahead(top))}, and clearly worse on "
+        f"RE-NBI's nDCG is still clearly better on {sizes(ahead(top))}, and clearly worse on "
         f"{some_of(len(behind(top)), len(top), 'log')}. Its ranking score is {tally(queue)}. With "
         f"$a$ tuned, nDCG is {tally(tuned)}."
     )

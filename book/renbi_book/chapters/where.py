@@ -22,7 +22,7 @@ from renbi_book.judging.evidence import (
 )
 from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import page, paired, scatter
-from renbi_book.showing.metrics import MEASURES, averaged, best
+from renbi_book.showing.metrics import MEASURES, averaged, best, best_a_in_words
 from renbi_book.showing.wording import (
     better_or_worse,
     counted,
@@ -69,8 +69,8 @@ def thinning(study: Study, rows: pd.DataFrame, quarter: pd.DataFrame) -> None:
     )
     a = best(quarter, "a")
     page.write(
-        f"With a quarter of the links, the best $a$ is {a:g}, and makes the ranking score "
-        f"{better_or_worse(findings.percent_gained(quarter, a))}."
+        f"With a quarter of the links, the best $a$ is {best_a_in_words(quarter)}, and makes the "
+        f"ranking score {better_or_worse(findings.percent_gained(quarter, a))}."
     )
 
 

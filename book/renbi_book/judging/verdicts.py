@@ -93,7 +93,8 @@ def what_failed(found: pd.DataFrame, key: str) -> str:
     if on_own_data(found, key) != rule.IN_PART:
         return ""
     own = _own_directions(found, key)
-    return _named("Zero or negative", own[~(own["mean"] > 0)])
+    failed = _named("What does not hold", own[~(own["mean"] > 0)])
+    return failed.replace("the margin by which", "that")
 
 
 def _named(opening: str, checks: pd.DataFrame) -> str:

@@ -33,6 +33,12 @@ def best(rows: pd.DataFrame, by: str, metric: str = "ranking_score", sign: int =
     return float(min(means.index[means == means.min()], key=abs)) + 0.0
 
 
+def best_a_in_words(curve: pd.DataFrame) -> str:
+    a = best(curve, "a")
+    is_at_edge = a in (curve["a"].min(), curve["a"].max())
+    return f"{a:g}, at the edge of the grid" if is_at_edge else f"{a:g}"
+
+
 def at(rows: pd.DataFrame, metric: str = "ranking_score", **where: Any) -> pd.Series:
     """One value for each split, from the rows that match."""
     chosen = rows[(rows[list(where)] == pd.Series(where)).all(axis=1)]
