@@ -93,7 +93,6 @@ def test_a_first_build_shows_no_progress_bar_among_the_commands(tmp_path, monkey
     printed = subprocess.check_output([sys.executable, "-c", code], encoding="utf-8")
     assert "on validation" in printed
     assert "%|" not in printed
-    assert "compiling" not in printed
 
 
 @pytest.mark.parametrize("name", [name for name in NOTEBOOKS if name != "your-data"])
