@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from notebooks import variables
+from scipy import sparse
 
 import renbi
 from renbi.evaluation import METRICS
@@ -178,11 +179,13 @@ def test_a_race_without_nbi_is_summed_up_as_that(medium):
 def test_the_floor_mends_a_loss_below_zero_and_no_other(of_chapter, monkeypatch):
     floor_test = of_chapter("where", "floor_test")
     train, probe = renbi.split(renbi.load("movielens-100k"))
+    links = sparse.csr_array(probe.links.toarray() * (train.item_degrees > 0))
+    known = renbi.Network(links, probe.user_ids, probe.item_ids)
     for a, is_mended in ((-1.2, True), (2, False)):  # adding W² loses too, with no negative score
         monkeypatch.setitem(floor_test.__globals__, "a", a)
         row = floor_test(train, probe)
         assert row["RE-NBI"] == pytest.approx(
-            renbi.evaluate(renbi.RENBI(a).fit(train), probe).ranking_score
+            renbi.evaluate(renbi.RENBI(a).fit(train), known).ranking_score
         )
         assert row["RE-NBI"] > 1.05 * row["NBI"]
         assert (row["floor"] < 1.05 * row["NBI"]) == is_mended
@@ -196,14 +199,14 @@ def test_a_method_is_first_where_no_interval_puts_another_ahead():
         ("far", "B", "A"): 9,
     }
     rows = pd.Series(leads).rename_axis(["data", "method", "rival"]).reset_index(name="percent")
-    method, level = evidence.most_often_first(rows.assign(metric="ndcg", half_width=2), "ndcg")
-    assert (method, level["data"].tolist()) == ("B", ["near", "far"])
+    method, standings = evidence.most_often_first(rows.assign(metric="ndcg", half_width=2), "ndcg")
+    assert (method, evidence.wins(standings)) == ("B", "won 1 of 2 races and tied 1")
 
 
 def test_two_cuts_of_one_log_count_as_two_races():
     race = pd.DataFrame({"data": "Shop", "method": ["A", "B"], "rival": ["B", "A"]})
     race = race.assign(metric="ndcg", half_width=2)
     rows = evidence.both_cuts(race.assign(percent=[9, -9]), race.assign(percent=[-5, 5]))
-    method, level = evidence.most_often_first(rows, "ndcg")
-    assert (method, len(level), rows["data"].nunique()) == ("A", 1, 2)
+    method, standings = evidence.most_often_first(rows, "ndcg")
+    assert (method, evidence.wins(standings)) == ("A", "won 1 of 2 races")
     assert set(rows["log"]) == {"Shop"}

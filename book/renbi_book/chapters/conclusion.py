@@ -63,18 +63,18 @@ def reach(
     thinning: pd.DataFrame,
     race: pd.DataFrame,
     gains: pd.DataFrame,
-    trims: pd.DataFrame,
     races: pd.DataFrame,
 ) -> None:
     if not study.is_movielens:
         page.write(f"{answers.at_random(study, curve, thinning)} {answers.after_a_cut(race)}")
     dense, sparse = gains[is_dense(gains)], gains[~is_dense(gains)]
+    on_dense_log = races["log"].isin(dense["data"])
     lines = []
     for words, rows, noun in (
-        ("**[Dense data](where.md), random links.**", dense, "set"),
-        ("**Trimmed data that is dense.**", trims[is_dense(trims)], "set"),
-        ("**Sparse data, random links.**", sparse, "set"),
-        ("**[The future](time.md).**", races, "cut"),
+        ("**[Dense](where.md), random links.**", dense, "set"),
+        ("**Sparse, random links.**", sparse, "set"),
+        ("**Dense, [the future](time.md).**", races[on_dense_log], "cut"),
+        ("**Sparse, the future.**", races[~on_dense_log], "cut"),
     ):
         queue, top = (between(rows, "RE-NBI", "NBI", metric) for metric in MEASURED)
         lines.append(
@@ -86,14 +86,15 @@ def reach(
 
 def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame) -> None:
     dense = gains.loc[is_dense(gains), "data"]
+    duels = duels.replace({"method": {"Spectral": "spectral"}})  # as in the other cells
     rows = []
     for kind, wanted in {"Dense": True, "Sparse": False}.items():
         random, duel = (own[own["data"].isin(dense) == wanted] for own in (gains, duels))
         future = races[races["log"].isin(dense) == wanted]
-        top = _top(random[_is_for_lists(random)], "on", "set")
+        top = _top(random[_is_for_lists(random)])
         queue = _dense_queue(duel) if wanted else _sparse_queue(random, duel)
         rows.append((f"{kind}, random links", top, queue))
-        rows.append((f"{kind}, the future", _top(future, "in", "race"), _future_queue(future)))
+        rows.append((f"{kind}, the future", _top(future), _future_queue(future)))
     page.table(
         pd.DataFrame(rows, columns=["Data and test", "For the top", "For the whole queue"]),
         "What to use. The evidence is recorded, and in each cell that names a method, those with "
@@ -108,13 +109,12 @@ def _is_for_lists(rows: pd.DataFrame) -> pd.Series:
     return rows["method"].isin(tuned) & rows["rival"].isin(tuned) & with_all
 
 
-def _top(rows: pd.DataFrame, preposition: str, noun: str) -> tuple[str, str]:
-    method, level = evidence.most_often_first(rows, "ndcg")
-    sets = some_of(len(level), rows["data"].nunique(), noun)
+def _top(rows: pd.DataFrame) -> tuple[str, str]:
+    method, standings = evidence.most_often_first(rows, "ndcg")
     field = counted(rows["method"].nunique(), "method")
-    words = f"It led or tied {preposition} {sets}, among up to {field}."
+    words = f"It {evidence.wins(standings)}, among up to {field}."
     if method != "NBI":
-        words += f" Beside NBI: {span(between(rows, method, 'NBI', 'ndcg')['percent'])}."
+        words += f" Against NBI: {span(between(rows, method, 'NBI', 'ndcg')['percent'])}."
     return Strong(method), words
 
 
@@ -146,9 +146,8 @@ def _sparse_queue(rows: pd.DataFrame, duel: pd.DataFrame) -> tuple[str, str]:
 
 
 def _future_queue(rows: pd.DataFrame) -> tuple[str, str]:
-    method, level = evidence.most_often_first(rows, "ranking_score")
-    races = some_of(len(level), rows["data"].nunique(), "race")
+    method, standings = evidence.most_often_first(rows, "ranking_score")
     return (
         Strong("We don't know"),
-        f"We tuned only for the top. As tuned, {method} led or tied in {races}.",
+        f"We tuned only for the top. As tuned, {method} {evidence.wins(standings)}.",
     )

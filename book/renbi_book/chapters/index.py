@@ -50,9 +50,9 @@ def _on_sparse(gains: pd.DataFrame) -> str:
 
 
 def _what_to_use(races: pd.DataFrame) -> str:
-    method, level = evidence.most_often_first(races, "ndcg")
-    won = f"{len(level)} of {races['data'].nunique()} recorded races"
-    return f"**For [the future](time.md),** our `{method}`'s lists led or tied in {won}."
+    method, standings = evidence.most_often_first(races, "ndcg")
+    wins = evidence.wins(standings, "recorded race")
+    return f"**For [the future](time.md),** our `{method}`'s lists {wins}."
 
 
 def both_curves(

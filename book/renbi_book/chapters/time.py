@@ -114,7 +114,7 @@ def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
         f"In nDCG `recent-spectral` clearly leads every rival on {_names(ahead(top))}. It clearly "
         f"trails on {_losses(top)}. On {_names(level)} we cannot show that it beats "
         "recent popularity, which is the same list for all.",
-        f"Beside plain NBI's, its ranking score is {tally(with_nbi)}. It trails a rival's on "
+        f"Against plain NBI's, its ranking score is {tally(with_nbi)}. It trails a rival's on "
         f"{_names(behind(queue))}.",
     )
     for metric in MEASURED:

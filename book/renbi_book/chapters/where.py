@@ -26,8 +26,6 @@ from renbi_book.showing.metrics import MEASURES, averaged, best, best_a_in_words
 from renbi_book.showing.wording import (
     better_or_worse,
     counted,
-    listing,
-    literal,
     number,
     some_of,
     spelled,
@@ -117,19 +115,22 @@ def every_data_set(
         f"ranking score, $a$ is then *positive* on {spelled((queue['a_for_queue'] > 0).sum())}."
     )
     page.write(
-        f"We call data *dense* from {VOTES_LINE} votes, the dashed line, if under "
+        f"Data is *dense* if it has {VOTES_LINE} votes or more (dashed), and under "
         f"{RARE_LINE:.0%} of its links go to rare objects.",
         "\n".join(lines),
     )
 
 
-def trims(sets: Sequence[Recorded], frames: Frames) -> None:
+def trims(sets: Sequence[Recorded], frames: Frames, whole: Frames) -> None:
     rows = evidence.gathered(sets, frames)
     rows = rows[rows["method"] == "RE-NBI"]
     queue, top = (between(rows[is_dense(rows)], "RE-NBI", "NBI", metric) for metric in MEASURED)
+    untrimmed = evidence.gathered(sets, whole)
+    once_sparse = queue["data"].isin(untrimmed.loc[~is_dense(untrimmed), "data"])
     page.write(
-        f"Of the {counted(len(queue), 'trimmed set')} that are dense, nDCG is {tally(top)}. The "
-        f"ranking score is {tally(queue)}. It is worse on {sizes(behind(queue))}."
+        f"Trimming gives {counted(len(queue), 'dense set')}, {spelled(once_sparse.sum())} of them "
+        f"from sparse ones. nDCG is {tally(top)}. The ranking score is worse on "
+        f"{sizes(behind(queue))}, and better on {spelled(len(ahead(queue)))}."
     )
     page.table(
         pd.DataFrame(
@@ -152,6 +153,7 @@ def trims(sets: Sequence[Recorded], frames: Frames) -> None:
 def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:
     methods = {"NBI": "NBI", "RE-NBI": "RE-NBI", "floor": "With the floor"}
     rows = evidence.gathered(sets, frames)
+    own = own.dropna()  # where every hidden object is new
     page.table(
         pd.DataFrame(
             {
@@ -169,17 +171,11 @@ def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Fra
     for way, words in {"random": "On random links", "time": "After a cut"}.items():
         tested = rows[rows["way"] == way]
         lost = tested[tested["RE-NBI"] > _CLEAR_LOSS * tested["NBI"]]
+        mended = 100 * (lost["RE-NBI"] - lost["floor"]) / (lost["RE-NBI"] - lost["NBI"])
         lines.append(
             f"- {words}, RE-NBI is over {_CLEAR_LOSS - 1:.0%} behind on "
             f"{some_of(len(lost), len(tested), 'recorded set')}. There "
             f"{lost['below_zero'].min():.0%} to {lost['below_zero'].max():.0%} of the hidden links "
-            f"score below zero. {_mended(lost.set_index('data'))}"
+            f"score below zero, and the floor mends at least {mended.min():.0f}% of the loss."
         )
     page.write("\n".join(lines))
-
-
-def _mended(lost: pd.DataFrame) -> str:
-    percents = 100 * (lost["RE-NBI"] - lost["floor"]) / (lost["RE-NBI"] - lost["NBI"])
-    words = f"The floor mends at least {percents[percents > 50].min():.0f}% of the loss"
-    exceptions = [f"{literal(name)} ({own:.0f}%)" for name, own in percents.items() if own <= 50]
-    return f"{words}, except on {listing(exceptions)}." if exceptions else f"{words}."

@@ -51,4 +51,4 @@ def after_a_cut(race: pd.DataFrame) -> str:
     second = evidence.against_best(race, first, "ndcg")
     tie = "" if len(evidence.ahead(second)) else f", level with {literal(second['rival'].iloc[0])}"
     lead = one(between(race, first, "NBI", "ndcg").iloc[0])
-    return f"{words} The best lists are then by {literal(first)}{tie}: beside NBI, nDCG is {lead}."
+    return f"{words} The best lists are then by {literal(first)}{tie}: against NBI, nDCG is {lead}."

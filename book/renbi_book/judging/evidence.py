@@ -7,7 +7,7 @@ import pandas as pd
 from renbi_book.saved.recorded import Recorded
 from renbi_book.showing.wording import better_or_worse, listing, literal, number, spelled
 
-# Both lines were drawn after seeing the results.
+# Both limits were set after seeing the results.
 VOTES_LINE = 25
 RARE_LINE = 0.25  # of the links
 RIVALS = ("Recent popularity", "Rules", "iALS", "EASE")
@@ -102,11 +102,19 @@ def one(row: pd.Series) -> str:
 
 
 def most_often_first(rows: pd.DataFrame, metric: str) -> tuple[str, pd.DataFrame]:
-    """The method that leads or ties on the most data sets, and its rows on those.
+    """The method that leads or ties on the most data sets, and its `against_best` rows.
 
     Among equals it is the one nearest the lead on average.
     """
     standings = {method: against_best(rows, method, metric) for method in rows["method"].unique()}
     level = {method: own.drop(behind(own).index) for method, own in standings.items()}
     method = max(standings, key=lambda m: (len(level[m]), standings[m]["percent"].mean()))
-    return method, level[method]
+    return method, standings[method]
+
+
+def wins(standings: pd.DataFrame, noun: str = "race") -> str:
+    """Such as "won 7 of 18 races and tied 10"."""
+    won = len(ahead(standings))
+    tied = len(standings) - won - len(behind(standings))
+    words = f"won {won} of {len(standings)} {noun}s"
+    return f"{words} and tied {tied}" if tied else words
