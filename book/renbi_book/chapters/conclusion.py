@@ -133,7 +133,7 @@ def _leads_over_renbi(duels: pd.DataFrame) -> str:
 def _dense_queue(duel: pd.DataFrame) -> tuple[str, str]:
     scores = duel.groupby("method")["ranking_score"].mean().sort_values()
     first = scores.index[scores <= _LEVEL * scores.min()]
-    return Strong(" or ".join(first)), f"We raced only on {_leads_over_renbi(duel)}."
+    return Strong(" or ".join(first)), f"We recorded only {_leads_over_renbi(duel)}."
 
 
 def _sparse_queue(rows: pd.DataFrame, duel: pd.DataFrame) -> tuple[str, str]:

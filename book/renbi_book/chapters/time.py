@@ -83,7 +83,7 @@ def papers_a(logs: Sequence[Recorded], frames: Frames) -> None:
 def second_power(logs: Sequence[Recorded], frames: Frames, switches: Frames) -> None:
     rows, switched = evidence.gathered(logs, frames), evidence.gathered(logs, switches)
     queue, top = (between(switched, "on", "off", metric) for metric in MEASURED)
-    _figure(queue, top, "a = 0", "The tuned recent, against itself with a = 0.", "second-power")
+    _figure(queue, top, "a = 0", "A tuned recent, against itself with a = 0.", "second-power")
     weightings = between(rows, "recent without W²", "NBI", "ndcg")
     in_the_race = ahead(between(rows, "recent", "recent without W²", "ndcg"))
     gained = ahead(top[top["data"].isin(in_the_race["data"])])
@@ -134,8 +134,8 @@ def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
 
 def earlier(logs: Sequence[Recorded], frames: Frames) -> None:
     rows = evidence.gathered(logs, frames)
-    top = evidence.against_best(rows, "recent-spectral", "ndcg")
+    top = evidence.against_best(rows, "recent-spectral", "ndcg", RIVALS)
     page.write(
-        "At those recorded cuts its nDCG leads or ties on "
-        f"{some_of(len(top) - len(behind(top)), len(top), 'log')}. It trails on {_losses(top)}."
+        f"Against the rivals, `recent-spectral`'s nDCG {evidence.wins(top, 'recorded race')}. It "
+        f"trails on {_losses(top)}."
     )
