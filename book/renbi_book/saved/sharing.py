@@ -38,6 +38,7 @@ CHAPTERS = {
     "thinning": "where",
     "thinned_curve": "where",
     "gains": "where",
+    "trimmed": "where",
     "with_floor": "where",
     "tuned_rivals": "comparison",
     "equal_budget": "spectral",
