@@ -107,8 +107,8 @@ def most_often_first(rows: pd.DataFrame, metric: str) -> tuple[str, pd.DataFrame
     Among equals it is the one nearest the lead on average.
     """
     standings = {method: against_best(rows, method, metric) for method in rows["method"].unique()}
-    level = {method: own.drop(behind(own).index) for method, own in standings.items()}
-    method = max(standings, key=lambda m: (len(level[m]), standings[m]["percent"].mean()))
+    unbeaten = {method: len(own) - len(behind(own)) for method, own in standings.items()}
+    method = max(standings, key=lambda m: (unbeaten[m], standings[m]["percent"].mean()))
     return method, standings[method]
 
 
