@@ -1,5 +1,6 @@
 """Measures that shown cells take beyond `renbi.evaluate`: for each link, and for each user."""
 
+import math
 from collections.abc import Mapping
 from itertools import permutations
 
@@ -33,6 +34,13 @@ def positions(
     return metrics.relative_ranks(ranks, train, probe)
 
 
+def in_percent(lead: float, base: float) -> float:
+    """Any lead over a base of zero is infinite."""
+    if base != 0:
+        return 100 * lead / base
+    return math.inf * lead if lead != 0 else 0.0
+
+
 def margins(models: Mapping[str, Model], probe: Network) -> pd.DataFrame:
     """Fitted models against each other, in ranking score and in nDCG at 20.
 
@@ -46,9 +54,12 @@ def margins(models: Mapping[str, Model], probe: Network) -> pd.DataFrame:
     for metric, better in (("ranking_score", -1), ("ndcg", 1)):
         for method, rival in permutations(models, 2):
             ours, theirs = shares[method][metric], shares[rival][metric]
-            leads = 100 * better * (ours - theirs) / (theirs.sum() or 1)
-            half_width = t * leads.std() * np.sqrt(users)
-            rows.append((method, rival, metric, ours.sum(), leads.sum(), half_width, users))
+            leads, base = better * (ours - theirs), theirs.sum()
+            doubt = t * leads.std() * np.sqrt(users)
+            percent, half_width = in_percent(leads.sum(), base), in_percent(doubt, base)
+            if base == 0 and leads.sum() > doubt:
+                half_width = 0  # both ends of the interval are infinite
+            rows.append((method, rival, metric, ours.sum(), percent, half_width, users))
     columns = ["method", "rival", "metric", "score", "percent", "half_width", "users"]
     return pd.DataFrame(rows, columns=columns)
 

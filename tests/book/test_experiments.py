@@ -1,9 +1,11 @@
 """The chapters' experiments and what they are built from, against known answers."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
-from notebooks import variables
+from notebooks import executed, shown_as, variables
 from scipy import sparse
 
 import renbi
@@ -15,6 +17,7 @@ from renbi_book.judging import answers, evidence
 from renbi_book.judging.findings import popularitys_share
 from renbi_book.released.reruns import result_in_time
 from renbi_book.rivals import RecentEASE
+from renbi_book.showing import paired, wording
 
 
 @pytest.fixture
@@ -147,6 +150,40 @@ def test_an_interval_over_users_is_wrong_about_one_time_in_twenty():
         rows = measuring.margins(models, probe).query("method == 'OCF'")
         sure += (rows["percent"].abs() > rows["half_width"]).tolist()
     assert 0.01 < np.mean(sure) < 0.11
+
+
+@pytest.mark.parametrize(("buyers", "doubt"), [(30, ""), (1, " (which could be chance)")])
+def test_a_lead_over_a_score_of_zero_is_called_infinite(buyers, doubt):
+    train, probe = np.zeros((2, 100, 60))
+    train[:30, 0] = 1  # the tested users
+    train[30, :30] = 1  # through whom NBI fills their lists
+    train[31:, 58] = 1  # the best-seller, which it cannot reach
+    probe[:buyers, 58] = 1
+    probe[buyers:30, 59] = 1
+    train, probe = renbi.load(train), renbi.load(probe)
+    methods = {"NBI": renbi.NBI(), "RE-NBI": renbi.RENBI(0), "GRM": renbi.GRM()}
+    race = measuring.margins({name: model.fit(train) for name, model in methods.items()}, probe)
+    words = answers.after_a_cut(race.assign(a=0))
+    assert "nDCG about the same." in words
+    assert words.endswith(f"against NBI, nDCG is infinitely better{doubt}.")
+    lead = evidence.between(race, "GRM", "NBI", "ndcg").iloc[0]
+    assert evidence.with_interval(lead) == "∞"
+
+    rows = renbi.compare(methods, [(train, probe)] * 2, 20)
+    assert wording.spread(paired.percent_better(rows, "GRM", "NBI", "ndcg")) == "∞"
+    assert paired.margin(rows, "NBI", "GRM", "ndcg") == "100% worse than"
+
+
+def test_the_floors_table_says_when_every_hidden_object_is_new(tmp_path):
+    days = np.arange(1000)
+    items = np.where(days < 880, days % 47, 100 + days)
+    log = pd.DataFrame({"user": days % 40, "item": items, "timestamp": 1_600_000_000 + days})
+    log.to_csv(tmp_path / "news.csv", index=False)
+    with pytest.warns(RuntimeWarning):  # NumPy's, for the mean of nothing
+        notebook = executed("where", dataset=str(tmp_path / "news.csv"), runs=1)
+    html = shown_as(notebook, "text/html")
+    assert "every hidden object was new" in html
+    assert re.search(r">A cut</td>(<td[^>]*>—</td>){4}", html)
 
 
 def test_votes_are_counted_where_the_answer_is_known(of_chapter):

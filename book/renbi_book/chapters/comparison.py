@@ -12,7 +12,7 @@ from renbi.tuning.trials import Tuned
 from renbi_book.inputs.study import Study
 from renbi_book.showing import metrics, page, paired
 from renbi_book.showing.metrics import MEASURES, at, averaged, best, by_method, leader
-from renbi_book.showing.wording import counted, listing, literal, minus, place
+from renbi_book.showing.wording import counted, listing, literal, minus, number, place
 
 Searches = Sequence[tuple[Tuned, float]]  # each search, and the processor's seconds for it
 
@@ -57,7 +57,7 @@ def _champion(rows: pd.DataFrame, metric: str) -> str:
         return f"**{literal(first)}** and **{literal(second)}** tie in {metrics.name(metric)}"
     doubt = "" if paired.side(rows, first, second, metric) else ", which could be chance"
     return (
-        f"**{literal(first)}** leads {literal(second)} by {margin:.1f}% in "
+        f"**{literal(first)}** leads {literal(second)} by {number(margin, 1)}% in "
         f"{metrics.name(metric)}{doubt}"
     )
 

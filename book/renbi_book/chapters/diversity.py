@@ -6,6 +6,7 @@ from itertools import combinations
 import pandas as pd
 
 from renbi_book.inputs.study import Study
+from renbi_book.measuring import in_percent
 from renbi_book.showing import metrics, page, plots
 from renbi_book.showing.curves import Data, labelled, list_figure
 from renbi_book.showing.metrics import MEASURES, at, averaged, best
@@ -19,7 +20,7 @@ def curves(study: Study, other: Data, frames: Frames, metric: str, number: int) 
     rows, sign = frames[0], MEASURES[metric][2]
     a, length = best(rows, "a"), study.middle_length
     before, after = (at(rows, metric, a=x, length=length).mean() for x in (0, a))
-    percent = 100 * sign * (before - after) / (before or 1)
+    percent = in_percent(sign * (before - after), before)
     words = (
         f"At the most accurate $a$ on {literal(study.name)}, lists of {length} are "
         f"{against(percent)} NBI's by this measure."

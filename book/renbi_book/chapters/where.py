@@ -153,17 +153,17 @@ def trims(sets: Sequence[Recorded], frames: Frames, whole: Frames) -> None:
 def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:
     methods = {"NBI": "NBI", "RE-NBI": "RE-NBI", "floor": "With the floor"}
     rows = evidence.gathered(sets, frames)
-    own = own.dropna()  # where every hidden object is new
+    skipped = " A dash means that every hidden object was new." if own["NBI"].isna().any() else ""
     page.table(
         pd.DataFrame(
             {
                 "Hidden": own["way"].map(_WAYS),
-                "Below zero": own["below_zero"].map("{:.1%}".format),
-                **{name: own[method].map("{:.3f}".format) for method, name in methods.items()},
+                "Below zero": own["below_zero"].map("{:.1%}".format, na_action="ignore"),
+                **{name: own[method].apply(number, digits=3) for method, name in methods.items()},
             }
-        ),
+        ).fillna("—"),
         f"Ranking scores with and without the floor, on one split of {study.label}. The download "
-        "has the recorded sets too.",
+        f"has the recorded sets too.{skipped}",
         "floor",
         pd.concat([own.assign(data=study.label), rows.assign(data=rows["data"] + " (recorded)")]),
     )

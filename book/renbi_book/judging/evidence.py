@@ -1,5 +1,6 @@
 """Reading the rows of `margins` on many data sets: who beats whom, how often and by how much."""
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -91,14 +92,17 @@ def sizes(rows: pd.DataFrame) -> str:
 def with_interval(row: pd.Series) -> str:
     """One margin for a table, such as "12 ± 3"."""
     percent = number(row["percent"], 0)
-    return percent if pd.isna(row["half_width"]) else f"{percent} ± {row['half_width']:.0f}"
+    if pd.isna(row["half_width"]) or math.isinf(row["percent"]):
+        return percent
+    return f"{percent} ± {row['half_width']:.0f}"
 
 
 def one(row: pd.Series) -> str:
     """One margin, with its doubt."""
     words = better_or_worse(row["percent"])
     is_sure = abs(row["percent"]) > row["half_width"]
-    return words if is_sure or not round(row["percent"]) else f"{words} (which could be chance)"
+    is_level = round(row["percent"], 0) == 0
+    return words if is_sure or is_level else f"{words} (which could be chance)"
 
 
 def most_often_first(rows: pd.DataFrame, metric: str) -> tuple[str, pd.DataFrame]:

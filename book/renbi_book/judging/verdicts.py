@@ -10,6 +10,7 @@ from renbi_book import paper
 from renbi_book.inputs.study import Study
 from renbi_book.judging import rule
 from renbi_book.judging.findings import percent_gained
+from renbi_book.measuring import in_percent
 from renbi_book.saved.recorded import Recorded
 from renbi_book.saved.sharing import result
 from renbi_book.showing import metrics
@@ -116,7 +117,8 @@ def finding(found: pd.DataFrame, key: str) -> str:
     own = found[(found["claim"] == key) & found["mean"].notna()]
     if own.empty:
         return "The chapter's experiment gave no result for this."
-    return minus(sentence(_FINDINGS[key](own.assign(percent=100 * own["mean"] / own["base"]))))
+    own = own.assign(percent=list(map(in_percent, own["mean"], own["base"])))
+    return minus(sentence(_FINDINGS[key](own)))
 
 
 def _first(checks: pd.DataFrame, **which: Any) -> pd.Series:

@@ -23,7 +23,7 @@ from renbi_book.showing.metrics import Strong
 from renbi_book.showing.plots import STYLE
 from renbi_book.showing.wording import minus
 
-_NUMERIC = re.compile(r"[-−+]?\d[\d,.e±%×\s-]*$|—$")
+_NUMERIC = re.compile(r"[-−+]?\d[\d,.e±%×\s-]*$|—$|−?∞$")
 
 
 def check(notebook: Mapping[str, Any]) -> Study:

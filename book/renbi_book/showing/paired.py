@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from renbi_book.measuring import in_percent
 from renbi_book.showing import page, plots
 from renbi_book.showing.metrics import MEASURES, advantage, at, half_width
 from renbi_book.showing.wording import against
@@ -11,9 +12,8 @@ from renbi_book.showing.wording import against
 
 def percent_better(rows: pd.DataFrame, method: str, rival: str, metric: str) -> pd.Series:
     """The method's advantage on each split, in per cent of the rival's mean."""
-    return (
-        100 * advantage(rows, method, rival, metric) / (at(rows, metric, method=rival).mean() or 1)
-    )
+    base = at(rows, metric, method=rival).mean()
+    return advantage(rows, method, rival, metric).apply(in_percent, base=base)
 
 
 def margin(rows: pd.DataFrame, method: str, rival: str, metric: str) -> str:

@@ -33,7 +33,11 @@ def literal(text: object) -> str:
 
 
 def number(value: float, digits: int) -> str:
-    return "—" if pd.isna(value) else minus(f"{round(value, digits) + 0.0:,.{digits}f}")
+    if pd.isna(value):
+        return "—"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    return minus(f"{round(value, digits) + 0.0:,.{digits}f}")
 
 
 def magnitude(ratio: float) -> str:
@@ -44,7 +48,9 @@ def magnitude(ratio: float) -> str:
 def spread(values: pd.Series, digits: int = 4) -> str:
     """The mean, and the standard deviation if there are several values."""
     mean = number(values.mean(), digits)
-    return f"{mean} ± {number(values.std(), digits)}" if values.count() > 1 else mean
+    if values.count() < 2 or math.isinf(values.mean()):
+        return mean
+    return f"{mean} ± {number(values.std(), digits)}"
 
 
 def listing(words: Iterable[str], otherwise: str = "none") -> str:
@@ -80,7 +86,8 @@ def better_or_worse(percent: float, digits: int = 0) -> str:
     """Such as "12% better", "3% worse" or "about the same"."""
     if not round(percent, digits):
         return "about the same"
-    return f"{abs(percent):.{digits}f}% {'better' if percent > 0 else 'worse'}"
+    amount = "infinitely" if math.isinf(percent) else f"{abs(percent):.{digits}f}%"
+    return f"{amount} {'better' if percent > 0 else 'worse'}"
 
 
 def against(percent: float, digits: int = 0) -> str:
