@@ -97,7 +97,7 @@ def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame) -
         rows.append((f"{kind}, the future", _top(future), _future_queue(future)))
     page.table(
         pd.DataFrame(rows, columns=["Data and test", "For the top", "For the whole queue"]),
-        "What to use. The evidence is recorded, and in each cell that names a method, those with "
+        "What to use. The evidence is recorded. Where a cell recommends a method, all with "
         "parameters were tuned for that column's metric.",
         "what-to-use",
     )
@@ -149,5 +149,5 @@ def _future_queue(rows: pd.DataFrame) -> tuple[str, str]:
     method, standings = evidence.most_often_first(rows, "ranking_score")
     return (
         Strong("We don't know"),
-        f"We tuned only for the top. As tuned, {method} {evidence.wins(standings)}.",
+        f"We tuned only for the top. The least beaten, {method}, {evidence.wins(standings)}.",
     )
