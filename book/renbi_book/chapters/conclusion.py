@@ -97,8 +97,8 @@ def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame) -
         rows.append((f"{kind}, the future", _top(future), _future_queue(future)))
     page.table(
         pd.DataFrame(rows, columns=["Data and test", "For the top", "For the whole queue"]),
-        "What to use. The evidence is recorded. Where a cell recommends a method, all with "
-        "parameters were tuned for that column's metric.",
+        "What to use. The evidence is recorded. Each recommended method and its main rivals were "
+        "tuned for that column's metric.",
         "what-to-use",
     )
 
@@ -146,8 +146,10 @@ def _sparse_queue(rows: pd.DataFrame, duel: pd.DataFrame) -> tuple[str, str]:
 
 
 def _future_queue(rows: pd.DataFrame) -> tuple[str, str]:
-    method, standings = evidence.most_often_first(rows, "ranking_score")
+    _, standings = evidence.most_often_first(rows, "ranking_score")
+    unbeaten = len(standings) - len(evidence.behind(standings))
     return (
         Strong("We don't know"),
-        f"We tuned only for the top. The least beaten, {method}, {evidence.wins(standings)}.",
+        f"We tuned only for the top. No method won or tied more than "
+        f"{some_of(unbeaten, rows['data'].nunique(), 'race')}.",
     )
