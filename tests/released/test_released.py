@@ -7,6 +7,7 @@ from pathlib import Path
 import jupytext
 import papermill
 import program
+import program_6cb5c27
 import program_173af10
 import program_33482e1
 import pytest
@@ -24,7 +25,12 @@ WITHDRAWN = {
 # frozen results on another processor.
 BY_PROCESSOR = 2e-2
 SEARCHING = {"comparison", "conclusion", "spectral", "time"}
-PROGRAMS = {"97fae3a": program, "173af10": program_173af10, "33482e1": program_33482e1}
+PROGRAMS = {
+    "97fae3a": program,
+    "173af10": program_173af10,
+    "33482e1": program_33482e1,
+    "6cb5c27": program_6cb5c27,
+}
 
 
 def frozen(release, name):
@@ -79,7 +85,7 @@ def test_a_notebook_of_97fae3a_says_what_it_said(path, folder):
 
 @pytest.mark.parametrize(
     "path",
-    [*reader.notebooks("173af10"), *reader.notebooks("33482e1")],
+    [path for release in list(PROGRAMS)[1:] for path in reader.notebooks(release)],
     ids=lambda path: f"{path.parent.name}-{path.stem}",
 )
 def test_a_later_notebook_keeps_its_values(path, folder):
