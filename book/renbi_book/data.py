@@ -6,6 +6,8 @@ import pandas as pd
 
 from renbi.errors import RenbiError
 from renbi.network import Network
+from renbi_book.inputs.plans import with_record_of
+from renbi_book.inputs.recorded import Experiment, Recorded
 from renbi_book.inputs.sampling import (
     compact,
     example_user,
@@ -16,8 +18,6 @@ from renbi_book.inputs.sampling import (
     why_no_cut,
 )
 from renbi_book.inputs.study import Study
-from renbi_book.saved.plans import with_record_of
-from renbi_book.saved.recorded import Experiment, Recorded
 
 __all__ = [
     "compact",

@@ -12,8 +12,9 @@ import pytest
 from notebooks import write_chapter as chapter
 
 import renbi
-from renbi_book.building import build, running, site
+from renbi_book.building import build, site
 from renbi_book.inputs import sources
+from renbi_book.saved import running
 
 
 @pytest.fixture

@@ -10,14 +10,14 @@ from scipy import sparse
 
 import renbi
 from renbi.evaluation import METRICS
-from renbi_book import measuring, rivals
+from renbi_book import measuring, rivals, wording
 from renbi_book.inputs import sampling
 from renbi_book.inputs.study import Study
 from renbi_book.judging import answers, evidence
 from renbi_book.judging.findings import popularitys_share
 from renbi_book.released.reruns import result_in_time
 from renbi_book.rivals import RecentEASE
-from renbi_book.showing import paired, wording
+from renbi_book.showing import paired
 
 
 @pytest.fixture

@@ -16,10 +16,10 @@ import pytest
 from playwright.sync_api import expect
 
 import renbi
-from renbi_book.building.running import own_kernel
 from renbi_book.inputs import sources
+from renbi_book.saved.running import own_kernel
 from renbi_book.showing import page as output
-from renbi_book.showing.wording import literal
+from renbi_book.wording import literal
 
 pytestmark = pytest.mark.site
 HOSTILE = [

@@ -10,10 +10,10 @@ import pytest
 from notebooks import write_chapter
 
 import renbi
-from renbi_book.building import build, running, site
+from renbi_book.building import build, site
 from renbi_book.inputs import sources
 from renbi_book.inputs.study import Study
-from renbi_book.saved import cache
+from renbi_book.saved import cache, running
 
 ALL = ["index", "table1", "netflix"]
 PRESENTER = """from renbi_book.showing import page
@@ -134,7 +134,7 @@ def test_new_prose_goes_around_the_kept_results(book):
         ("book/netflix.md", "runs = 5", "runs = 3", ["index", "netflix"]),
         ("book/renbi_book/chapters/table1.py", "The table", "A table", ["index", "table1"]),
         ("book/renbi_book/chapters/cubic.py", "Figs.", "Figures", []),
-        ("book/renbi_book/showing/wording.py", "about the same", "level", ALL),
+        ("book/renbi_book/wording.py", "about the same", "level", ALL),
         ("book/renbi_book/showing/plots.py", "9.5", "9", ["index", "table1"]),
         ("data/paper.toml", "-0.75", "-0.7", ALL),
         ("data/README.md", "# Data", "# The data", []),

@@ -15,12 +15,11 @@ import renbi
 from renbi.evaluation import METRICS
 from renbi.models import METHODS
 from renbi_book.building.recorder import Source
-from renbi_book.inputs import sources
+from renbi_book.inputs import recorded, sources
+from renbi_book.inputs.plans import PLANS
+from renbi_book.inputs.recipes import recipe
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
-from renbi_book.saved import recorded
-from renbi_book.saved.plans import PLANS
-from renbi_book.saved.recipes import recipe
-from renbi_book.saved.recorded import Recorded
 from renbi_book.saved.sharing import CHAPTERS
 
 # Slow, so `make test-slow` has a few.

@@ -9,7 +9,8 @@ from markdown_it.renderer import RendererHTML
 from myst_parser.config.main import MdParserConfig
 from myst_parser.parsers.mdit import create_md_parser
 
-from renbi_book.showing import metrics, wording
+from renbi_book import wording
+from renbi_book.showing import metrics
 
 MYST = create_md_parser(MdParserConfig(enable_extensions={"dollarmath", "deflist"}), RendererHTML)
 

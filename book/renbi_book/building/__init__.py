@@ -1,1 +1,1 @@
-"""What builds the site: papermill, Sphinx, and putting the result in place."""
+"""What builds the site with Sphinx and puts it in place, and what makes the records."""

@@ -12,14 +12,15 @@ import yaml
 
 from renbi.errors import RenbiError, notices
 from renbi.runtime.blocks import threads
-from renbi_book.building import running, site
+from renbi_book.building import site
 from renbi_book.building.links import to_notebooks
 from renbi_book.inputs import contents, sources
 from renbi_book.inputs.study import Study
 from renbi_book.parameters import nearest
+from renbi_book.saved import running
 from renbi_book.saved.cache import FOLDER_NAME, NOTEBOOK, Cache, Run
 from renbi_book.saved.sharing import SUMMARIES
-from renbi_book.showing.wording import counted, listing
+from renbi_book.wording import counted, listing
 
 ALWAYS_RUN = "provenance"  # it describes the build itself
 _LONGEST = ("comparison", "spectral", "accuracy", "cubic", "time", "spectrum", "diversity")

@@ -13,10 +13,11 @@ from typing import Any
 from myst_nb.sphinx_ import NbMetadataCollector
 from sphinx.application import Sphinx
 
-from renbi_book.building import links, running, site
+from renbi_book import trace
+from renbi_book.building import links, site
 from renbi_book.inputs import contents
 from renbi_book.inputs.study import Study
-from renbi_book.saved import trace
+from renbi_book.saved import running
 from renbi_book.saved.cache import FOLDER_VARIABLE, Cache
 from renbi_book.saved.sharing import CHAPTERS, SUMMARIES
 

@@ -20,13 +20,12 @@ import pandas as pd
 from renbi import RenbiError, __version__, load
 from renbi.reading import checksum
 from renbi.runtime.cores import threads
-from renbi_book.building import running
-from renbi_book.inputs import contents
+from renbi_book.inputs import contents, recorded
+from renbi_book.inputs.plans import PLANS
+from renbi_book.inputs.recipes import recipe
 from renbi_book.inputs.study import Study
-from renbi_book.saved import recorded
+from renbi_book.saved import running
 from renbi_book.saved.cache import Cache, Run
-from renbi_book.saved.plans import PLANS
-from renbi_book.saved.recipes import recipe
 from renbi_book.saved.sharing import CHAPTERS
 
 _USED = (

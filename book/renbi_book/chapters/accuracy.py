@@ -12,7 +12,7 @@ from renbi_book.judging import findings
 from renbi_book.showing import curves, page, plots
 from renbi_book.showing.curves import BANDS, Data
 from renbi_book.showing.metrics import at, averaged, best, best_a_in_words, by_method, gain, leader
-from renbi_book.showing.wording import listing, literal, magnitude, number, spread
+from renbi_book.wording import listing, literal, magnitude, number, spread
 
 Frames = Sequence[pd.DataFrame]
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.paper import PUBLISHED
-from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import page, plots
-from renbi_book.showing.wording import against, listing, literal
+from renbi_book.wording import against, listing, literal
 
 _THEIRS = PUBLISHED["benchmarks"]
 _MEASURES = {"recall": "recall", "ndcg": "nDCG"}

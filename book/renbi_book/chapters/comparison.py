@@ -12,7 +12,7 @@ from renbi.tuning.trials import Tuned
 from renbi_book.inputs.study import Study
 from renbi_book.showing import metrics, page, paired
 from renbi_book.showing.metrics import MEASURES, at, averaged, best, by_method, leader
-from renbi_book.showing.wording import counted, listing, literal, minus, number, place
+from renbi_book.wording import counted, listing, literal, minus, number, place
 
 Searches = Sequence[tuple[Tuned, float]]  # each search, and the processor's seconds for it
 

@@ -7,7 +7,7 @@ from renbi_book.judging import answers, evidence, findings, rule, verdicts
 from renbi_book.judging.evidence import MEASURED, between, is_dense, span, tally
 from renbi_book.showing import page, paired
 from renbi_book.showing.metrics import Strong, best, best_a_in_words
-from renbi_book.showing.wording import against, counted, listing, literal, some_of, spelled
+from renbi_book.wording import against, counted, listing, literal, some_of, spelled
 
 _LEVEL = 1.02  # times the best ranking score; such a lead changes sides from one set to the next
 

@@ -10,7 +10,7 @@ from renbi_book.measuring import in_percent
 from renbi_book.showing import metrics, page, plots
 from renbi_book.showing.curves import Data, labelled, list_figure
 from renbi_book.showing.metrics import MEASURES, at, averaged, best
-from renbi_book.showing.wording import against, listing, literal, some_of, spread
+from renbi_book.wording import against, listing, literal, some_of, spread
 
 Frames = Sequence[pd.DataFrame]
 

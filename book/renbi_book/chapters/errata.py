@@ -7,7 +7,7 @@ from renbi_book.judging import rule
 from renbi_book.showing import page
 from renbi_book.showing.curves import Data
 from renbi_book.showing.metrics import averaged, by_method
-from renbi_book.showing.wording import some_of
+from renbi_book.wording import some_of
 
 
 def _matching(rows: pd.DataFrame, method: str, printed: pd.Series) -> str:

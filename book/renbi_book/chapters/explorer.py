@@ -10,7 +10,7 @@ from renbi_book.inputs.study import Study
 from renbi_book.showing import page, plots
 from renbi_book.showing.metrics import MEASURES, averaged, best
 from renbi_book.showing.slider import show_slider
-from renbi_book.showing.wording import literal
+from renbi_book.wording import literal
 
 
 def slider(

@@ -12,7 +12,7 @@ from renbi_book.judging.evidence import behind, between, is_dense
 from renbi_book.showing import page, plots
 from renbi_book.showing.metrics import Strong, at, best
 from renbi_book.showing.slider import show_slider
-from renbi_book.showing.wording import counted, literal, some_of
+from renbi_book.wording import counted, literal, some_of
 
 _TOP = 160  # of the still figure's frame, in per cent of NBI's score
 

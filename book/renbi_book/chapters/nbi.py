@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from renbi.network import Network
+from renbi_book import wording
 from renbi_book.inputs.study import Study
-from renbi_book.showing import page, wording
+from renbi_book.showing import page
 from renbi_book.showing.curves import Data
 from renbi_book.showing.metrics import at
-from renbi_book.showing.wording import literal, some_of
+from renbi_book.wording import literal, some_of
 
 
 def _titles(network: Network, row: int, most: int) -> str:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import pandas as pd
 
 from renbi_book import paper
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.sampling import fitting_length
-from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import page
 from renbi_book.showing.curves import Data
 from renbi_book.showing.metrics import averaged, by_method, wins
-from renbi_book.showing.wording import listing, literal
+from renbi_book.wording import listing, literal
 
 NEAR = 0.04  # describes how alike two samples are; it gives no verdict
 _LIST_VALUES = paper.TABLE_2.drop(columns="ranking_score")

@@ -10,7 +10,7 @@ from renbi.network import Network
 from renbi.splitting import Split
 from renbi_book.inputs.study import Study
 from renbi_book.showing import metrics, page, plots
-from renbi_book.showing.wording import counted, literal, number
+from renbi_book.wording import counted, literal, number
 
 
 def sizes(study: Study, network: Network, parts: Sequence[Split]) -> None:

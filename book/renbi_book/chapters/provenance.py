@@ -7,11 +7,11 @@ import pandas as pd
 
 from renbi import __version__
 from renbi_book.inputs import sources
+from renbi_book.inputs.plans import PLANS
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
-from renbi_book.saved.plans import PLANS
-from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import page
-from renbi_book.showing.wording import listing
+from renbi_book.wording import listing
 
 _PACKAGES = (
     "numpy scipy pandas numba scikit-learn implicit matplotlib jupytext papermill jupyter-book"

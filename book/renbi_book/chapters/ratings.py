@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
-from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import curves, page, plots
 from renbi_book.showing.metrics import at
-from renbi_book.showing.wording import literal, moves
+from renbi_book.wording import literal, moves
 
 
 def errors(study: Study, other: Recorded, frames: Sequence[pd.DataFrame]) -> None:

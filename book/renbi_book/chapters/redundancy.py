@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from renbi.network import Network
+from renbi_book import wording
 from renbi_book.inputs.study import Study
-from renbi_book.showing import diagrams, page, wording
-from renbi_book.showing.wording import moves, number, some_of
+from renbi_book.showing import diagrams, page
+from renbi_book.wording import moves, number, some_of
 
 Objects = Mapping[str, tuple[str, str]]
 

@@ -7,12 +7,12 @@ import pandas as pd
 
 from renbi import Spectral
 from renbi.models.parameters import searched
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
-from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import metrics, page, paired, plots
 from renbi_book.showing.metrics import averaged, by_method
 from renbi_book.showing.plots import Curve
-from renbi_book.showing.wording import better_or_worse, listing, literal
+from renbi_book.wording import better_or_worse, listing, literal
 
 _ACCURACY = ["ranking_score", "precision", "recall", "ndcg"]
 

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from renbi.network import Network
+from renbi_book import wording
 from renbi_book.inputs.study import Study
 from renbi_book.judging import findings
 from renbi_book.judging.findings import WHOLE_TERM
-from renbi_book.showing import curves, page, plots, wording
+from renbi_book.showing import curves, page, plots
 from renbi_book.showing.metrics import at, averaged, best
-from renbi_book.showing.wording import against, counted, number
+from renbi_book.wording import against, counted, number
 
 _CONTRASTS, _AT_EACH_END = 3, 3
 _NEARLY_ONE = 1 - 1e-9

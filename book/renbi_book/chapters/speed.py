@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from renbi_book.saved import trace
-from renbi_book.saved.recorded import RECORDED
+from renbi_book import trace
+from renbi_book.inputs.recorded import RECORDED
 from renbi_book.showing import page, plots
-from renbi_book.showing.wording import listing
+from renbi_book.wording import listing
 
 _LABELS = {"RENBI": "RE-NBI", "similaripy": "similaripy", "NBI": "NBI"}
 _SAME = 1.1  # a smaller ratio of two times is within the machine's noise

@@ -12,7 +12,7 @@ from renbi_book.inputs.study import Study
 from renbi_book.judging import rule
 from renbi_book.showing import metrics, page
 from renbi_book.showing.metrics import at, averaged, by_method, wins
-from renbi_book.showing.wording import literal, moves, some_of, spread
+from renbi_book.wording import literal, moves, some_of, spread
 
 
 def _papers_rows(study: Study, methods: Mapping[str, Model]) -> pd.DataFrame:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence
 from renbi_book.judging.evidence import MEASURED, RIVALS, ahead, behind, between, sizes, tally
-from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import page, plots
 from renbi_book.showing.metrics import MEASURES, Strong, heading
-from renbi_book.showing.wording import against, counted, listing, literal, number, some_of
+from renbi_book.wording import against, counted, listing, literal, number, some_of
 
 Frames = Sequence[pd.DataFrame]  # one for each log
 
@@ -68,7 +68,7 @@ def _names(rows: pd.DataFrame) -> str:
 
 
 def papers_a(logs: Sequence[Recorded], frames: Frames) -> None:
-    rows = evidence.gathered(logs, frames)
+    rows = gathered(logs, frames)
     queue, top = (between(rows, "RE-NBI", "NBI", metric) for metric in MEASURED)
     lead = f"RE-NBI with a = {logs[0].parameters['a']:g} against NBI, after a cut."
     _figure(queue, top, "NBI", lead, "gain-in-time")
@@ -81,7 +81,7 @@ def papers_a(logs: Sequence[Recorded], frames: Frames) -> None:
 
 
 def second_power(logs: Sequence[Recorded], frames: Frames, switches: Frames) -> None:
-    rows, switched = evidence.gathered(logs, frames), evidence.gathered(logs, switches)
+    rows, switched = gathered(logs, frames), gathered(logs, switches)
     queue, top = (between(switched, "on", "off", metric) for metric in MEASURED)
     _figure(queue, top, "a = 0", "A tuned recent, against itself with a = 0.", "second-power")
     weightings = between(rows, "recent without W²", "NBI", "ndcg")
@@ -103,7 +103,7 @@ def _losses(top: pd.DataFrame) -> str:
 
 
 def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
-    rows = evidence.gathered(logs, frames)
+    rows = gathered(logs, frames)
     queue, top = (evidence.against_best(rows, "recent-spectral", m, RIVALS) for m in MEASURED)
     lead = "The method recent-spectral, against the rival that did best on each log and metric."
     _figure(queue, top, "the best rival", lead, "rivals-in-time")
@@ -133,7 +133,7 @@ def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
 
 
 def earlier(logs: Sequence[Recorded], frames: Frames) -> None:
-    rows = evidence.gathered(logs, frames)
+    rows = gathered(logs, frames)
     top = evidence.against_best(rows, "recent-spectral", "ndcg", RIVALS)
     page.write(
         f"Against the rivals, `recent-spectral`'s nDCG {evidence.wins(top, 'recorded race')}. It "

@@ -8,7 +8,7 @@ from renbi_book.inputs.study import Study
 from renbi_book.judging import rule
 from renbi_book.judging.verdicts import CLAIMS, DIRECTIONS
 from renbi_book.showing import page
-from renbi_book.showing.wording import listing
+from renbi_book.wording import listing
 
 
 def example(study: Study, ours: pd.Series, gap: float, tolerance: float) -> None:

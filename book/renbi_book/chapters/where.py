@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
+from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
-from renbi_book.judging import evidence, findings
+from renbi_book.judging import findings
 from renbi_book.judging.evidence import (
     MEASURED,
     RARE_LINE,
@@ -20,10 +21,9 @@ from renbi_book.judging.evidence import (
     tally,
     with_interval,
 )
-from renbi_book.saved.recorded import Recorded
 from renbi_book.showing import page, paired, scatter
 from renbi_book.showing.metrics import MEASURES, averaged, best, best_a_in_words
-from renbi_book.showing.wording import (
+from renbi_book.wording import (
     better_or_worse,
     counted,
     number,
@@ -82,7 +82,7 @@ def _panel(study: Study, thinned: pd.DataFrame, rows: pd.DataFrame, metric: str)
 def every_data_set(
     study: Study, thinned: pd.DataFrame, sets: Sequence[Recorded], frames: Frames
 ) -> None:
-    rows = evidence.gathered(sets, frames)
+    rows = gathered(sets, frames)
     page.figure(
         [_panel(study, thinned, rows, metric) for metric in MEASURED],
         f"RE-NBI's gain against the votes, with a = {sets[0].parameters['a']:g}. The points are "
@@ -122,10 +122,10 @@ def every_data_set(
 
 
 def trims(sets: Sequence[Recorded], frames: Frames, whole: Frames) -> None:
-    rows = evidence.gathered(sets, frames)
+    rows = gathered(sets, frames)
     rows = rows[rows["method"] == "RE-NBI"]
     queue, top = (between(rows[is_dense(rows)], "RE-NBI", "NBI", metric) for metric in MEASURED)
-    untrimmed = evidence.gathered(sets, whole)
+    untrimmed = gathered(sets, whole)
     once_sparse = queue["data"].isin(untrimmed.loc[~is_dense(untrimmed), "data"])
     page.write(
         f"Trimming gives {counted(len(queue), 'dense set')}, {spelled(once_sparse.sum())} of them "
@@ -152,7 +152,7 @@ def trims(sets: Sequence[Recorded], frames: Frames, whole: Frames) -> None:
 
 def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:
     methods = {"NBI": "NBI", "RE-NBI": "RE-NBI", "floor": "With the floor"}
-    rows = evidence.gathered(sets, frames)
+    rows = gathered(sets, frames)
     skipped = " A dash means that every hidden object was new." if own["NBI"].isna().any() else ""
     page.table(
         pd.DataFrame(

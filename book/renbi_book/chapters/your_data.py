@@ -5,7 +5,7 @@ import pandas as pd
 from renbi.models.base import Model
 from renbi_book.showing import page, paired
 from renbi_book.showing.metrics import at
-from renbi_book.showing.wording import listing
+from renbi_book.wording import listing
 
 
 def reasons(table: pd.DataFrame, best: pd.Series) -> None:

@@ -1,1 +1,1 @@
-"""What the book runs on: its own files, a data set under its parameters, and samples of one."""
+"""What the book runs on: its own files, a data set under its parameters, and the records."""

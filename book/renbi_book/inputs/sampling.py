@@ -11,7 +11,7 @@ from renbi.ids import Ids
 from renbi.network import Network
 from renbi.splitting import split
 from renbi_book.parameters import grid
-from renbi_book.showing.wording import listing
+from renbi_book.wording import listing
 
 COMPACT_LINKS, COMPACT_USERS, COMPACT_ITEMS = 100_000, 4000, 2500
 _READABLE_HISTORY = 16

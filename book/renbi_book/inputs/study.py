@@ -12,11 +12,10 @@ from renbi.reading import Hints, Rows, checksum, read
 from renbi.reading.loading import threshold, to_network
 from renbi.runtime.text import printable
 from renbi.splitting import Split, splits
-from renbi_book import paper
+from renbi_book import paper, trace
 from renbi_book.inputs import sampling
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.parameters import PARAMETERS, checked
-from renbi_book.saved import trace
-from renbi_book.saved.recorded import Recorded
 
 MOST_LEVELS = 10  # of ratings; more are grouped
 

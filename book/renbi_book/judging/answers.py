@@ -7,7 +7,7 @@ from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence, findings
 from renbi_book.judging.evidence import MEASURED, between, one
 from renbi_book.showing.metrics import best
-from renbi_book.showing.wording import better_or_worse, listing, literal
+from renbi_book.wording import better_or_worse, listing, literal
 
 
 def at_random(study: Study, curve: pd.DataFrame, thinning: pd.DataFrame) -> str:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from renbi.evaluation import METRICS
-from renbi_book import paper
+from renbi_book import paper, wording
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
 from renbi_book.judging import rule
 from renbi_book.saved import sharing
-from renbi_book.saved.recorded import Recorded
-from renbi_book.showing import metrics, wording
+from renbi_book.showing import metrics
 from renbi_book.showing.metrics import MEASURES, advantage, at, best, gain
 
 Data = Study | Recorded

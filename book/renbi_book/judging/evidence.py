@@ -5,20 +5,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from renbi_book.saved.recorded import Recorded
-from renbi_book.showing.wording import better_or_worse, listing, literal, number, spelled
+from renbi_book.wording import better_or_worse, listing, literal, number, spelled
 
 # Both limits were set after seeing the results.
 VOTES_LINE = 25
 RARE_LINE = 0.25  # of the links
 RIVALS = ("Recent popularity", "Rules", "iALS", "EASE")
 MEASURED = {"ranking_score": "the ranking score", "ndcg": "nDCG"}
-
-
-def gathered(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """One table, with each data set's name in `data`."""
-    named = [rows.assign(data=data.name) for data, rows in zip(sets, frames, strict=True)]
-    return pd.concat(named, ignore_index=True)
 
 
 def both_cuts(races: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:

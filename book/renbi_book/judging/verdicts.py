@@ -7,14 +7,14 @@ from typing import Any
 import pandas as pd
 
 from renbi_book import paper
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
 from renbi_book.judging import rule
 from renbi_book.judging.findings import percent_gained
 from renbi_book.measuring import in_percent
-from renbi_book.saved.recorded import Recorded
 from renbi_book.saved.sharing import result
 from renbi_book.showing import metrics
-from renbi_book.showing.wording import (
+from renbi_book.wording import (
     against,
     better_or_worse,
     counted,

@@ -17,8 +17,8 @@ from renbi.network import Network
 from renbi.runtime.blocks import threads
 from renbi.tuning.trials import VALIDATION_FRACTION, tune_on
 from renbi_book import paper
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.released.study import Study
-from renbi_book.saved.recorded import Recorded
 from renbi_book.saved.sharing import result
 from renbi_book.showing.metrics import at, best  # noqa: F401
 

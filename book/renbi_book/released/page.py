@@ -6,7 +6,7 @@ from renbi.reading.datasets.netflix import SeededPath
 from renbi.runtime.text import printable
 from renbi_book.released.study import Study
 from renbi_book.showing.page import banner, check, figure, note, table, write  # noqa: F401
-from renbi_book.showing.wording import listing, minus, number, spread  # noqa: F401
+from renbi_book.wording import listing, minus, number, spread  # noqa: F401
 
 
 def begin(notebook: dict[str, Any]) -> Study:

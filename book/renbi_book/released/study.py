@@ -7,8 +7,7 @@ import pandas as pd
 from renbi.errors import RenbiError
 from renbi.network import Network
 from renbi.splitting import Split, split
-from renbi_book.inputs import study
-from renbi_book.saved import recorded
+from renbi_book.inputs import recorded, study
 
 
 class Recorded(recorded.Recorded):

@@ -18,8 +18,8 @@ from renbi_book.showing.metrics import (  # noqa: F401
     printed,
     wins,
 )
-from renbi_book.showing.wording import moves
-from renbi_book.showing.wording import titles as names  # noqa: F401
+from renbi_book.wording import moves
+from renbi_book.wording import titles as names  # noqa: F401
 
 
 def over(data: Data) -> str:

@@ -1,1 +1,1 @@
-"""Results that outlast a run: those that chapters share, and those that were recorded."""
+"""Runs of chapters: making them, keeping them, and reading what they found."""

@@ -21,11 +21,11 @@ from typing import Any
 
 from nbformat import NotebookNode
 
+from renbi_book import trace
 from renbi_book.inputs import contents, sources
+from renbi_book.inputs.recorded import RECORDED
 from renbi_book.inputs.study import Study
 from renbi_book.parameters import PARAMETERS, checked
-from renbi_book.saved import trace
-from renbi_book.saved.recorded import RECORDED
 
 FOLDER_NAME = ".renbi-cache"
 FOLDER_VARIABLE = "RENBI_BUILD_CACHE"  # names the cache to the chapters of a build

@@ -9,15 +9,14 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from renbi.errors import RenbiError
-from renbi_book.building import running
-from renbi_book.inputs import sources
+from renbi_book import trace
+from renbi_book.inputs import recorded, sources
+from renbi_book.inputs.plans import with_record_of
+from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
-from renbi_book.judging.evidence import gathered
 from renbi_book.parameters import nearest
-from renbi_book.saved import recorded, trace
+from renbi_book.saved import running
 from renbi_book.saved.cache import FOLDER_NAME, FOLDER_VARIABLE, Cache
-from renbi_book.saved.plans import with_record_of
-from renbi_book.saved.recorded import Recorded
 
 # Each result, and the chapter that saves it or reads its record.
 CHAPTERS = {

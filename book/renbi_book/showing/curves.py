@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from renbi_book import paper
+from renbi_book import paper, wording
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
-from renbi_book.saved.recorded import Recorded
-from renbi_book.showing import metrics, page, plots, wording
+from renbi_book.showing import metrics, page, plots
 from renbi_book.showing.metrics import best
 
 Data = Study | Recorded

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from renbi.evaluation import METRICS
-from renbi_book.showing import wording
+from renbi_book import wording
 
 # name: (heading, digits, +1 if lower is better)
 MEASURES = {

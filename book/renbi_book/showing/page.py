@@ -16,12 +16,12 @@ from matplotlib.figure import Figure
 from renbi.errors import RenbiError
 from renbi.evaluation import FEW_PROBE_LINKS
 from renbi.runtime.text import inert, printable
+from renbi_book import trace
 from renbi_book.inputs.sampling import fitting_length
 from renbi_book.inputs.study import Study
-from renbi_book.saved import trace
 from renbi_book.showing.metrics import Strong
 from renbi_book.showing.plots import STYLE
-from renbi_book.showing.wording import minus
+from renbi_book.wording import minus
 
 _NUMERIC = re.compile(r"[-−+]?\d[\d,.e±%×\s-]*$|—$|−?∞$")
 

@@ -7,7 +7,7 @@ import pandas as pd
 from renbi_book.measuring import in_percent
 from renbi_book.showing import page, plots
 from renbi_book.showing.metrics import MEASURES, advantage, at, half_width
-from renbi_book.showing.wording import against
+from renbi_book.wording import against
 
 
 def percent_better(rows: pd.DataFrame, method: str, rival: str, metric: str) -> pd.Series:

@@ -10,8 +10,8 @@ import pandas as pd
 from renbi.evaluation import METRICS
 from renbi.network import Network
 from renbi.runtime.text import printable
-from renbi_book.saved import trace
-from renbi_book.showing import metrics, page, wording
+from renbi_book import trace, wording
+from renbi_book.showing import metrics, page
 from renbi_book.showing.curves import ceiling
 
 HISTORY_SHOWN = 6

@@ -19,15 +19,15 @@ import yaml
 
 from renbi.errors import RenbiError, notices
 from renbi.runtime.blocks import threads
+from renbi_book import trace
 from renbi_book.inputs.contents import code_cells, has_tag
-from renbi_book.saved import trace
 from renbi_book.saved.cache import FOLDER_VARIABLE, NOTEBOOK, Cache, Run
 
 INJECTED = "injected-parameters"  # papermill's tag
 _REPORT_SECONDS = 10
 # JupyterLab installs this checker of addresses, which takes seconds to import and is not needed.
 _SKIP_SLOW_IMPORT = "import sys; sys.modules['rfc3987_syntax'] = None"
-_LAST_CELL = "from renbi_book.saved.trace import note_imports\nnote_imports()"
+_LAST_CELL = "from renbi_book.trace import note_imports\nnote_imports()"
 
 
 def own_kernel(folder: Path) -> dict[str, str]:

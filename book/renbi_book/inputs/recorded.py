@@ -1,7 +1,7 @@
 """Results on data that may not be shipped, read from `data/recorded`."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from io import StringIO
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +10,10 @@ from IPython import get_ipython
 from IPython.display import display
 
 from renbi.errors import RenbiError, notices
+from renbi_book import trace
 from renbi_book.inputs import sources
-from renbi_book.saved import trace
-from renbi_book.saved.recipes import recipe
-from renbi_book.showing.wording import listing, literal
+from renbi_book.inputs.recipes import recipe
+from renbi_book.wording import listing, literal
 
 if TYPE_CHECKING:
     from renbi_book.inputs.study import Study
@@ -87,6 +87,12 @@ class Recorded:
 
     def save(self, name: str, rows: pd.DataFrame) -> None:
         """Nothing to do: a summary reads the record itself."""
+
+
+def gathered(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """One table, with each data set's name in `data`."""
+    named = [rows.assign(data=data.name) for data, rows in zip(sets, frames, strict=True)]
+    return pd.concat(named, ignore_index=True)
 
 
 def _brief(value: Any) -> str:
