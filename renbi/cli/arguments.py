@@ -117,6 +117,13 @@ def _data(command: argparse.ArgumentParser) -> None:
     add("--item-separator", metavar="TEXT", help="what separates several items in one cell")
     for role in ("user", "item", "rating", "time"):
         add(f"--{role}-column", metavar="NAME", help="a name, or a number from 1")
+    add("--title-column", metavar="NAME", help="the items' titles, or none")
+    add(
+        "--where",
+        action="append",
+        metavar="COLUMN=VALUE",
+        help="keep only such rows, or drop them with !=; repeatable",
+    )
     add("--time-format", metavar="PATTERN", help="as for strptime, such as %%d/%%m/%%Y")
     add("--missing", metavar="TEXT", help="a cell that means no entry, such as 99")
     add("--delimiter", metavar="TEXT", help="what separates the fields")
