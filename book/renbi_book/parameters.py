@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
 from typing import Any
@@ -164,3 +165,28 @@ def checked(given: Mapping[str, Any]) -> dict[str, Any]:
     return {
         name: check(name, given.get(name, usual)) for name, (usual, check) in PARAMETERS.items()
     }
+
+
+def changes_for(declared: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the given values that a chapter declares, and that differ from its defaults."""
+    changes = {}
+    for name, default in declared.items():
+        if name in PARAMETERS:
+            _, check = PARAMETERS[name]
+            usual = default if default is ... else check(name, default)
+            if name in given and check(name, given[name]) != usual:
+                changes[name] = check(name, given[name])
+        elif name in given:
+            changes[name] = given[name] if isinstance(default, str) else _guessed(given[name])
+    return changes
+
+
+def _guessed(text: str) -> Any:
+    """A value of a reader's own parameter, in the type that papermill's -p would give it."""
+    constants = {"True": True, "False": False, "None": None}
+    if text in constants:
+        return constants[text]
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text

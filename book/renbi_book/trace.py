@@ -11,9 +11,10 @@ import site
 import sys
 import sysconfig
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+if TYPE_CHECKING:  # every kernel imports this file before it can answer
+    import pandas as pd
 
 DRAFT_VARIABLE = "RENBI_BUILD_DRAFT"
 NOTES, STEPS = "notes.jsonl", "steps.log"
@@ -23,7 +24,7 @@ def _draft() -> Path | None:
     return Path(os.environ[DRAFT_VARIABLE]) if DRAFT_VARIABLE in os.environ else None
 
 
-def save(name: str, rows: pd.DataFrame) -> None:
+def save(name: str, rows: "pd.DataFrame") -> None:
     """Keep these rows for the chapters that sum the book up."""
     if draft := _draft():
         # A reader may name one method with a number, and Parquet has no mixed columns.
@@ -49,13 +50,28 @@ def text_of(path: Path) -> str:
     return path.read_text("utf-8")
 
 
-def note_imports() -> None:
-    """The same for each file that it has imported, but for libraries, which have versions."""
+def load_ipython_extension(shell: Any) -> None:
+    """Note each file that the chapter imports, unless the chapter wrote that file itself."""
     libraries = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
-    for name, module in list(sys.modules.items()):
-        file = getattr(module, "__file__", None) or ""
-        if Path(file).is_file() and (name.startswith("renbi") or not file.startswith(libraries)):
-            note("file", file)
+    settled: set[Path] = set()
+
+    def note_writing(event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open":
+            file, mode, _ = arguments
+            if str(file).endswith(".py") and "w" in (mode or ""):
+                settled.add(Path(file).resolve())
+
+    def note_imports(_: Any) -> None:
+        for name, module in list(sys.modules.items()):
+            file = getattr(module, "__file__", None) or ""
+            if file.startswith(libraries) and not name.startswith("renbi"):
+                continue  # a library has a version
+            if Path(file).is_file() and Path(file).resolve() not in settled:
+                settled.add(Path(file).resolve())
+                note("file", str(Path(file).absolute()))
+
+    sys.addaudithook(note_writing)
+    shell.events.register("post_run_cell", note_imports)
 
 
 def log_steps() -> None:

@@ -4,7 +4,6 @@ import errno
 import json
 import logging
 import os
-import shutil
 import sys
 from pathlib import Path
 
@@ -13,25 +12,7 @@ from notebooks import write_chapter as chapter
 
 import renbi
 from renbi_book.building import build, site
-from renbi_book.inputs import sources
 from renbi_book.saved import running
-
-
-@pytest.fixture
-def root(tmp_path, monkeypatch):
-    root = tmp_path / "source"
-    shutil.copytree(sources.ROOT / "book/_static", root / "book/_static")
-    for name in ("_config.yml", "book/references.bib"):
-        shutil.copy(sources.ROOT / name, root / name)
-    (root / "_toc.yml").write_text(
-        "format: jb-book\nroot: book/index\n"
-        "parts:\n- chapters:\n  - file: book/one\n  - file: book/two"
-    )
-    (root / "book/index.md").write_text("# Front\n\nSee [one](one.md).\n")
-    chapter(root, "one", "a = -0.75", "print('a is', a)")
-    chapter(root, "two", "runs = 5", "print('runs is', runs)")
-    monkeypatch.setattr(sources, "ROOT", root)
-    return root
 
 
 def contents(folder):

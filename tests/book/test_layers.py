@@ -5,7 +5,7 @@ import ast
 from renbi_book.inputs import sources
 
 LAYERS = [
-    {"wording", "trace", "parameters", "measuring", "rivals"},
+    {"wording", "trace", "scratch", "parameters", "measuring", "rivals"},
     {"inputs", "paper"},
     {"data"},
     {"saved"},

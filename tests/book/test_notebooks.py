@@ -1,5 +1,6 @@
 """The chapters as notebooks: their style, and their shown code by itself."""
 
+import html
 import re
 import runpy
 import subprocess
@@ -19,6 +20,11 @@ EXPERIMENTS = [name for name in NOTEBOOKS if name not in ("speed", "provenance")
 
 def is_parameters(cell):
     return "parameters" in cell.metadata.get("tags", [])
+
+
+def doubts_a_record(notebook):
+    """The experiments whose records the page calls outdated, or of unknown age."""
+    return re.findall(r"record of (\w+) is", html.unescape(shown_as(notebook, "text/markdown")))
 
 
 def test_the_notebooks_pass_ruff(tmp_path):
@@ -84,7 +90,14 @@ def test_a_page_says_when_an_edit_has_outdated_its_record():
         return source.replace('"GRM": renbi.GRM(),', '"GRM": renbi.NBI(),')
 
     assert "outdated" not in shown_as(executed("netflix"), "text/plain")
-    assert "record of table is outdated" in shown_as(executed("netflix", edit), "text/plain")
+    assert doubts_a_record(executed("netflix", edit)) == ["table"]
+
+
+def test_an_outdated_record_is_noticed_though_the_page_escapes_its_name():
+    def edit(source):
+        return source.replace("def grm_readings(network):", "def grm_readings(network, more=0):")
+
+    assert doubts_a_record(executed("netflix", edit)) == ["grm_readings"]
 
 
 def test_a_first_build_shows_no_progress_bar_among_the_commands(tmp_path, monkeypatch):
@@ -104,7 +117,7 @@ def test_a_chapter_reads_whole_on_a_tiny_hostile_file(name, shop, common, kept_c
     markup = re.sub(r'"data:[^"]+"|<script[^>]*>.*?</script>', "", markup, flags=re.DOTALL)
     assert not re.search(r"\bnan\b|\binf\b|<i>|<b>|alert\(1\)<", words + markup)
     assert not re.search(r"\$\\bad|user \$x|shop \$1|`jam`|\*bun\*|\{\{a", words)
-    assert not re.search(r"record of \w+ is", words)  # outdated, or of unknown age
+    assert not doubts_a_record(notebook)
     assert "<small>paper" not in markup or name in ("netflix", "errata")
     assert "shop" not in words + markup or name not in ("netflix", "errata")
     assert not re.search(r"(?<![\d.])0(\.0)?% (better|worse)", words + markup)

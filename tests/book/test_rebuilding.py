@@ -4,16 +4,20 @@ import json
 import logging
 import re
 import shutil
-from contextlib import contextmanager
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import pytest
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
 from notebooks import write_chapter
 
 import renbi
 from renbi_book.building import build, site
 from renbi_book.inputs import sources
 from renbi_book.inputs.study import Study
-from renbi_book.saved import cache, running
+from renbi_book.saved import cache, running, sharing
 
 ALL = ["index", "table1", "netflix"]
 PRESENTER = """from renbi_book.showing import page
@@ -26,7 +30,7 @@ TABLE_1 = """import pandas as pd
 import my_method
 from renbi_book.chapters import table1 as show
 from renbi_book.showing import page
-%time rows = pd.DataFrame({"a": [a]})
+%time rows = pd.DataFrame({"a": [a * damping]})
 show.table(page.check(globals()), rows)"""
 NETFLIX = """from renbi_book.data import sample
 def table(network): return network
@@ -59,7 +63,7 @@ class Book:
 
     def outdated(self, **given):
         study = Study(dataset=self.data, **given)
-        kept = cache.Cache(self.out / cache.FOLDER_NAME, study)
+        kept = cache.Cache(self.out / cache.FOLDER_NAME)
         return [name for name in ALL if not kept.stamp(kept.run_of(name, study.given))]
 
     def page(self, name):
@@ -91,13 +95,14 @@ def built(tmp_path_factory, common):
     shutil.copy(sources.ROOT / "_config.yml", root)
     shutil.copy(common / "log.csv", book.data)
     (root / "_toc.yml").write_text(
-        "root: book/index\nparts:\n- chapters:\n  - file: book/table1\n  - file: book/netflix"
+        "format: jb-book\nroot: book/index\n"
+        "parts:\n- chapters:\n  - file: book/table1\n  - file: book/netflix"
     )
     (package / "chapters/table1.py").write_text(PRESENTER)
     (root / "book/my_method.py").write_text("POWER = 1")
     parameters = "dataset = 'movielens-100k'\na = -0.75"
     write_chapter(root, "index", parameters, INDEX)
-    write_chapter(root, "table1", parameters, TABLE_1)
+    write_chapter(root, "table1", f"{parameters}\ndamping = 1", TABLE_1)
     write_chapter(root, "netflix", "runs = 5", NETFLIX)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(root / "book"), prepend=":")
@@ -128,7 +133,7 @@ def test_new_prose_goes_around_the_kept_results(book):
 @pytest.mark.parametrize(
     ("name", "old", "new", "outdated"),
     [
-        ("book/table1.md", "[a]", "[a / 2]", ["index", "table1"]),
+        ("book/table1.md", "[a *", "[a /", ["index", "table1"]),
         ("book/my_method.py", "1", "2", ["index", "table1"]),
         ("book/index.md", "The summary", "A summary", ["index"]),
         ("book/netflix.md", "runs = 5", "runs = 3", ["index", "netflix"]),
@@ -162,18 +167,17 @@ def test_a_parameter_outdates_the_chapters_that_declare_it(book):
 
 
 def test_the_module_and_a_librarys_version_outdate_everything(book, monkeypatch, tmp_path):
-    versions = cache._libraries()
-    monkeypatch.setattr(cache, "_libraries", lambda: versions | {"a new one": "1"})
+    (tmp_path / "a_new_one-1.dist-info").mkdir()  # empty, as a failed install leaves it
+    monkeypatch.syspath_prepend(tmp_path)
     assert book.outdated() == []
-    monkeypatch.setattr(cache, "_libraries", lambda: versions | {"numpy": "1"})
+    (tmp_path / "numpy-1.dist-info").mkdir()
     assert book.outdated() == ALL
 
-    monkeypatch.setattr(cache, "_libraries", lambda: versions)
     shutil.copytree(renbi.__path__[0], tmp_path / "renbi", ignore=shutil.ignore_patterns("*.nb?"))
     monkeypatch.setattr(renbi, "__file__", str(tmp_path / "renbi/__init__.py"))
-    before = cache.Cache(book.out, Study()).run_of("netflix", {}).folder
+    before = cache.Cache(book.out).run_of("netflix", {}).folder
     (tmp_path / "renbi/metrics.py").write_text("edited")
-    assert cache.Cache(book.out, Study()).run_of("netflix", {}).folder != before
+    assert cache.Cache(book.out).run_of("netflix", {}).folder != before
 
 
 @pytest.mark.parametrize("name", ["receipt.json", "table_1.parquet", cache.NOTEBOOK, "notes.jsonl"])
@@ -187,7 +191,7 @@ def test_a_damaged_run_is_not_kept(book, name, content):
 
 
 def test_a_partial_build_brings_its_summary_along_which_shows_an_outdated_record(book):
-    with book.edited("book/table1.md", "[a]", "[a + 1.25]"):
+    with book.edited("book/table1.md", "[a *", "[1.25 + a *"):
         assert book.build("table1")[0] == ["table1", "index"]
     assert "The summary has 0.5" in book.page("index")
     assert "The record of table is outdated" in book.page("index")
@@ -208,10 +212,10 @@ def test_a_summary_alone_runs_the_real_chapter_and_stubs_are_named(book):
 def test_force_runs_again_and_an_interrupt_keeps_what_has_finished(book, monkeypatch):
     finish = running._finish
 
-    def interrupted(job):
+    def interrupted(job, kept):
         if job.run.chapter == "index":
             raise KeyboardInterrupt
-        finish(job)
+        finish(job, kept)
 
     monkeypatch.setattr(running, "_finish", interrupted)
     (receipt,) = book.out.glob(f"{cache.FOLDER_NAME}/netflix/*/receipt.json")
@@ -220,4 +224,89 @@ def test_force_runs_again_and_an_interrupt_keeps_what_has_finished(book, monkeyp
         book.build("netflix", force=True)
     assert json.loads(receipt.read_text())["stamp"] != before
     assert book.outdated() == ["index"]
-    assert not list(book.out.glob(f"{cache.FOLDER_NAME}/.draft*"))
+    assert not list(book.out.glob(f"{cache.FOLDER_NAME}/.renbi-*"))
+
+
+@pytest.mark.parametrize("is_undone_at_once", [False, True])
+@pytest.mark.parametrize(
+    "name",
+    ["book/my_method.py", "book/renbi_book/chapters/table1.py", "data/paper.toml", "../log.csv"],
+)
+def test_a_run_that_an_edit_overtook_is_not_kept(book, name, is_undone_at_once):
+    kept = cache.Cache(book.out / cache.FOLDER_NAME)
+    run = kept.run_of("table1", {"dataset": book.data})
+    draft = run.folder.rename(book.out / "draft")  # as if it were about to end
+    time.sleep(0.02)  # a file's times lag the clock by a tick
+    with ExitStack() as edits:
+        edits.enter_context(book.edited(name, "1", "2"))
+        if is_undone_at_once:
+            edits.close()
+        with pytest.raises(cache.Overtaken, match=Path(name).name):
+            kept.keep(run, draft)
+    assert book.outdated() == ["index", "table1"]
+
+
+def test_a_build_runs_again_what_a_switch_of_branch_overtook(book, monkeypatch):
+    job, finish = running._job, running._finish
+    branch = ExitStack()
+    edits = [("book/renbi_book/chapters/table1.py", "The table", "Another branch")]
+
+    def switching(*arguments):
+        if edits:
+            branch.enter_context(book.edited(*edits.pop()))
+        return job(*arguments)
+
+    def switching_back(*arguments):
+        branch.close()
+        finish(*arguments)
+
+    monkeypatch.setattr(running, "_job", switching)
+    monkeypatch.setattr(running, "_finish", switching_back)
+    ran, said = book.build("table1", force=True)
+    assert ran == ["table1", "table1", "index"]
+    assert "table1.py changed before table1 had finished" in said
+    assert "The table has" in book.page("table1")
+
+
+def test_a_renamed_partition_outdates_the_chapter_and_a_run_that_it_overtook(book, tmp_path):
+    for rating in (3, 5):
+        (folder := tmp_path / f"parts/rating={rating}").mkdir(parents=True)
+        (folder / "part-0.csv").write_text(f"user,item\nann,{rating}\n")
+
+    def now():
+        kept = cache.Cache(tmp_path / "cache")
+        return kept, kept.run_of("table1", {"dataset": tmp_path / "parts"})
+
+    kept, run = now()
+    time.sleep(0.02)
+    renamed = (tmp_path / "parts/rating=3").rename(tmp_path / "parts/rating=2.5")
+    assert now()[1].folder != run.folder
+    renamed.rename(tmp_path / "parts/rating=3")
+    assert now()[1].folder == run.folder
+    with kept.draft(run) as draft, pytest.raises(cache.Overtaken):
+        kept.keep(run, draft)
+
+
+def test_a_readers_own_parameter_reaches_their_chapter_and_its_summary(book):
+    assert book.build(damping="0.4")[0] == ["table1", "index"]
+    assert "The table has −0.3" in book.page("table1")
+    assert "The summary has -0.3" in book.page("index")
+    assert book.outdated() == ["index"]  # which must read the earlier run again
+    with pytest.raises(renbi.RenbiError, match="did you mean 'damping'"):
+        book.build(dumping="0.4")
+
+
+def test_a_summary_in_jupyter_shows_progress_and_keeps_its_runs(book, monkeypatch):
+    monkeypatch.delenv(cache.FOLDER_VARIABLE, raising=False)
+    InteractiveShell.instance()
+
+    def shown():
+        with capture_output() as captured:
+            assert sharing.result("table_1", Study(dataset=book.data))["a"].item() == -0.75
+        return [output.data.get("text/plain", "") for output in captured.outputs]
+
+    first = shown()
+    assert first[1].endswith("running table1")
+    assert first[-1] == ""
+    assert shown() == []
+    assert (book.root / "_build" / cache.FOLDER_NAME / "table1").is_dir()

@@ -1,30 +1,34 @@
 """`renbi book`: run what has changed with papermill, and render with Jupyter Book."""
 
 import copy
+import re
 import shutil
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
 import yaml
 
 from renbi.errors import RenbiError, notices
+from renbi.runtime import memory
 from renbi.runtime.blocks import threads
+from renbi_book import scratch
 from renbi_book.building import site
 from renbi_book.building.links import to_notebooks
 from renbi_book.inputs import contents, sources
 from renbi_book.inputs.study import Study
-from renbi_book.parameters import nearest
+from renbi_book.parameters import PARAMETERS, nearest
 from renbi_book.saved import running
-from renbi_book.saved.cache import FOLDER_NAME, NOTEBOOK, Cache, Run
+from renbi_book.saved.cache import FOLDER_NAME, NOTEBOOK, Cache, Overtaken, Run, undisturbed
 from renbi_book.saved.sharing import SUMMARIES
 from renbi_book.wording import counted, listing
 
 ALWAYS_RUN = "provenance"  # it describes the build itself
 _LONGEST = ("comparison", "spectral", "accuracy", "cubic", "time", "spectrum", "diversity")
 _FEWEST_LINKS = 5
+_CHAPTER_BYTES = 700e6  # the most that one takes on MovieLens-100K
 _LINKS_IN_MEMORY = 4_000_000  # chapters run side by side while their data adds up to less
 
 
@@ -33,34 +37,50 @@ def build(
 ) -> Path:
     """Build the site into `out/html`, and return its front page."""
     pages = contents.chapters()
-    chosen = {Path(chapter).stem for chapter in chapters} or set(pages)
-    for unknown in chosen - pages.keys():
-        raise nearest("chapter", unknown, pages)
+    chosen = {_named(chapter, pages) for chapter in chapters} or set(pages)
     chosen.add(ALWAYS_RUN)
-    study = Study(**given)
+    own = _readers_parameters(given, pages)
+    study = Study(**{name: value for name, value in given.items() if name not in own})
     _check_data(study)
     html = out / "html"
     site.check_destination(html)
 
-    cache = Cache(out / FOLDER_NAME, study)
+    folder = out / FOLDER_NAME
+    forgetting = Cache(folder)
     for chapter in chosen if force else [ALWAYS_RUN]:
-        cache.forget(chapter)
-    runs = [cache.run_of(chapter, study.given) for chapter in pages]
-    finished = _bring_up_to_date(runs, chosen, cache, _at_once(study))
+        forgetting.forget(chapter)
+    notebooks = undisturbed(partial(_executed, pages, chosen, study), folder, own)
 
-    with TemporaryDirectory(prefix="renbi-") as scratch:
-        stage = Path(scratch, "source")
+    with scratch.folder() as work:
+        stage = work / "source"
         _stage(stage)
-        for run in runs:
-            target = stage / f"{pages[run.chapter]}.ipynb"
-            target.with_suffix(".md").unlink()
-            nbformat.write(_with_outputs(run) if run in finished else _stub(run), target)
-            cache.prune(run.chapter)
+        for chapter, notebook in notebooks.items():
+            (stage / f"{pages[chapter]}.md").unlink(missing_ok=True)
+            nbformat.write(notebook, stage / f"{pages[chapter]}.ipynb")
         for path in [*stage.rglob("*.md"), *stage.rglob("*.ipynb")]:
             path.write_text(to_notebooks(path.read_text("utf-8"), pages), "utf-8")
         notices.info("rendering the site")
-        site.publish(_render(stage, Path(scratch, "render.log")), html)
+        site.publish(_render(stage, work / "render.log"), html)
     return html / "index.html"
+
+
+def _named(typed: str, chapters: Collection[str]) -> str:
+    """The chapter that this is the name or the file of."""
+    if contents.name_of(typed) in chapters:
+        return contents.name_of(typed)
+    for chapter in sorted(chapters, key=len):
+        if Path(chapter).name == Path(typed).stem:
+            return chapter
+    raise nearest("chapter", Path(typed).stem, chapters)
+
+
+def _readers_parameters(given: Mapping[str, Any], pages: Mapping[str, str]) -> dict[str, str]:
+    """The given parameters that are not the book's. Some chapter must declare each."""
+    own = {name: str(value) for name, value in given.items() if name not in PARAMETERS}
+    declared = [name for page in pages.values() for name in contents.declared(contents.read(page))]
+    for unknown in own.keys() - declared:
+        raise nearest("parameter", unknown, dict.fromkeys([*PARAMETERS, *declared]))
+    return own
 
 
 def _check_data(study: Study) -> None:
@@ -81,32 +101,40 @@ def _check_data(study: Study) -> None:
 
 def _at_once(study: Study) -> int:
     links = sum(data.size["links"] for data in (study, study.live_netflix) if data)
-    return min(threads(), _LINKS_IN_MEMORY // links + 1)
+    fitting = int(memory.budget() / _CHAPTER_BYTES)
+    return max(min(threads(), _LINKS_IN_MEMORY // links + 1, fitting), 1)
 
 
-def _bring_up_to_date(
-    runs: Sequence[Run], chosen: Collection[str], cache: Cache, at_once: int
-) -> list[Run]:
-    """Run the chosen chapters that are outdated. Return all the runs that now have results."""
+def _executed(
+    chapters: Collection[str], chosen: Collection[str], study: Study, cache: Cache
+) -> dict[str, nbformat.NotebookNode]:
+    """Run the chosen chapters that are outdated. Return each with its outputs, or its stub."""
+    runs = [cache.run_of(chapter, study.given) for chapter in chapters]
     kept = [run for run in runs if cache.stamp(run)]
     if kept:
         names = listing(run.chapter for run in kept)
         notices.info(f"kept {counted(len(kept), 'unchanged chapter')}: {names}")
     outdated = [run for run in runs if run not in kept]
     first = [run for run in outdated if run.chapter in chosen and run.chapter not in SUMMARIES]
-    running.run_chapters(sorted(first, key=_turn), cache, at_once)
+    running.run_chapters(sorted(first, key=_turn), cache, _at_once(study))
     # One at a time, or two summaries might both run a chapter that they lack.
     for run in outdated:
         if run.chapter in SUMMARIES and (run.chapter in chosen or cache.could_refresh(run)):
             running.run_chapters([run], cache)
 
-    finished = [run for run in runs if cache.stamp(run)]
-    if stubs := [run.chapter for run in runs if run not in finished]:
+    stubs = [run.chapter for run in runs if not cache.stamp(run)]
+    for chapter in set(stubs) & set(chosen):  # a summary, which ran a chapter on newer files
+        raise Overtaken(f"a file changed before {chapter} had finished")
+    if stubs:
         notices.warning(
             f"the site has only a stub for {listing(stubs)}, for want of a run with this code, "
             "data and parameters; name no chapter to run all that are outdated"
         )
-    return finished
+    notebooks = {}
+    for run in runs:
+        notebooks[run.chapter] = _stub(run) if run.chapter in stubs else _with_outputs(run)
+        cache.prune(run.chapter)
+    return notebooks
 
 
 def _turn(run: Run) -> int:
@@ -117,7 +145,13 @@ def _turn(run: Run) -> int:
 def _stage(stage: Path) -> None:
     ignore = shutil.ignore_patterns("*.ipynb", ".*", "renbi_book")
     shutil.copytree(sources.ROOT / "book", stage / "book", ignore=ignore)
-    shutil.copyfile(sources.ROOT / "_toc.yml", stage / "_toc.yml")
+    # A chapter that is listed with its ending becomes a notebook too.
+    toc = (sources.ROOT / "_toc.yml").read_text("utf-8-sig")
+    for page, path in contents.files().items():
+        toc = toc.replace(page + path.suffix, page)
+        if path.suffix == ".ipynb":
+            shutil.copyfile(path, stage / f"{page}.ipynb")
+    (stage / "_toc.yml").write_text(toc, "utf-8")
     config = yaml.safe_load((sources.ROOT / "_config.yml").read_text("utf-8"))
     config["execute"]["execute_notebooks"] = "off"
     (stage / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
@@ -132,7 +166,7 @@ def _with_outputs(run: Run) -> nbformat.NotebookNode:
     own_cells = iter(contents.code_cells(notebook))
     place = 0
     for ran in contents.code_cells(executed):
-        if contents.has_tag(ran, running.INJECTED):
+        if contents.has_tag(ran, contents.INJECTED):
             prompt = "Parameters changed for this build"
             ran.metadata.tags.append("hide-input")
             ran.metadata["mystnb"] = {"code_prompt_show": prompt, "code_prompt_hide": prompt}
@@ -145,7 +179,8 @@ def _with_outputs(run: Run) -> nbformat.NotebookNode:
 
 
 def _stub(run: Run) -> nbformat.NotebookNode:
-    title = run.notebook.cells[0].source.partition("\n")[0]
+    prose = "\n".join(cell.source for cell in run.notebook.cells if cell.cell_type == "markdown")
+    title = next(iter(re.findall("^# .+", prose, re.MULTILINE)), f"# {run.chapter}")
     words = (
         f"{title}\n\nThis chapter has not been run with this build's code, data and parameters. "
         f"Add `{run.chapter}` to the chapters that you give `renbi book`, or give it none to run "

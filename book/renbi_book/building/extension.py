@@ -1,35 +1,30 @@
 """The Sphinx extension that makes `jupyter-book build .` and `renbi book` give the same site."""
 
-import base64
 import json
 import os
-import re
-from contextlib import ExitStack, chdir
+from contextlib import ExitStack, chdir, suppress
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from myst_nb.sphinx_ import NbMetadataCollector
 from sphinx.application import Sphinx
 
-from renbi_book import trace
+from renbi_book import scratch, trace
 from renbi_book.building import links, site
 from renbi_book.inputs import contents
-from renbi_book.inputs.study import Study
 from renbi_book.saved import running
-from renbi_book.saved.cache import FOLDER_VARIABLE, Cache
+from renbi_book.saved.cache import FOLDER_VARIABLE, Cache, Overtaken
 from renbi_book.saved.sharing import CHAPTERS, SUMMARIES
 
-_EMBEDDED = re.compile(r'"data:[\w/+]+;base64,([\w+/=]+)" data-name="([\w.-]+)"')
-_NUMBERS = re.compile(r'<span data-csv=("[^"]+") data-name=("[\w.-]+")></span>')
 _scratch = ExitStack()  # the folders of one build
 
 
 def _start(app: Sphinx) -> None:
     html = Path(app.outdir)
+    site.remove_leftovers(html)
     foreign = site.foreign_files(html)
-    folder = Path(_scratch.enter_context(TemporaryDirectory(prefix="renbi-")))
+    folder = _scratch.enter_context(scratch.folder())
     os.environ.update({FOLDER_VARIABLE: str(folder)}, **running.own_kernel(folder))
 
     def finish(*_: Any) -> None:
@@ -41,17 +36,17 @@ def _start(app: Sphinx) -> None:
 
 
 def _summaries_last(app: Sphinx, env: Any, pages: list[str]) -> None:
-    pages.sort(key=lambda page: Path(page).name in SUMMARIES)
+    pages.sort(key=lambda page: contents.name_of(page) in SUMMARIES)
 
 
 def _before_chapter(app: Sphinx, page: str, _: list[str]) -> None:
     """Let a chapter that Sphinx is about to run save its results, so that no summary repeats it."""
     os.environ.pop(trace.DRAFT_VARIABLE, None)
     source = Path(app.env.doc2path(page))
-    if source.suffix == ".md" and source.stem in CHAPTERS.values():
+    if contents.name_of(page) in CHAPTERS.values():
         with chdir(source.parent):  # where the chapter runs
-            cache = Cache(Path(os.environ[FOLDER_VARIABLE]), Study())
-            run = cache.run_of(source.stem, {})
+            cache = Cache(Path(os.environ[FOLDER_VARIABLE]))
+            run = cache.run_of(contents.name_of(page), {})
         draft = _scratch.enter_context(cache.draft(run))
         os.environ[trace.DRAFT_VARIABLE] = str(draft)
         app.env.temp_data["keep"] = partial(cache.keep, run, draft)
@@ -59,7 +54,8 @@ def _before_chapter(app: Sphinx, page: str, _: list[str]) -> None:
 
 def _after_chapter(app: Sphinx, _: Any) -> None:
     if keep := app.env.temp_data.get("keep"):
-        keep()
+        with suppress(Overtaken):  # a summary will run the chapter again
+            keep()
 
 
 def _every_page_is_stale(app: Sphinx, env: Any, *_: Any) -> list[str]:
@@ -78,28 +74,6 @@ def _note_run_time(app: Sphinx, _: Any) -> None:
             "succeeded": True,
         }
         NbMetadataCollector.set_exec_data(env, env.docname, data)
-
-
-def _offer_files(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
-    """Turn embedded figures and CSV into files, and offer the executed notebook."""
-    html = Path(app.outdir)
-
-    def extract(match: re.Match[str]) -> str:
-        name = f"_results/{Path(page).name}/{match[2]}"
-        (html / name).parent.mkdir(parents=True, exist_ok=True)
-        (html / name).write_bytes(base64.b64decode(match[1]))
-        return f'"{context["pathto"](name, 1)}" data-name="{match[2]}"'
-
-    if "body" in context:
-        body = _EMBEDDED.sub(extract, context["body"])
-        context["body"] = _NUMBERS.sub(r"<a href=\1 download=\2>Download CSV</a>", body)
-    executed = html.parent / "jupyter_execute" / f"{page}.ipynb"
-    if context.get("page_source_suffix") == ".md" and executed.exists():
-        context["ipynb_source"] = f"{page}.ipynb"
-        (html / "_sources" / page).parent.mkdir(parents=True, exist_ok=True)
-        chapters = [path.stem for path in executed.parent.glob("*.ipynb")]
-        text = links.to_notebooks(executed.read_text("utf-8"), chapters)
-        (html / "_sources" / f"{page}.ipynb").write_text(text, "utf-8")
 
 
 def _wrap_notebooks(html: Path) -> None:
@@ -132,7 +106,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _before_chapter)
     app.connect("doctree-read", _after_chapter)
     app.connect("doctree-read", _note_run_time, priority=900)
-    app.connect("html-page-context", _offer_files, priority=400)
     app.connect("html-page-context", _link_to_repository, priority=600)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}

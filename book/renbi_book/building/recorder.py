@@ -11,7 +11,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
@@ -20,6 +19,7 @@ import pandas as pd
 from renbi import RenbiError, __version__, load
 from renbi.reading import checksum
 from renbi.runtime.cores import threads
+from renbi_book import scratch
 from renbi_book.inputs import contents, recorded
 from renbi_book.inputs.plans import PLANS
 from renbi_book.inputs.recipes import recipe
@@ -85,8 +85,8 @@ def record(paths: Mapping[str, str], only: Sequence[str] = ()) -> None:
     for key, path in paths.items():
         _begin(Source(key, path), is_whole=not only)
 
-    with TemporaryDirectory(prefix="renbi-") as scratch:
-        cache = Cache(Path(scratch), Study())
+    with scratch.folder() as folder:
+        cache = Cache(folder)
         for chapter in dict.fromkeys(CHAPTERS[name] for name in chosen):
             names = [name for name in chosen if CHAPTERS[name] == chapter]
             running.run_chapters([_recording(cache.run_of(chapter, {}), paths, names)], cache)

@@ -4,9 +4,10 @@ import json
 import shutil
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from renbi.errors import RenbiError
+from renbi.runtime import interrupts
+from renbi_book import scratch
 
 MANIFEST = ".renbi-files.json"
 
@@ -28,6 +29,14 @@ def write_manifest(html: Path, own: set[str]) -> None:
     (html / MANIFEST).write_text(json.dumps(sorted(own), indent=0), "utf-8")
 
 
+def remove_leftovers(html: Path) -> None:
+    """What a build was working with when it was killed."""
+    scratch.sweep(html)
+    for folder in html.glob(".renbi-????????/"):  # as version 0.2 named it
+        if {path.name for path in folder.iterdir()} <= {"new", "old"}:
+            shutil.rmtree(folder)
+
+
 def _refuse_clashes(html: Path, clashes: set[str]) -> None:
     if clashes:
         raise RenbiError(
@@ -40,11 +49,13 @@ def check_destination(html: Path) -> None:
     """Fail now, not after the chapters have run."""
     if html.exists() and not html.is_dir():
         raise RenbiError(f"{html} is a file; move it, or choose another --out")
+    remove_leftovers(html)
     _refuse_clashes(html, foreign_files(html) & {"index.html"})
     folder = html if html.exists() else html.parent
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        TemporaryDirectory(dir=folder).cleanup()
+        with scratch.folder(folder):
+            pass
     except OSError as error:
         raise RenbiError(f"cannot write to {folder}: {error.strerror}") from None
 
@@ -54,14 +65,15 @@ def publish(built: Path, html: Path) -> None:
 
     The folder itself stays, since it may be a mount point, and so does every file that is not ours.
     """
+    remove_leftovers(html)
     foreign = foreign_files(html)
     _refuse_clashes(html, {name for name in foreign if (built / name).exists()})
     outdated = sorted(files(html) - foreign)
     if (html / MANIFEST).exists():
         outdated.append(MANIFEST)
     html.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".renbi-", dir=html) as scratch:
-        new, old = Path(scratch, "new"), Path(scratch, "old")
+    with interrupts.deferred(), scratch.folder(html) as work:
+        new, old = work / "new", work / "old"
         shutil.copytree(built, new)
         moves = [(html / name, old / name) for name in outdated]
         moves += [(new / name, html / name) for name in [MANIFEST, *sorted(files(new))]]

@@ -49,11 +49,6 @@ class Study:
     def checksum(self) -> str:
         return checksum(self.parameters["dataset"])
 
-    @cached_property
-    def fingerprint(self) -> list[Any]:
-        """Changes whenever the data does. Titles may come from a file beside the named one."""
-        return [self.checksum, sorted(self.rows.titles.items())]
-
     @property
     def rule(self) -> str:
         """Which rows are links, in words."""

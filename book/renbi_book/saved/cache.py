@@ -9,29 +9,36 @@ import hashlib
 import json
 import shutil
 import sys
+import time
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache
-from importlib.metadata import distributions
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeVar
+from urllib.parse import quote
 
 from nbformat import NotebookNode
 
-from renbi_book import trace
+from renbi.errors import RenbiError, notices
+from renbi_book import scratch, trace
 from renbi_book.inputs import contents, sources
 from renbi_book.inputs.recorded import RECORDED
-from renbi_book.inputs.study import Study
-from renbi_book.parameters import PARAMETERS, checked
+from renbi_book.parameters import changes_for
 
 FOLDER_NAME = ".renbi-cache"
 FOLDER_VARIABLE = "RENBI_BUILD_CACHE"  # names the cache to the chapters of a build
+OWN_VARIABLE = "RENBI_BUILD_PARAMETERS"  # gives them the parameters that a reader has added
 NOTEBOOK = "executed.ipynb"
 _RECEIPT = "receipt.json"
 _RUNS_KEPT = 4  # of one chapter: a summary may read it under other parameters than its page has
+_TRIES = 3
+
+Result = TypeVar("Result")
+
+
+class Overtaken(RenbiError):
+    """A file changed under a run, which may have read either version."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,39 +49,51 @@ class Run:
     notebook: NotebookNode
     changes: dict[str, Any]  # the parameters that differ from the chapter's own
     folder: Path
+    data: list[Path]
 
 
 class Cache:
-    """It sees the files as they were when it was made, so an edit during a run outdates the run."""
+    """It sees the files as they were when it was made, and keeps no run that saw them otherwise.
 
-    def __init__(self, folder: Path, study: Study) -> None:
+    `own` has the values of parameters that are not the book's, but some chapter's own.
+    """
+
+    def __init__(self, folder: Path, own: Mapping[str, str] | None = None) -> None:
         self.folder = folder.absolute()
+        self.own = dict(own or {})
+        self._made = time.time()
+        self._libraries = sources.libraries()
         self._checksums = sources.checksums()
         self._under_every_chapter = [  # a run notes the book's code and records itself
-            checksum
-            for path, checksum in sorted(self._checksums.items())
+            path
+            for path in sorted(self._checksums)
             if not (path.is_relative_to(RECORDED) or _is_book_code(path))
         ]
-        self._studies = {_source(study.parameters): study}  # so that no data is read twice
 
     def run_of(self, chapter: str, given: Mapping[str, Any]) -> Run:
         """Of the given parameters, a chapter takes those that it declares."""
         notebook = contents.read(f"book/{chapter}")
-        own = {name: v for name, v in contents.declared(notebook).items() if name in PARAMETERS}
-        usual, wanted = checked(own), checked(own | dict(given))
-        changes = {name: wanted[name] for name in own if wanted[name] != usual[name]}
+        declared = contents.declared(notebook)
+        changes = changes_for(declared, self.own | dict(given))
         cells = [(cell.source, cell.metadata.get("tags")) for cell in contents.code_cells(notebook)]
-        study = self._studies.setdefault(_source(wanted), Study(**wanted))
-        data = []
-        if "dataset" in own:
-            data.append(study.fingerprint)
-        if "netflix" in own and study.live_netflix:
-            data.append(study.live_netflix.fingerprint)
+        values = declared | changes
+        data = [
+            *sources.data_paths(values.get("dataset")),
+            *sources.data_paths(values.get("netflix")),
+        ]
+        files = {str(path): self._checksum(path) for path in self._under_every_chapter + data}
         # A run notes its files by their whole paths, so it is of no use to a copy of the book.
-        place = [str(sources.PACKAGE), sys.version]
-        facts = json.dumps([cells, changes, data, self._under_every_chapter, place])
+        facts = json.dumps([cells, changes, files, str(sources.PACKAGE), sys.version])
         key = hashlib.sha256(facts.encode()).hexdigest()[:32]
-        return Run(chapter, notebook, changes, self.folder / chapter / key)
+        return Run(chapter, notebook, changes, self._shelf(chapter) / key, data)
+
+    def _shelf(self, chapter: str) -> Path:
+        return self.folder / quote(chapter, safe="")
+
+    def _checksum(self, path: Path) -> str:
+        if path not in self._checksums:  # such as a data set, or a reader's own module
+            self._checksums[path] = _checksum_now(path)
+        return self._checksums[path]
 
     def stamp(self, run: Run) -> str | None:
         """What tells the kept run from any other. None if there is none that is up to date."""
@@ -103,7 +122,7 @@ class Cache:
                 receipt["stamp"]
                 and receipt["made"] == _contents(run.folder)
                 and receipt["read"] == self._files_read(run.folder)
-                and receipt["libraries"].items() <= _libraries().items()
+                and receipt["libraries"].items() <= self._versions().items()
             )
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return None
@@ -111,9 +130,10 @@ class Cache:
 
     def _files_read(self, folder: Path) -> dict[str, str]:
         paths = [Path(name).resolve() for name in trace.notes(folder, "file")]
-        for path in set(paths) - self._checksums.keys():  # such as a reader's own module
-            self._checksums[path] = sources.file_checksum(path)
-        return {str(path): self._checksums[path] for path in paths}
+        return {str(path): self._checksum(path) for path in paths}
+
+    def _versions(self) -> dict[str, str]:
+        return {name: folder.name for name, folder in self._libraries.items()}
 
     @contextmanager
     def draft(self, run: Run) -> Iterator[Path]:
@@ -122,36 +142,66 @@ class Cache:
             if not folder.is_dir():
                 _remove(folder)
                 folder.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".draft-", dir=self.folder) as scratch:
-            (draft := Path(scratch, "run")).mkdir()
+        with scratch.folder(self.folder) as own:
+            (draft := own / "run").mkdir()
             (draft / trace.NOTES).touch()
             yield draft
 
+    def refuse_if_overtaken(self, run: Run, draft: Path) -> None:
+        """An edit that was undone leaves the checksum as it was, but not the file's times."""
+        noted = [Path(name).resolve() for name in trace.notes(draft, "file")]
+        for path in [*self._under_every_chapter, *run.data, *noted, *self._libraries.values()]:
+            if _touched_since(self._made, path) or self._checksum(path) != _checksum_now(path):
+                raise Overtaken(f"{path} changed before {run.chapter} had finished")
+
     def keep(self, run: Run, draft: Path) -> None:
+        self.refuse_if_overtaken(run, draft)
         if self.stamp(run):  # another process was quicker, and may be reading its results
             return
         receipt = {
             "stamp": uuid.uuid4().hex,
             "made": _contents(draft),
             "read": self._files_read(draft),
-            "libraries": _libraries(),
+            "libraries": self._versions(),
         }
         (draft / _RECEIPT).write_text(json.dumps(receipt), "utf-8")
         _remove(run.folder)
         draft.rename(run.folder)
 
     def forget(self, chapter: str) -> None:
-        _remove(self.folder / chapter)
+        _remove(self._shelf(chapter))
 
     def prune(self, chapter: str) -> None:
-        """Drop all but a chapter's most recently used runs."""
-        runs = sorted(self.folder.glob(f"{chapter}/*"), key=lambda path: path.lstat().st_mtime)
-        for folder in runs[:-_RUNS_KEPT]:
+        """Drop all but a chapter's most recently used runs, and what killed builds have left."""
+        runs = sorted(self._shelf(chapter).glob("*"), key=lambda path: path.lstat().st_mtime)
+        unnamed_drafts = self.folder.glob(".draft-*")  # of version 0.2
+        for folder in [*runs[:-_RUNS_KEPT], *unnamed_drafts]:
             _remove(folder)
+        scratch.sweep(self.folder)
 
 
-def _source(parameters: Mapping[str, Any]) -> str:
-    return repr([parameters[name] for name in ("dataset", "hints", "netflix")])
+def undisturbed(work: Callable[[Cache], Result], folder: Path, own: Mapping[str, str]) -> Result:
+    """Do some work with the cache, and start again from the new files if an edit overtakes it."""
+    for _ in range(_TRIES - 1):
+        try:
+            return work(Cache(folder, own))
+        except Overtaken as edit:
+            notices.warning(f"{edit}, so that run is dropped and starts again")
+    return work(Cache(folder, own))
+
+
+def _checksum_now(path: Path) -> str:
+    return sources.file_checksum(path) if path.is_file() else "no file"
+
+
+def _touched_since(moment: float, path: Path) -> bool:
+    """A time that is still to come tells only of a wrong clock."""
+    try:
+        statuses = path.stat(), path.lstat()  # a link may have pointed elsewhere meanwhile
+    except OSError:
+        return True
+    times = [when for status in statuses for when in (status.st_mtime, status.st_ctime)]
+    return any(moment <= when <= time.time() for when in times)
 
 
 def _is_book_code(path: Path) -> bool:
@@ -162,12 +212,6 @@ def _is_book_code(path: Path) -> bool:
 def _contents(folder: Path) -> dict[str, str]:
     paths = [path for path in folder.iterdir() if path.name != _RECEIPT]
     return {path.name: sources.file_checksum(path) for path in paths}
-
-
-@cache
-def _libraries() -> dict[str, str]:
-    """Every installed version. The first on the path wins, as it does in an import."""
-    return {own.name: own.version for own in reversed(list(distributions())) if own.name}
 
 
 def _remove(path: Path) -> None:

@@ -1,12 +1,12 @@
 """Run chapters with papermill, several at once, and say how far each has come."""
 
-import copy
 import json
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import entry_points
@@ -20,20 +20,20 @@ import yaml
 from renbi.errors import RenbiError, notices
 from renbi.runtime.blocks import threads
 from renbi_book import trace
-from renbi_book.inputs.contents import code_cells, has_tag
-from renbi_book.saved.cache import FOLDER_VARIABLE, NOTEBOOK, Cache, Run
+from renbi_book.inputs.contents import INJECTED, code_cells, has_tag
+from renbi_book.saved.cache import FOLDER_VARIABLE, NOTEBOOK, OWN_VARIABLE, Cache, Run
 
-INJECTED = "injected-parameters"  # papermill's tag
 _REPORT_SECONDS = 10
+_MOST_STARTS = 3
 # JupyterLab installs this checker of addresses, which takes seconds to import and is not needed.
 _SKIP_SLOW_IMPORT = "import sys; sys.modules['rfc3987_syntax'] = None"
-_LAST_CELL = "from renbi_book.trace import note_imports\nnote_imports()"
 
 
 def own_kernel(folder: Path) -> dict[str, str]:
     """An environment in which Jupyter's `python3` is this Python, whatever else is installed."""
     (spec := folder / "kernels" / "python3").mkdir(parents=True, exist_ok=True)
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    argv += [f"--ext={trace.__name__}", "--IPKernelApp.reraise_ipython_extension_failures=True"]
     kernel = {"argv": argv, "display_name": "Python 3", "language": "python"}
     (spec / "kernel.json").write_text(json.dumps(kernel), "utf-8")
     searched = filter(None, [str(folder), os.environ.get("JUPYTER_PATH")])
@@ -77,40 +77,57 @@ class _Job:
     steps_reported: int = 0
 
 
-def run_chapters(runs: Sequence[Run], cache: Cache, at_once: int = 1) -> None:
+def run_chapters(
+    runs: Sequence[Run],
+    cache: Cache,
+    at_once: int = 1,
+    report: Callable[[str], None] = notices.info,
+) -> None:
     """Each one goes into the cache as it ends, so that an error in the next loses nothing."""
     waiting = list(runs)
     at_once = min(at_once, len(waiting))
     running: list[_Job] = []
+    starts: Counter[Run] = Counter()
     reported = time.monotonic()
     with ExitStack() as stack:
         while waiting or running:
             while waiting and len(running) < at_once:
                 run = waiting.pop(0)
-                count = f"[{len(runs) - len(waiting)}/{len(runs)}] " if len(runs) > 1 else ""
-                notices.info(f"{count}running {run.chapter}")
+                starts[run] += 1
+                count = f"[{len(starts)}/{len(runs)}] " if len(runs) > 1 else ""
+                report(f"{count}running {run.chapter}")
                 running.append(stack.enter_context(_job(run, cache, max(threads() // at_once, 1))))
                 reported = time.monotonic()
             time.sleep(0.1)
             for job in [job for job in running if job.process.poll() is not None]:
                 running.remove(job)
-                _finish(job)
-                cache.keep(job.run, job.draft)
+                if _never_started(job) and starts[job.run] < _MOST_STARTS:
+                    report(f"the kernel of {job.run.chapter} did not start; trying again")
+                    waiting.insert(0, job.run)
+                else:
+                    _finish(job, cache)
             if running and time.monotonic() - reported > _REPORT_SECONDS:
-                notices.info("    " + "; ".join(map(_progress, running)))
+                report("    " + "; ".join(map(_progress, running)))
                 reported = time.monotonic()
+
+
+def _never_started(job: _Job) -> bool:
+    """Kernels that start together may pick the same port, and one then fails before any cell."""
+    if job.process.returncode == 0:
+        return False
+    cells = nbformat.read(job.draft / NOTEBOOK, as_version=4).cells
+    return not any(cell.metadata.get("papermill", {}).get("start_time") for cell in cells)
 
 
 @contextmanager
 def _job(run: Run, cache: Cache, thread_count: int) -> Iterator[_Job]:
     with cache.draft(run) as draft:
         scratch, path = draft.parent, str(draft / NOTEBOOK)
-        notebook = copy.deepcopy(run.notebook)
-        notebook.cells.append(nbformat.v4.new_code_cell(_LAST_CELL))
-        nbformat.write(notebook, path)
+        nbformat.write(run.notebook, path)
         (scratch / "values.yml").write_text(yaml.safe_dump(run.changes), "utf-8")
         environment = own_kernel(scratch)
         environment |= {FOLDER_VARIABLE: str(cache.folder), trace.DRAFT_VARIABLE: str(draft)}
+        environment[OWN_VARIABLE] = json.dumps(cache.own)
         for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
             environment[f"{library}_NUM_THREADS"] = str(thread_count)
         # Papermill would read braces in a folder's name as a template.
@@ -122,7 +139,7 @@ def _job(run: Run, cache: Cache, thread_count: int) -> Iterator[_Job]:
 
 def _unfinished(notebook: Any) -> tuple[int, int, Any] | None:
     """The number of the code cell that runs or has failed, their count, and that cell."""
-    code = [cell for cell in code_cells(notebook)[:-1] if not has_tag(cell, INJECTED)]
+    code = [cell for cell in code_cells(notebook) if not has_tag(cell, INJECTED)]
     for position, cell in enumerate(code, 1):
         if cell["metadata"].get("papermill", {}).get("status") in ("failed", "running"):
             return position, len(code), cell
@@ -141,9 +158,10 @@ def _progress(job: _Job) -> str:
     return words
 
 
-def _finish(job: _Job) -> None:
+def _finish(job: _Job, cache: Cache) -> None:
     notebook = nbformat.read(job.draft / NOTEBOOK, as_version=4)
     if job.process.returncode:
+        cache.refuse_if_overtaken(job.run, job.draft)  # half an edit may be the cause
         log = (job.draft.parent / "log").read_text("utf-8", "replace")
         place, cause = "", log.strip().rpartition("\n")[2]
         if found := _unfinished(notebook):
@@ -152,7 +170,7 @@ def _finish(job: _Job) -> None:
             place = f" in code cell {position} ({opening})"
             cause = next((f"{o.ename}: {o.evalue}" for o in cell.outputs if "ename" in o), cause)
         raise RenbiError(f"chapter {job.run.chapter} failed{place}:\n{cause}")
-    notebook.cells.pop()  # our own last cell
     # Papermill's record names scratch paths, which have no place in a download.
     notebook.metadata["papermill"] = {"duration": time.monotonic() - job.start}
     nbformat.write(notebook, job.draft / NOTEBOOK)
+    cache.keep(job.run, job.draft)

@@ -1,14 +1,20 @@
 """How the summaries read what the other chapters found."""
 
+import json
 import logging
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
+from IPython import get_ipython
+from IPython.display import display
+from platformdirs import user_cache_path
 
-from renbi.errors import RenbiError
+from renbi.errors import RenbiError, notices
 from renbi_book import trace
 from renbi_book.inputs import recorded, sources
 from renbi_book.inputs.plans import with_record_of
@@ -16,7 +22,7 @@ from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
 from renbi_book.parameters import nearest
 from renbi_book.saved import running
-from renbi_book.saved.cache import FOLDER_NAME, FOLDER_VARIABLE, Cache
+from renbi_book.saved.cache import FOLDER_NAME, FOLDER_VARIABLE, OWN_VARIABLE, Cache, undisturbed
 
 # Each result, and the chapter that saves it or reads its record.
 CHAPTERS = {
@@ -83,23 +89,53 @@ def _record(name: str, data: Recorded, folder: Path) -> pd.DataFrame:
 
 
 def _finished(chapter: str, study: Study) -> Path:
-    kept = Cache(_cache_folder(), study)  # a new one, since a kernel in Jupyter outlives edits
-    run = kept.run_of(chapter, study.given)
-    if not kept.stamp(run):
-        logging.getLogger("renbi.steps").debug("running %s", chapter)
-        running.run_chapters([run], kept)
-    trace.note("run", [chapter, study.given, kept.stamp(run)])
-    return run.folder
+    def run_if_outdated(kept: Cache) -> Path:
+        run = kept.run_of(chapter, study.given)
+        if not kept.stamp(run):
+            logging.getLogger("renbi.steps").debug("running %s", chapter)
+            with _progress_line() as report:
+                running.run_chapters([run], kept, report=report)
+            kept.prune(chapter)
+        trace.note("run", [chapter, study.given, kept.stamp(run)])
+        return run.folder
+
+    own = json.loads(os.environ.get(OWN_VARIABLE, "{}"))
+    return undisturbed(run_if_outdated, _cache_folder(), own)
+
+
+@contextmanager
+def _progress_line() -> Iterator[Callable[[str], None]]:
+    """A line in the running cell, which is gone afterwards. A build reports for itself."""
+    if FOLDER_VARIABLE in os.environ or get_ipython() is None:
+        yield notices.info
+        return
+    line = display({"text/plain": ""}, raw=True, display_id=True)
+
+    def report(words: str) -> None:
+        words = f"This page needs other chapters' results, which are then kept: {words.strip()}"
+        line.update({"text/plain": words}, raw=True)
+
+    try:
+        yield report
+    finally:
+        line.update({}, raw=True)
 
 
 def _cache_folder() -> Path:
-    """That of the build that is running, or else of the checkout's last, or else a passing one."""
+    """That of the build that is running, or else the checkout's, or else one of the user's."""
     if FOLDER_VARIABLE in os.environ:
         return Path(os.environ[FOLDER_VARIABLE])
-    last = sources.ROOT / "_build" / FOLDER_NAME
-    return last if last.is_dir() and os.access(last, os.W_OK) else Path(_scratch().name)
+    places = [user_cache_path("renbi") / "chapters"]
+    if not sources.ROOT.is_relative_to(sources.PACKAGE):
+        places.insert(0, sources.ROOT / "_build" / FOLDER_NAME)
+    for folder in places:
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    return Path(_passing_folder().name)
 
 
 @cache
-def _scratch() -> TemporaryDirectory:
+def _passing_folder() -> TemporaryDirectory:
     return TemporaryDirectory(prefix="renbi-")

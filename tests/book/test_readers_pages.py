@@ -1,0 +1,89 @@
+"""Pages and parameters of a reader's own."""
+
+import nbformat
+import pytest
+from notebooks import HEADER, write_chapter
+
+import renbi
+from renbi_book.building import build
+from renbi_book.inputs import contents
+from renbi_book.parameters import changes_for
+
+TOC = """format: jb-book
+root: book/index
+parts:
+- chapters:
+  - file: book/one
+    sections:
+    - file: book/two
+  - file: book/marked.md
+  - file: book/extra/one
+  - url: https://example.org/
+    title: Elsewhere
+  - file: book/saved.ipynb
+  - glob: book/more/*
+"""
+
+
+@pytest.fixture
+def own_pages(root):
+    for folder in ("extra", "more"):
+        (root / "book" / folder).mkdir()
+    (root / "_toc.yml").write_text(TOC)
+    write_chapter(root, "extra/one", "damping = 0.5", "print('damping is', damping * 2)")
+    write_chapter(root, "more/last", "", "print('globbed', 1 + 1)")
+    with (root / "book/extra/one.md").open("a") as page:
+        page.write("\nSee [the first](../one.md) and [the last](../more/last.md).\n")
+    code = "```{code-cell}\nprint('marked', 1 + 2)\n```"
+    (root / "book/marked.md").write_text(f"{HEADER}\n# Marked\n\n{code}\n", "utf-8-sig")
+    cells = [nbformat.v4.new_markdown_cell("# Saved"), nbformat.v4.new_code_cell("print(6 * 707)")]
+    metadata = {"kernelspec": {"name": "conda-env-mine", "display_name": "Mine"}}
+    saved = nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+    nbformat.write(saved, root / "book/saved.ipynb")
+    return root
+
+
+def test_every_way_to_list_a_notebook_runs_it(own_pages, tmp_path):
+    html = build.build([], {"damping": "0.3"}, tmp_path / "out").parent
+    outputs = {
+        "one": "a is -0.75",
+        "two": "runs is 5",
+        "marked": "marked 3",
+        "extra/one": "damping is 0.6",
+        "saved": "4242",
+        "more/last": "globbed 2",
+    }
+    for name, output in outputs.items():
+        assert output in (html / f"book/{name}.html").read_text("utf-8")
+    assert 'href="https://example.org/"' in (html / "book/index.html").read_text("utf-8")
+
+
+def test_a_chapter_goes_by_its_name_or_its_file(own_pages):
+    typed = ["one", "book/one.md", "extra/one", "book/extra/one.md", "last", "saved.ipynb"]
+    named = [build._named(words, contents.chapters()) for words in typed]
+    assert named == ["one", "one", "extra/one", "extra/one", "more/last", "saved"]
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ("file: book/gone", "lists book/gone, but there is no such"),
+        ("file: notes/mine", "must be in the folder book/"),
+        ("flie: book/one", "cannot read _toc.yml"),
+        ("file: [", "cannot read _toc.yml"),
+        ("file: book/broken.ipynb", "cannot read book/broken.ipynb"),
+    ],
+)
+def test_a_page_that_cannot_be_built_is_named(root, tmp_path, entry, message):
+    (root / "_toc.yml").write_text(f"format: jb-book\nroot: book/index\nchapters:\n- {entry}")
+    (root / "book/broken.ipynb").write_text("{")
+    with pytest.raises(renbi.RenbiError, match=message):
+        build.build([], {}, tmp_path / "out")
+
+
+def test_a_parameters_cell_may_hold_any_code_and_values_get_papermills_types(root):
+    cell = "%matplotlib inline\na = -3 / 4\nscale: float = np.pi\nlabel = ''\nn = flag = None"
+    write_chapter(root, "one", cell, "")
+    declared = contents.declared(contents.read("book/one"))
+    given = {"a": "-0.75", "scale": "0.5", "label": "007", "n": "3", "flag": "True", "runs": 2}
+    assert changes_for(declared, given) == {"scale": 0.5, "label": "007", "n": 3, "flag": True}
