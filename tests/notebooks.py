@@ -41,6 +41,14 @@ def executed(name, edit=lambda source: source, **parameters):
     return {"cells": cells, "names": names}
 
 
+def captured(show):
+    """The markup that a presenter shows."""
+    InteractiveShell.instance()
+    with capture_output() as shown:
+        show()
+    return [output.data["text/html"] for output in shown.outputs]
+
+
 @cache
 def variables(name, dataset):
     """Those of a chapter after a quick run: its functions take one split of any other network."""

@@ -29,6 +29,21 @@ def nearest(kind: str, name: str, names: Iterable[str]) -> RenbiError:
     )
 
 
+def in_books_terms(message: str) -> str:
+    """The reader's advice names flags, which the book takes as parameters."""
+    flags = {f"--{hint.replace('_', '-')}": hint for hint in vars(Hints())}
+    flags["--no-header"] = "header"
+    named = dict.fromkeys(flag for flag in re.findall(r"--[a-z-]+", message) if flag in flags)
+    message = message.replace("--min-rating", "-p min_rating")
+    if not named:
+        return message
+    hints = ", ".join(f"{flags[flag]}: ..." for flag in named)
+    for flag in named:
+        is_negated = flag == "--no-header"
+        message = message.replace(flag, f"the hint {flags[flag]}{' false' if is_negated else ''}")
+    return f"{message} (the book takes hints as -p hints '{{{hints}}}')"
+
+
 def _text(name: str, value: Any) -> str:
     # Plain papermill turns an id or a file named 2024 into a number.
     if not isinstance(value, str | int | os.PathLike) or value == "":

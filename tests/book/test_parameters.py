@@ -7,7 +7,7 @@ import renbi
 from renbi.models import METHODS
 from renbi_book.data import load
 from renbi_book.inputs import contents, sources
-from renbi_book.parameters import PARAMETERS, checked
+from renbi_book.parameters import PARAMETERS, checked, in_books_terms
 from renbi_book.showing import page
 
 
@@ -102,3 +102,11 @@ def test_checking_the_parameters_changes_none(shop):
     assert load(shop, None, given["hints"], 0).users.equals(study.network.users)
     with pytest.raises(renbi.RenbiError, match="runs must be a number, not the text '3'"):
         page.check({"runs": "3"})
+
+
+def test_advice_on_flags_becomes_advice_on_parameters():
+    assert in_books_terms("name one with --time-column") == (
+        "name one with the hint time_column (the book takes hints as -p hints '{time_column: ...}')"
+    )
+    assert in_books_terms("lower --min-rating") == "lower -p min_rating"
+    assert in_books_terms("choose another --out") == "choose another --out"

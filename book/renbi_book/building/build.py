@@ -1,9 +1,11 @@
 """`renbi book`: run what has changed with papermill, and render with Jupyter Book."""
 
 import copy
+import logging
 import re
 import shutil
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,7 +21,7 @@ from renbi_book.building import site
 from renbi_book.building.links import to_notebooks
 from renbi_book.inputs import contents, sources
 from renbi_book.inputs.study import Study
-from renbi_book.parameters import PARAMETERS, nearest
+from renbi_book.parameters import PARAMETERS, in_books_terms, nearest
 from renbi_book.saved import running
 from renbi_book.saved.cache import FOLDER_NAME, NOTEBOOK, Cache, Overtaken, Run, undisturbed
 from renbi_book.saved.sharing import SUMMARIES
@@ -41,7 +43,8 @@ def build(
     chosen.add(ALWAYS_RUN)
     own = _readers_parameters(given, pages)
     study = Study(**{name: value for name, value in given.items() if name not in own})
-    _check_data(study)
+    with _advice_in_books_terms():
+        _check_data(study)
     html = out / "html"
     site.check_destination(html)
 
@@ -81,6 +84,21 @@ def _readers_parameters(given: Mapping[str, Any], pages: Mapping[str, str]) -> d
     for unknown in own.keys() - declared:
         raise nearest("parameter", unknown, dict.fromkeys([*PARAMETERS, *declared]))
     return own
+
+
+@contextmanager
+def _advice_in_books_terms() -> Iterator[None]:
+    def reword(notice: logging.LogRecord) -> bool:
+        notice.msg, notice.args = in_books_terms(notice.getMessage()), ()
+        return True
+
+    notices.addFilter(reword)
+    try:
+        yield
+    except RenbiError as error:
+        raise RenbiError(in_books_terms(str(error))) from None
+    finally:
+        notices.removeFilter(reword)
 
 
 def _check_data(study: Study) -> None:

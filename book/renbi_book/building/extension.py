@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from myst_nb.sphinx_ import NbMetadataCollector
 from sphinx.application import Sphinx
 
@@ -17,6 +18,7 @@ from renbi_book.saved import running
 from renbi_book.saved.cache import FOLDER_VARIABLE, Cache, Overtaken
 from renbi_book.saved.sharing import CHAPTERS, SUMMARIES
 
+_LAST = "tag_shown-last"
 _scratch = ExitStack()  # the folders of one build
 
 
@@ -56,6 +58,15 @@ def _after_chapter(app: Sphinx, _: Any) -> None:
     if keep := app.env.temp_data.get("keep"):
         with suppress(Overtaken):  # a summary will run the chapter again
             keep()
+
+
+def _code_last(app: Sphinx, doctree: nodes.document) -> None:
+    """A cell that must run first, but that no reader should meet first, ends its page."""
+    cells = [cell for cell in doctree.findall(nodes.container) if _LAST in cell["classes"]]
+    for cell in cells:
+        *_, last_section = doctree.findall(nodes.section)
+        cell.parent.remove(cell)
+        last_section.append(cell)
 
 
 def _every_page_is_stale(app: Sphinx, env: Any, *_: Any) -> list[str]:
@@ -105,6 +116,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-before-read-docs", _summaries_last)
     app.connect("source-read", _before_chapter)
     app.connect("doctree-read", _after_chapter)
+    app.connect("doctree-read", _code_last)
     app.connect("doctree-read", _note_run_time, priority=900)
     app.connect("html-page-context", _link_to_repository, priority=600)
     app.connect("html-page-context", _drop_thebe, priority=900)

@@ -1,58 +1,19 @@
-"""The front page: the answer, the slider, and the paper's claims."""
+"""The front page: the slider, and the paper's claims."""
 
 from typing import Any
 
 import pandas as pd
 
 from renbi.splitting import Split
-from renbi_book import paper
 from renbi_book.inputs.study import Study
-from renbi_book.judging import answers, evidence, findings, rule, verdicts
-from renbi_book.judging.evidence import behind, between, is_dense
+from renbi_book.judging import rule, verdicts
+from renbi_book.judging.answers import own_answer  # noqa: F401
 from renbi_book.showing import page, plots
 from renbi_book.showing.metrics import Strong, at, best
 from renbi_book.showing.slider import show_slider
-from renbi_book.wording import counted, literal, some_of
+from renbi_book.wording import counted
 
 _TOP = 160  # of the still figure's frame, in per cent of NBI's score
-
-
-def in_brief(
-    study: Study,
-    curve: pd.DataFrame,
-    thinning: pd.DataFrame,
-    gains: pd.DataFrame,
-    race: pd.DataFrame,
-    races: pd.DataFrame,
-) -> None:
-    if study.is_movielens and findings.is_dense(thinning) and findings.subtracting_helps(curve):
-        sentences = [_on_dense(study, curve), _on_sparse(gains), _what_to_use(races)]
-    else:
-        sentences = [answers.at_random(study, curve, thinning), answers.after_a_cut(race)]
-    page.write(" ".join(sentences))
-
-
-def _on_dense(study: Study, curve: pd.DataFrame) -> str:
-    a = best(curve, "a")
-    correction = "the paper's correction" if a == paper.MOVIELENS["best_a"] else f"$a$ = {a:g}"
-    return (
-        f"**Usually, on dense data:** on {literal(study.name)}, {correction} ranks randomly hidden "
-        f"likes {findings.percent_gained(curve, a):.0f}% nearer the top."
-    )
-
-
-def _on_sparse(gains: pd.DataFrame) -> str:
-    sparse = between(gains[~is_dense(gains)], "RE-NBI", "NBI", "ranking_score")
-    return (
-        "**On sparse data it can hurt:** it ranks them lower on "
-        f"{some_of(len(behind(sparse)), len(sparse), 'recorded set')}."
-    )
-
-
-def _what_to_use(races: pd.DataFrame) -> str:
-    method, standings = evidence.most_often_first(races, "ndcg")
-    wins = evidence.wins(standings, "recorded race")
-    return f"**For [the future](time.md),** our `{method}`'s lists {wins}."
 
 
 def both_curves(
@@ -69,13 +30,14 @@ def both_curves(
         for name, rows in {"all": curve, "a quarter of the": quarter}.items()
     )
     panel = plots.curves(both, "a", y, study.label, "links", "{} links", wide=True, ceiling=_TOP)
+    whose = f"user {who}" if study.parameters["user"] else "the user with the most hidden likes"
     still = page.figure_markup(
         [panel],
-        "The ranking score against a. We hide some of what each user liked, and rank all that they "
-        "have not collected. The score is how far down the hidden objects land: 0 is the top, and "
-        f"guessing gives 0.5. It is a mean over {counted(curve['split'].nunique(), 'split')} of "
-        f"{study.label}, and the curves are scaled to meet at NBI. In a list, ✓ marks a hidden "
-        "object.",
+        "How far down the hidden likes land, as the correction grows. We rank everything that a "
+        "user is not known to like. The ranking score is the average place of the hidden likes in "
+        "that ranking, from 0 at the top to 1 at the bottom. The curves are means over "
+        f"{counted(curve['split'].nunique(), 'random test')} on {study.label}, scaled to meet at "
+        f"a = 0. The list is that of {whose}, and ✓ marks a hidden like that was found.",
         "result",
         f"The ranking score against a, lowest at a = {best(curve, 'a'):g}.",
         both,

@@ -7,18 +7,20 @@ import pandas as pd
 from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence
-from renbi_book.judging.evidence import MEASURED, RIVALS, ahead, behind, between, sizes, tally
-from renbi_book.showing import page, plots
+from renbi_book.judging.evidence import MEASURED, OURS, between
+from renbi_book.parameters import in_books_terms
+from renbi_book.showing import margins, page
 from renbi_book.showing.metrics import MEASURES, Strong, heading
-from renbi_book.wording import against, counted, listing, literal, number, some_of
+from renbi_book.wording import counted, listing, number
 
 Frames = Sequence[pd.DataFrame]  # one for each log
+_ADVISED = "recent-spectral"
 
 
 def race(study: Study, rows: pd.DataFrame, refusal: str) -> None:
     study.save("future_race", rows.assign(a=study.parameters["a"]))
     if refusal:
-        page.write(f"This data does not allow the experiment: {literal(refusal)}.")
+        page.note(f"This data does not allow the race: {in_books_terms(refusal)}.")
         return
     rows = rows.assign(data=study.label)
     columns: dict[str, Sequence[object]] = {}
@@ -27,7 +29,7 @@ def race(study: Study, rows: pd.DataFrame, refusal: str) -> None:
         leads = rows[(rows["metric"] == metric) & (rows["rival"] == "NBI")].set_index("method")
         columns[heading(metric)] = _best_in_bold(scores, metric)
         columns[f"% better than NBI's{'' if metric == 'ndcg' else ' '}"] = [
-            evidence.with_interval(leads.loc[method]) if method in leads.index else "—"
+            margins.with_interval(leads.loc[method]) if method in leads.index else "—"
             for method in scores.index
         ]
     page.table(
@@ -49,93 +51,67 @@ def _best_in_bold(scores: pd.Series, metric: str) -> list[tuple[str]]:
     ]
 
 
-def _figure(queue: pd.DataFrame, top: pd.DataFrame, rival: str, lead: str, name: str) -> None:
-    panels = []
-    for metric, rows in zip(MEASURED, (queue, top), strict=True):
-        own, x = rows.set_index("data"), f"% better than {rival}"
-        panels.append(plots.intervals(own["percent"], own["half_width"], MEASURES[metric][0], x))
-    page.figure(
-        panels,
-        f"{lead} Recorded. Bars are 95% intervals over the users.",
-        name,
-        "A point and an interval for each log.",
-        pd.concat([queue, top]),
-    )
-
-
-def _names(rows: pd.DataFrame) -> str:
-    return listing(map(literal, rows["data"]), "no log")
-
-
 def papers_a(logs: Sequence[Recorded], frames: Frames) -> None:
     rows = gathered(logs, frames)
-    queue, top = (between(rows, "RE-NBI", "NBI", metric) for metric in MEASURED)
+    panels = [between(rows, "RE-NBI", "NBI", metric) for metric in MEASURED]
     lead = f"RE-NBI with a = {logs[0].parameters['a']:g} against NBI, after a cut."
-    _figure(queue, top, "NBI", lead, "gain-in-time")
-    tuned = between(rows, "Tuned RE-NBI", "NBI", "ndcg")
-    page.write(
-        f"RE-NBI's nDCG is still clearly better on {sizes(ahead(top))}, and clearly worse on "
-        f"{some_of(len(behind(top)), len(top), 'log')}. Its ranking score is {tally(queue)}. With "
-        f"$a$ tuned, nDCG is {tally(tuned)}."
+    margins.figure(panels, "NBI", lead, "gain-in-time")
+
+
+def winners(
+    logs: Sequence[Recorded], frames: Frames, smaller: Sequence[Recorded], earlier: Frames
+) -> None:
+    rows = evidence.both_cuts(gathered(logs, frames), gathered(smaller, earlier))
+    advised = evidence.outcomes(evidence.against_best(rows, _ADVISED, "ndcg").set_index("data"))
+    firsts = evidence.leads(rows, "ndcg")
+    firsts["outcome"] = evidence.outcomes(firsts)
+    page.table(
+        pd.DataFrame(
+            {
+                "Log": row["log"],
+                "Cut": "last" if row["data"] == row["log"] else "earlier",
+                "First": (Strong(row["method"]) if row["outcome"] == "won" else row["method"],),
+                "Second": row["rival"],
+                "Lead (%)": margins.with_interval(row),
+                _ADVISED: advised[row["data"]],
+            }
+            for _, row in firsts.sort_values("log", kind="stable").iterrows()
+        ),
+        "Who had the best lists, by nDCG. The results are recorded. The first is in bold where its "
+        "lead is larger than the 95% interval; otherwise we call the race a tie.",
+        "winners",
+        firsts,
     )
-
-
-def second_power(logs: Sequence[Recorded], frames: Frames, switches: Frames) -> None:
-    rows, switched = gathered(logs, frames), gathered(logs, switches)
-    queue, top = (between(switched, "on", "off", metric) for metric in MEASURED)
-    _figure(queue, top, "a = 0", "A tuned recent, against itself with a = 0.", "second-power")
-    weightings = between(rows, "recent without W²", "NBI", "ndcg")
-    in_the_race = ahead(between(rows, "recent", "recent without W²", "ndcg"))
-    gained = ahead(top[top["data"].isin(in_the_race["data"])])
-    page.write(
-        f"With the weightings alone, nDCG is {evidence.span(weightings['percent'])} than NBI's. "
-        f"Subtracting $W^2$ adds to that on {sizes(gained[gained['a'] < 0])}. A *positive* $a$ "
-        f"does on {sizes(gained[gained['a'] > 0])}."
-    )
-
-
-def _losses(top: pd.DataFrame) -> str:
-    losses = [
-        f"{literal(row.data)}, where it is {against(row.percent)} {literal(row.rival)}"
-        for row in behind(top).itertuples()
-    ]
-    return listing(losses, "no log")
 
 
 def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
     rows = gathered(logs, frames)
-    queue, top = (evidence.against_best(rows, "recent-spectral", m, RIVALS) for m in MEASURED)
-    lead = "The method recent-spectral, against the rival that did best on each log and metric."
-    _figure(queue, top, "the best rival", lead, "rivals-in-time")
-    with_nbi = between(rows, "recent-spectral", "NBI", "ranking_score")
-    popularity = between(rows, "recent-spectral", "Recent popularity", "ndcg")
-    level = popularity.drop(ahead(popularity).index)
-    page.write(
-        f"In nDCG `recent-spectral` clearly leads every rival on {_names(ahead(top))}. It clearly "
-        f"trails on {_losses(top)}. On {_names(level)} we cannot show that it beats "
-        "recent popularity, which is the same list for all.",
-        f"Against plain NBI's, its ranking score is {tally(with_nbi)}. It trails a rival's on "
-        f"{_names(behind(queue))}.",
-    )
+    field = rows[~rows["rival"].isin(OURS)]
+    panels = [evidence.against_best(field, _ADVISED, metric) for metric in MEASURED]
+    lead = f"The method {_ADVISED} at the last cut, against each log's best rival in each measure."
+    folded = f"How far {_ADVISED} is from the best rival"
+    margins.figure(panels, "the best rival", lead, "rivals-in-time", folded)
     for metric in MEASURED:
         scores = evidence.scores(rows, metric)
         cells = pd.DataFrame({log: _best_in_bold(scores[log], metric) for log in scores})
-        is_rival = scores.index.isin(RIVALS)
+        is_ours = scores.index.isin(OURS)
         # One table of all the methods would be wider than the page.
-        for whose, chosen in {"Our methods": ~is_rival, "The rivals": is_rival}.items():
+        for whose, chosen in {"Our methods": is_ours, "The rivals": ~is_ours}.items():
             page.table(
                 cells.set_axis(scores.index)[chosen].T.reset_index(names="Log"),
-                "Recorded. The best of all is in bold.",
+                "Recorded, at the last cut. The best of all is in bold.",
                 f"logs-{metric.replace('_', '-')}-{whose.split()[-1]}",
                 rows[(rows["metric"] == metric) & rows["method"].isin(scores.index[chosen])],
                 folded=f"{whose}: {heading(metric)}",
             )
 
 
-def earlier(logs: Sequence[Recorded], frames: Frames) -> None:
+def switched_off(logs: Sequence[Recorded], frames: Frames) -> None:
     rows = gathered(logs, frames)
-    top = evidence.against_best(rows, "recent-spectral", "ndcg", RIVALS)
-    page.write(
-        f"Against the rivals, `recent-spectral`'s nDCG {evidence.wins(top, 'recorded race')}. It "
-        f"trails on {_losses(top)}."
+    panels = [between(rows, "on", "off", metric) for metric in MEASURED]
+    adding = listing(panels[0].loc[panels[0]["a"] > 0, "data"], "no log")
+    lead = (
+        "A tuned recent, against itself with a = 0. Tuning chose to add W², and not to subtract "
+        f"it, on {adding}."
     )
+    margins.figure(panels, "a = 0", lead, "second-power", "What W² adds on each log")

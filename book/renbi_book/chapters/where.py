@@ -8,33 +8,17 @@ from matplotlib.figure import Figure
 from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
 from renbi_book.judging import findings
-from renbi_book.judging.evidence import (
-    MEASURED,
-    RARE_LINE,
-    VOTES_LINE,
-    ahead,
-    behind,
-    between,
-    is_dense,
-    sizes,
-    span,
-    tally,
-    with_interval,
-)
-from renbi_book.showing import page, paired, scatter
+from renbi_book.judging.evidence import MEASURED, VOTES_LINE, between, is_dense
+from renbi_book.showing import margins, page, paired, scatter
 from renbi_book.showing.metrics import MEASURES, averaged, best, best_a_in_words
-from renbi_book.wording import (
-    better_or_worse,
-    counted,
-    number,
-    some_of,
-    spelled,
-    spread,
-)
+from renbi_book.wording import against, literal, number, spread
 
 Frames = Sequence[pd.DataFrame]  # one for each data set
-_WAYS = {"random": "Random links", "thinned": "The same, thinned to a quarter", "time": "A cut"}
-_CLEAR_LOSS = 1.02  # times NBI's ranking score; a smaller loss is too noisy to divide by
+_WAYS = {
+    "random": "Random links",
+    "thinned": "The same, thinned to a quarter",
+    "time": "The latest links",
+}
 
 
 def _density(row: pd.Series) -> dict[str, str]:
@@ -45,9 +29,8 @@ def _gain_in(metric: str) -> str:
     return f"Gain in {MEASURED[metric].removeprefix('the ')} (%)"
 
 
-def thinning(study: Study, rows: pd.DataFrame, quarter: pd.DataFrame) -> None:
+def thinned(study: Study, rows: pd.DataFrame) -> None:
     study.save("thinning", rows.assign(a=study.parameters["a"]))
-    study.save("thinned_curve", quarter)
     page.table(
         pd.DataFrame(
             {
@@ -65,10 +48,14 @@ def thinning(study: Study, rows: pd.DataFrame, quarter: pd.DataFrame) -> None:
         "thinning",
         rows,
     )
-    a = best(quarter, "a")
+
+
+def best_when_thinned(study: Study, quarter: pd.DataFrame) -> None:
+    study.save("thinned_curve", quarter)
+    gain = findings.percent_gained(quarter, best(quarter, "a"))
     page.write(
-        f"With a quarter of the links, the best $a$ is {best_a_in_words(quarter)}, and makes the "
-        f"ranking score {better_or_worse(findings.percent_gained(quarter, a))}."
+        f"With a quarter of the links of {literal(study.name)}, the best $a$ is "
+        f"{best_a_in_words(quarter)}, and its ranking score is {against(gain)} NBI's."
     )
 
 
@@ -85,53 +72,43 @@ def every_data_set(
     rows = gathered(sets, frames)
     page.figure(
         [_panel(study, thinned, rows, metric) for metric in MEASURED],
-        f"RE-NBI's gain against the votes, with a = {sets[0].parameters['a']:g}. The points are "
-        "recorded, with 95% intervals.",
+        f"RE-NBI's gain on each data set, with a = {sets[0].parameters['a']:g}. The points are "
+        "recorded, with 95% intervals over the users. The orange path is the thinning above, and "
+        f"the dashed line is at {VOTES_LINE} votes.",
         "votes",
         "A labelled point for each data set, and the path of the thinning.",
         rows[rows["rival"] == "NBI"],
     )
-    dense, sparse = rows[is_dense(rows)], rows[~is_dense(rows)]
-    queue, top = (between(dense, "RE-NBI", "NBI", metric) for metric in MEASURED)
-    lines = [
-        f"- On the {counted(len(queue), '**dense** set')}, the ranking score is "
-        f"{span(queue['percent'])}, and nDCG {span(top['percent'])}."
-    ]
-    queue, top = (between(sparse, "RE-NBI", "NBI", metric) for metric in MEASURED)
-    lines.append(
-        f"- On {some_of(len(behind(queue)), len(queue), '**sparse** set')}, the ranking score is "
-        f"{span(behind(queue)['percent'])}. Not so on "
-        f"{sizes(queue.drop(behind(queue).index))}."
-    )
-    lines.append(
-        f"- The top of a list holds out longer. Among the sparse sets, nDCG is {tally(top)}. It "
-        f"is better on {sizes(ahead(top))}."
-    )
-    queue = between(sparse, "RE-NBI for the queue", "NBI", "ranking_score")
-    top = between(sparse, "RE-NBI for lists", "NBI", "ndcg")
-    lines.append(
-        f"- With $a$ **tuned** for each metric, the sparse sets' ranking score is "
-        f"{span(queue['percent'])} than NBI's, and their nDCG {span(top['percent'])}. For the "
-        f"ranking score, $a$ is then *positive* on {spelled((queue['a_for_queue'] > 0).sum())}."
-    )
-    page.write(
-        f"Data is *dense* if it has {VOTES_LINE} votes or more (dashed), and under "
-        f"{RARE_LINE:.0%} of its links go to rare objects.",
-        "\n".join(lines),
-    )
 
 
-def trims(sets: Sequence[Recorded], frames: Frames, whole: Frames) -> None:
+def placed(study: Study, thinned: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:
+    def line(data: Study | Recorded, name: str, rows: pd.DataFrame) -> dict[str, str]:
+        return {
+            "Data": name,
+            "Links per user": number(data.size["links"] / data.size["users"], 0),
+            **_density(rows.iloc[0]),
+            "Kind": "dense" if is_dense(rows).all() else "sparse",
+        }
+
+    by_votes = sorted(zip(sets, frames, strict=True), key=lambda pair: -pair[1]["votes"].iloc[0])
+    lines = [line(data, data.name, rows) for data, rows in by_votes]
+    words = "The recorded data sets, from the most votes to the fewest."
+    if not study.follows_paper:
+        lines.insert(0, line(study, f"This run: {study.label}", thinned[thinned["kept"] == 1]))
+    page.table(pd.DataFrame(lines), words, "sets")
+
+
+def tuned(sets: Sequence[Recorded], frames: Frames) -> None:
+    rows = gathered(sets, frames).sort_values("votes", ascending=False, kind="stable")
+    queue = between(rows, "RE-NBI for the queue", "NBI", "ranking_score")
+    top = between(rows, "RE-NBI for lists", "NBI", "ndcg")
+    lead = "RE-NBI against NBI, with a tuned for each panel's measure. The densest sets come first."
+    margins.figure([queue, top], "NBI", lead, "tuned")
+
+
+def trimmed(sets: Sequence[Recorded], frames: Frames) -> None:
     rows = gathered(sets, frames)
     rows = rows[rows["method"] == "RE-NBI"]
-    queue, top = (between(rows[is_dense(rows)], "RE-NBI", "NBI", metric) for metric in MEASURED)
-    untrimmed = gathered(sets, whole)
-    once_sparse = queue["data"].isin(untrimmed.loc[~is_dense(untrimmed), "data"])
-    page.write(
-        f"Trimming gives {counted(len(queue), 'dense set')}, {spelled(once_sparse.sum())} of them "
-        f"from sparse ones. nDCG is {tally(top)}. The ranking score is worse on "
-        f"{sizes(behind(queue))}, and better on {spelled(len(ahead(queue)))}."
-    )
     page.table(
         pd.DataFrame(
             {
@@ -139,43 +116,43 @@ def trims(sets: Sequence[Recorded], frames: Frames, whole: Frames) -> None:
                 "Users kept": f"{share:.0%}",
                 "Objects kept": "all" if least == 1 else f"{least} links or more",
                 **_density(own.iloc[0]),
-                **{_gain_in(row["metric"]): with_interval(row) for _, row in own.iterrows()},
+                **{
+                    _gain_in(row["metric"]): margins.with_interval(row) for _, row in own.iterrows()
+                },
             }
             for (data, share, least), own in rows.groupby(["data", "share", "least"], sort=False)
         ),
-        "Recorded, with 95% intervals.",
+        "RE-NBI's gain over NBI on the trimmed sets. Recorded, with 95% intervals.",
         "trims",
         rows,
         folded="Every trimmed set",
     )
 
 
-def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:
+def _floor_columns(rows: pd.DataFrame) -> pd.DataFrame:
     methods = {"NBI": "NBI", "RE-NBI": "RE-NBI", "floor": "With the floor"}
+    columns = {
+        "Hidden": rows["way"].map(_WAYS),
+        "Below zero": rows["below_zero"].map("{:.1%}".format, na_action="ignore"),
+        **{name: rows[method].apply(number, digits=3) for method, name in methods.items()},
+    }
+    return pd.DataFrame(columns).fillna("—")
+
+
+def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:
     rows = gathered(sets, frames)
     skipped = " A dash means that every hidden object was new." if own["NBI"].isna().any() else ""
     page.table(
-        pd.DataFrame(
-            {
-                "Hidden": own["way"].map(_WAYS),
-                "Below zero": own["below_zero"].map("{:.1%}".format, na_action="ignore"),
-                **{name: own[method].apply(number, digits=3) for method, name in methods.items()},
-            }
-        ).fillna("—"),
-        f"Ranking scores with and without the floor, on one split of {study.label}. The download "
-        f"has the recorded sets too.{skipped}",
+        _floor_columns(own),
+        f"Ranking scores with and without the floor, on one split of {study.label}. Lower is "
+        "better. The second column is the share of the hidden links that RE-NBI scores below zero. "
+        f"Objects with no training link are left out.{skipped}",
         "floor",
         pd.concat([own.assign(data=study.label), rows.assign(data=rows["data"] + " (recorded)")]),
     )
-    lines = []
-    for way, words in {"random": "On random links", "time": "After a cut"}.items():
-        tested = rows[rows["way"] == way]
-        lost = tested[tested["RE-NBI"] > _CLEAR_LOSS * tested["NBI"]]
-        mended = 100 * (lost["RE-NBI"] - lost["floor"]) / (lost["RE-NBI"] - lost["NBI"])
-        lines.append(
-            f"- {words}, RE-NBI is over {_CLEAR_LOSS - 1:.0%} behind on "
-            f"{some_of(len(lost), len(tested), 'recorded set')}. There "
-            f"{lost['below_zero'].min():.0%} to {lost['below_zero'].max():.0%} of the hidden links "
-            f"score below zero, and the floor mends at least {mended.min():.0f}% of the loss."
-        )
-    page.write("\n".join(lines))
+    page.table(
+        pd.concat([rows["data"].rename("Data"), _floor_columns(rows)], axis="columns"),
+        "The same on the recorded sets.",
+        "floor-recorded",
+        folded="The floor on every recorded set",
+    )

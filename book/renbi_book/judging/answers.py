@@ -1,54 +1,87 @@
-"""What this run's own data says, in the sentences that open and close the book."""
+"""What a reader's own data or protocol says, on the pages that open and close the book."""
 
 import pandas as pd
 
 from renbi_book import paper
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence, findings
-from renbi_book.judging.evidence import MEASURED, between, one
-from renbi_book.showing.metrics import best
-from renbi_book.wording import better_or_worse, listing, literal
+from renbi_book.judging.evidence import between
+from renbi_book.showing import page
+from renbi_book.showing.metrics import best_a_in_words
+from renbi_book.wording import against, better_or_worse, listing, literal
+
+# In words that the front page can use before it has taught the metrics' names.
+_JUDGED = {"ranking_score": "the whole ranking", "ndcg": "the first 20 places"}
+
+
+def own_answer(
+    study: Study, curve: pd.DataFrame, thinning: pd.DataFrame, race: pd.DataFrame
+) -> None:
+    """Nothing for the paper's own experiment, whose answer is in the text."""
+    if not study.follows_paper:
+        page.write(f"> {at_random(study, curve, thinning)}\n>\n> {after_a_cut(race)}")
 
 
 def at_random(study: Study, curve: pd.DataFrame, thinning: pd.DataFrame) -> str:
-    a, data = best(curve, "a"), literal(study.name)
-    gain = findings.percent_gained(curve, a)
-    if findings.subtracting_helps(curve):
+    gain, data = findings.most_gained(curve), literal(study.name)
+    if gain >= findings.NOTABLE:
         verdict = (
-            f"**Yes, on {data}:** with random likes hidden, the best correction, $a$ = {a:g}, "
-            f"ranks them {gain:.0f}% nearer the top."
+            f"**In this run, on {data}, the correction helps.** With random likes hidden, it can "
+            f"bring them {gain:.0f}% nearer the top. The best strength is $a$ = "
+            f"{best_a_in_words(curve)}."
         )
     else:
         verdict = (
-            f"**Not on {data}:** with random likes hidden, no negative $a$ that we tried makes the "
-            f"ranking score even {findings.NOTABLE}% better."
+            f"**In this run, on {data}, the correction does not help.** With random likes hidden, "
+            f"no strength that we tried brings them even {findings.NOTABLE}% nearer the top."
         )
-    whole = {metric: findings.thinning_path(thinning, metric).loc[1] for metric in MEASURED}
-    changes = listing(f"{MEASURED[m]} {better_or_worse(whole[m]['percent'])}" for m in whole)
+    changes = listing(
+        f"{part} {better_or_worse(findings.thinning_path(thinning, metric).loc[1, 'percent'])}"
+        for metric, part in _JUDGED.items()
+    )
     kind = "dense" if findings.is_dense(thinning) else "sparse"
-    return f"{verdict} This data is [{kind}](where.md), and {_which_a(thinning)} makes {changes}."
+    return (
+        f"{verdict} At {_strength(thinning)}, it makes {changes}. "
+        f"By [our rule of thumb](where.md), this data is {kind}."
+    )
 
 
-def _which_a(rows: pd.DataFrame) -> str:
+def _strength(rows: pd.DataFrame) -> str:
     a = rows["a"].iloc[0]
-    return "the paper's $a$" if a == paper.MOVIELENS["best_a"] else f"$a$ = {a:g}"
+    return "the paper's strength" if a == paper.MOVIELENS["best_a"] else f"$a$ = {a:g}"
 
 
 def after_a_cut(race: pd.DataFrame) -> str:
     if race.empty:
-        return "It cannot be cut in time, to see what holds for the future."
+        return "We could not [cut this data in time](time.md), to see what holds for the future."
     if not {"NBI", "RE-NBI"} <= set(race["method"]):
         return "[The race after a cut in time](time.md) lacks NBI or RE-NBI to compare."
+    leads = {metric: between(race, "RE-NBI", "NBI", metric).iloc[0] for metric in _JUDGED}
     changes = listing(
-        f"{name} {one(between(race, 'RE-NBI', 'NBI', metric).iloc[0])}"
-        for metric, name in MEASURED.items()
+        f"{_JUDGED[metric]} {better_or_worse(lead['percent'])}{_doubt(lead)}"
+        for metric, lead in leads.items()
     )
-    words = f"**After [a cut in time](time.md)** {_which_a(race)} makes {changes}."
-    race = race.assign(data="")
-    first = evidence.scores(race, "ndcg")[""].idxmax()
-    if first == "NBI":
-        return f"{words} No method then has better lists than plain NBI."
-    second = evidence.against_best(race, first, "ndcg")
-    tie = "" if len(evidence.ahead(second)) else f", level with {literal(second['rival'].iloc[0])}"
-    lead = one(between(race, first, "NBI", "ndcg").iloc[0])
-    return f"{words} The best lists are then by {literal(first)}{tie}: against NBI, nDCG is {lead}."
+    return (
+        f"When we [hide the latest likes](time.md) instead, the correction at {_strength(race)} "
+        f"makes {changes}. {best_lists(race)}"
+    )
+
+
+def best_lists(race: pd.DataFrame) -> str:
+    first = evidence.leads(race.assign(data=""), "ndcg").iloc[0]
+    if first["method"] == "NBI":
+        return "No method then has better lists than one with no correction."
+    lead = between(race, first["method"], "NBI", "ndcg").iloc[0]
+    words = (
+        f"The best lists then come from the method “{literal(first['method'])}”, and are "
+        f"{against(lead['percent'])} those with no correction{_doubt(lead)}."
+    )
+    if first["percent"] > first["half_width"]:
+        return words
+    return f"{words} Those of “{literal(first['rival'])}” are too close to tell apart from them."
+
+
+def _doubt(lead: pd.Series) -> str:
+    is_sure = abs(lead["percent"]) > lead["half_width"]
+    is_level = round(lead["percent"], 0) == 0
+    return "" if is_sure or is_level else " (which could be chance)"

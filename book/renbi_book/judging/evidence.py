@@ -1,16 +1,12 @@
-"""Reading the rows of `margins` on many data sets: who beats whom, how often and by how much."""
-
-import math
-from collections.abc import Sequence
+"""Reading the rows of `margins` on many data sets: who beats whom."""
 
 import pandas as pd
-
-from renbi_book.wording import better_or_worse, listing, literal, number, spelled
 
 # Both limits were set after seeing the results.
 VOTES_LINE = 25
 RARE_LINE = 0.25  # of the links
-RIVALS = ("Recent popularity", "Rules", "iALS", "EASE")
+# In the race after a cut. Any other method is a rival.
+OURS = ("NBI", "RE-NBI", "Tuned RE-NBI", "recent without W²", "recent", "recent-spectral")
 MEASURED = {"ranking_score": "the ranking score", "ndcg": "nDCG"}
 
 
@@ -30,13 +26,9 @@ def between(rows: pd.DataFrame, method: str, rival: str, metric: str) -> pd.Data
     return rows[chosen]
 
 
-def against_best(
-    rows: pd.DataFrame, method: str, metric: str, rivals: Sequence[str] | None = None
-) -> pd.DataFrame:
-    """On each data set, the method against the best of the others, or of these rivals."""
+def against_best(rows: pd.DataFrame, method: str, metric: str) -> pd.DataFrame:
+    """On each data set, the method against the best of the others."""
     own = rows[(rows["method"] == method) & (rows["metric"] == metric)]
-    if rivals is not None:
-        own = own[own["rival"].isin(rivals)]
     return own.loc[own.groupby("data", sort=False)["percent"].idxmin()]
 
 
@@ -54,48 +46,18 @@ def scores(rows: pd.DataFrame, metric: str) -> pd.DataFrame:
     return own.pivot_table("score", "method", "data", aggfunc="first", sort=False)
 
 
-def span(percents: pd.Series) -> str:
-    """Such as "12% to 30% better", or "from 5% worse to 30% better"."""
-    low, high = round(percents.min()), round(percents.max())
-    if low == high:
-        return better_or_worse(low)
-    if low >= 0:
-        return f"{low}% to {high}% better"
-    if high <= 0:
-        return f"{-high}% to {-low}% worse"
-    return f"from {-low}% worse to {high}% better"
+def outcomes(standings: pd.DataFrame) -> pd.Series:
+    """For each row, whether its method "won", "tied" or "lost" against its rival."""
+    words = pd.Series("tied", standings.index)
+    words[ahead(standings).index] = "won"
+    words[behind(standings).index] = "lost"
+    return words
 
 
-def tally(rows: pd.DataFrame) -> str:
-    """Such as "better on two, worse on five and too close to tell on three"."""
-    counts = {"better": len(ahead(rows)), "worse": len(behind(rows))}
-    counts["too close to tell"] = len(rows) - sum(counts.values())
-    return listing(
-        f"{words} on {'all' if count == len(rows) else spelled(count)}"
-        for words, count in counts.items()
-        if count
-    )
-
-
-def sizes(rows: pd.DataFrame) -> str:
-    """Such as "Steam (+3%) and Deskdrop (-2%)"."""
-    return listing(f"{literal(row.data)} ({row.percent:+.0f}%)" for row in rows.itertuples())
-
-
-def with_interval(row: pd.Series) -> str:
-    """One margin for a table, such as "12 ± 3"."""
-    percent = number(row["percent"], 0)
-    if pd.isna(row["half_width"]) or math.isinf(row["percent"]):
-        return percent
-    return f"{percent} ± {row['half_width']:.0f}"
-
-
-def one(row: pd.Series) -> str:
-    """One margin, with its doubt."""
-    words = better_or_worse(row["percent"])
-    is_sure = abs(row["percent"]) > row["half_width"]
-    is_level = round(row["percent"], 0) == 0
-    return words if is_sure or is_level else f"{words} (which could be chance)"
+def leads(rows: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """On each data set, the best method against the second best."""
+    standings = pd.concat(against_best(rows, method, metric) for method in rows["method"].unique())
+    return standings.loc[standings.groupby("data", sort=False)["percent"].idxmax()]
 
 
 def most_often_first(rows: pd.DataFrame, metric: str) -> tuple[str, pd.DataFrame]:
@@ -107,11 +69,3 @@ def most_often_first(rows: pd.DataFrame, metric: str) -> tuple[str, pd.DataFrame
     unbeaten = {method: len(own) - len(behind(own)) for method, own in standings.items()}
     method = max(standings, key=lambda m: (unbeaten[m], standings[m]["percent"].mean()))
     return method, standings[method]
-
-
-def wins(standings: pd.DataFrame, noun: str = "race") -> str:
-    """Such as "won 7 of 18 races and tied 10"."""
-    won = len(ahead(standings))
-    tied = len(standings) - won - len(behind(standings))
-    words = f"won {won} of {len(standings)} {noun}s"
-    return f"{words} and tied {tied}" if tied else words

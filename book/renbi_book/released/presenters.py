@@ -11,17 +11,18 @@ from IPython.display import display
 _RETIRED = {
     "accuracy": "ranking",
     "benchmarks": "searches",
-    "conclusion": "limits advice",
+    "conclusion": "limits advice replicated why reach",
     "cubic": "plane",
     "errata": "movielens_links ocf ucf ucf_readings grm optima",
-    "index": "result answer slider",
+    "index": "result answer slider in_brief",
     "nbi": "costs",
     "netflix": "samples",
     "spectrum": "genres",
     "speed": "dense rates sparse",
     "table1": "ocf",
-    "time": "results whole_field gain_in_time weightings fair_rivals",
+    "time": "results whole_field gain_in_time weightings fair_rivals second_power earlier",
     "verdicts": "claims",
+    "where": "thinning trims",
 }
 
 

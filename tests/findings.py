@@ -1,0 +1,29 @@
+"""What the tests of the chapters' written findings share."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from renbi_book.inputs import sources
+from renbi_book.inputs.plans import with_record_of
+from renbi_book.inputs.recorded import Recorded, gathered
+
+HTML = Path(os.environ.get("RENBI_SITE", sources.ROOT / "_build" / "html"))
+
+
+def says(page, *phrases):
+    """Tie a test to its sentences: if the test fails after this call, mend them on that page."""
+    path = sources.ROOT / ("README.md" if page == "README" else f"book/{page}.md")
+    text = " ".join(path.read_text("utf-8").split())
+    assert [phrase for phrase in phrases if phrase not in text] == [], f"{page} no longer says it"
+
+
+def recorded(experiment):
+    sets = [Recorded(key) for key in with_record_of(experiment)]
+    return gathered(sets, [data.result(experiment) for data in sets])
+
+
+def built(name):
+    """A download of the built site, such as "table1/table-1"."""
+    return pd.read_csv(HTML / "_results" / f"{name}.csv")
