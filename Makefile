@@ -6,10 +6,10 @@ LOWEST ?= _build/lowest
 ON_EVERY_CORE := -n auto --maxprocesses 8 --dist worksteal
 
 # Idle OpenMP and BLAS threads would spin, and take the cores from the tests beside them.
-test test-lowest: export OMP_WAIT_POLICY := passive
-test test-lowest: export OPENBLAS_THREAD_TIMEOUT := 4
+test test-notebooks test-lowest: export OMP_WAIT_POLICY := passive
+test test-notebooks test-lowest: export OPENBLAS_THREAD_TIMEOUT := 4
 
-.PHONY: book lab test test-lowest test-slow check-site benchmark
+.PHONY: book lab test test-notebooks test-lowest test-slow check-site benchmark
 
 book: $(READY)
 	$(BIN)/renbi book
@@ -22,6 +22,9 @@ test: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q $(ON_EVERY_CORE)
+
+test-notebooks: $(READY)
+	$(BIN)/pytest -q $(ON_EVERY_CORE) -m "notebooks and not slow"
 
 # The module's tests, with every lower bound of pyproject.toml as an exact version.
 test-lowest:
