@@ -33,7 +33,7 @@ def _text(label: object) -> str:
     return str(label)
 
 
-def _are_whole_floats(labels: Iterable[object]) -> bool:
+def are_whole_floats(labels: Iterable[object]) -> bool:
     """pandas writes 17850 as 17850.0, all down a column in which one id is missing."""
     return all(isinstance(label, str) and _WHOLE_FLOAT.fullmatch(label) for label in labels)
 
@@ -68,7 +68,7 @@ class Ids:
     @cached_property
     def _spellings(self) -> dict[str, int]:
         """`_positions`, and the plain numbers too if every id ends in .0."""
-        if not _are_whole_floats(self._positions):
+        if not are_whole_floats(self._positions):
             return self._positions
         plain = {label.removesuffix(".0"): at for label, at in self._positions.items()}
         return self._positions | plain
@@ -80,7 +80,7 @@ class Ids:
     def match(self, column: Sequence[object]) -> np.ndarray:
         """`find` for a whole column of ids, which may be the side that ends in .0."""
         found = self.find(column)
-        if _are_whole_floats(column):
+        if are_whole_floats(column):
             plain = self.find(str(label).removesuffix(".0") for label in column)
             return np.where(found < 0, plain, found)
         return found

@@ -7,6 +7,7 @@ from distributed import Client
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from scipy.sparse import coo_array
 
 import renbi
 from renbi.engine import batches, routes
@@ -89,6 +90,22 @@ def test_what_counts_as_rated_low(min_rating, offered):
     network = renbi.load(log, min_rating=min_rating)
     assert set(renbi.GRM().fit(network).recommend("ann")["item"]) == set(offered.split())
     assert network.item_degrees[network.items.get_loc("both")] == 1
+
+
+@pytest.mark.parametrize("min_rating", [None, 1])
+@pytest.mark.parametrize(("pairs", "hidden"), [(89, True), (90, False)])
+def test_a_zero_hides_its_item_unless_the_rows_fill_the_grid(min_rating, pairs, hidden):
+    cells = [(user, item, (user + item) % 3) for user in range(10) for item in range(10)]
+    rows = cells[: pairs - 1] + cells[-1:] * 20  # repeats fill nothing
+    log = pd.DataFrame(rows, columns=["user", "item", "rating"])
+    model = renbi.GRM().fit(renbi.load(log, min_rating=min_rating))
+    assert set(model.recommend(0)["item"]) == (set() if hidden else {0, 3, 6, 9})
+    assert set(model.recommend(0, include_rated=True)["item"]) == {0, 3, 6, 9}
+
+
+def test_a_zero_that_a_sparse_matrix_stores_hides_nothing():
+    matrix = coo_array(([1, 0, 1], ([0, 0, 1], [0, 1, 1])), shape=(3, 3))
+    assert 1 in set(renbi.GRM().fit(renbi.load(matrix)).recommend(0)["item"])
 
 
 def test_splits_and_evaluation_keep_the_papers_protocol(network, stars):

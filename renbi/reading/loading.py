@@ -24,15 +24,18 @@ def load(source: Any, *, min_rating: float | None = None, **hints: Any) -> Netwo
 
     A row is a link if its rating is at least `min_rating`. By default that is 3 for MovieLens-100K
     and the Netflix Prize; elsewhere any positive rating counts, and so does a row with no rating.
-    A user's lists leave out what they rated lower, unless that rating is 0.
+    True and false are 1 and 0. A user's lists leave out what they rated lower. But 0 means no entry
+    in a matrix, and in a table that has a row for nearly every pair of a user and an item.
 
     What was read is logged to the logger "renbi". An unclear or broken source raises `RenbiError`,
     which names the line and the hint that settles it. Unreadable times raise it only later, in a
     job that needs them. The hints are:
 
         layout          "rows", "lists", "baskets" or "matrix"
-        user_column, item_column, rating_column, time_column
-                        a name, or a number from 1; "none" ignores ratings or times
+        user_column, item_column, rating_column, time_column, title_column
+                        a name, or a number from 1; "none" ignores ratings, times or titles
+        where           which rows count, such as "event=purchase" or ["user!=Guest", "shop=7"];
+                        several = on one column mean any of them
         time_format     a strptime pattern, such as "%d/%m/%Y"
         missing         a cell's text that means no entry, such as "99"
         item_separator  what separates several items in one cell
@@ -98,15 +101,23 @@ def _first_times(links: csr_array, pairs: tuple[np.ndarray, ...], times: np.ndar
     return first
 
 
+def _rated_low(rows: Rows, keep: np.ndarray) -> np.ndarray | None:
+    """The rows whose rating fell short, less any zeros that only stand for no entry."""
+    if rows.ratings is None:
+        return None
+    low = ~keep & ~np.isnan(rows.ratings)
+    zeros = low & (rows.ratings == 0)
+    if zeros.any() and rows.zero_is_blank():
+        return low & ~zeros
+    return low
+
+
 def to_network(rows: Rows, min_rating: float | None) -> Network:
     keep, rule = threshold(rows, min_rating)
     kept = int(keep.sum())
     if not kept:
         raise RenbiError(f"{rows.name} gives no links: {rule}, and none of its rows is one")
-    low = None
-    if rows.ratings is not None:  # 0 often means no entry
-        low = ~keep & (rows.ratings != 0) & ~np.isnan(rows.ratings)
-    network = network_of(rows, keep, low)
+    network = network_of(rows, keep, _rated_low(rows, keep))
     dropped = {
         **rows.dropped,
         "failing that rule": len(keep) - kept,
@@ -118,6 +129,9 @@ def to_network(rows: Rows, min_rating: float | None) -> Network:
         f"{network.links.nnz:,} links, {len(network.users):,} users, {len(network.items):,} items; "
         f"{rule}; dropped {reasons or 'none'}"
     )
-    for doubt in rows.doubts:
+    doubts = rows.doubts
+    if lowest_rating(rows, min_rating) is None:
+        doubts += rows.doubts_of_default_rule
+    for doubt in doubts:
         notices.warning(f"{rows.name}: {doubt}")
     return network

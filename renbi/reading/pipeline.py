@@ -17,11 +17,12 @@ from renbi.reading.files.unpacking import File, byte_blocks
 from renbi.reading.formats.arrays import read_matrix_market
 from renbi.reading.formats.detection import open_table
 from renbi.reading.formats.table import Table
+from renbi.reading.layouts.columns import refuse_column_hints
 from renbi.reading.layouts.lists import select_lists
 from renbi.reading.layouts.matrix import select_matrix
 from renbi.reading.layouts.recognition import recognise
 from renbi.reading.layouts.rows import RowLayout
-from renbi.reading.plausibility import fuller_item_column, implausibilities
+from renbi.reading.plausibility import fuller_item_column, with_doubts
 from renbi.reading.values.gatherer import Gatherer
 from renbi.reading.values.ids import check_for_lists, doubt_order
 
@@ -34,6 +35,7 @@ def read_files(files: dict[str, File], hints: Hints, with_times: bool) -> Rows:
     with blaming(name):
         banner = next(byte_blocks(first, 64), b"").replace(b"\0", b"").lower()
         if b"%%matrixmarket" in banner and not hints.skip_lines and len(files) == 1:
+            refuse_column_hints(hints, "a matrix")
             return read_matrix_market(Text(first, hints.encoding), hints.missing)
     texts = [Text(file, hints.encoding) for file in files.values()]
     parts = [
@@ -62,6 +64,7 @@ def read_parts(parts: list[Part], hints: Hints, with_times: bool, unit: str = "l
                 by_row = by_row or RowLayout(table, hints, with_times)
                 selection = by_row.select(table)
             else:
+                refuse_column_hints(hints, f"--layout {layout}")
                 select = select_matrix if layout == "matrix" else select_lists
                 prefix = f"{number}-" if several else ""
                 selection = select(table, replace(hints, layout=layout), prefix)
@@ -69,14 +72,15 @@ def read_parts(parts: list[Part], hints: Hints, with_times: bool, unit: str = "l
             report = selection.report
             hints = replace(hints, layout=layout, delimiter=table.delimiter)
     report = (f"{len(parts):,} parts, " if several else table.place) + report
+    if by_row:
+        by_row.filter.require_rows()
     rows = gatherer.rows(report, fuller_item_column(by_row) if by_row else None)
     _check_ids(rows, hints, by_row)
     if by_row:
-        rows = replace(
-            rows,
-            described=by_row.columns.described,
-            doubts=implausibilities(rows, gatherer, by_row, hints),
-        )
+        rows = replace(rows, described=by_row.columns.described)
+    # A probe is no whole log: it may well have no item with two users.
+    if by_row and not hints.of_probe:
+        rows = with_doubts(rows, gatherer, by_row, hints)
     return rows if several else _with_integer_ids(rows, table, selection.origin)
 
 

@@ -4,16 +4,25 @@ Nothing here changes what was read. Each warning names the flag that settles it.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from renbi.reading.common.cells import MISSING, is_missing, share
-from renbi.reading.common.column_names import item_columns, plain
-from renbi.reading.common.faults import listed, quoted
+from renbi.network import adjacency
+from renbi.reading.common.cells import MISSING, is_missing, is_number, is_truth, share
+from renbi.reading.common.column_names import (
+    is_a_better_rating,
+    item_columns,
+    names_an_opinion,
+    plain,
+)
+from renbi.reading.common.faults import as_typed, listed, quoted
 from renbi.reading.common.hints import Hints
 from renbi.reading.common.rows import Rows
+from renbi.reading.formats.header import Head
 from renbi.reading.layouts.rows import RowLayout
 from renbi.reading.values.gatherer import NO_ITEM, Gatherer
 from renbi.reading.values.titles import Conflict
@@ -22,6 +31,12 @@ _OFTEN_EMPTY = 0.05  # of the rows that have a user
 _FULL = 0.95  # of a column's first cells
 _OFTEN_RETITLED = 0.1  # of the titled rows; a shop that renames some products stays far below
 _FEWEST_ROWS = 5  # fewer show no pattern
+_FEWEST_AGREEMENTS = 4  # of a user's rating with an item's first; fewer happen by chance
+_MANY_USERS = 0.05  # of all users
+_KINDS_SHOWN = 6
+_PURCHASE = re.compile("purchase|buy|bought|order|transaction", re.I)
+
+_USABLE_NAME = re.compile(r"[^\W\d][^=]*(?<![!<>~^*\s])")  # no number, flag or comparison
 
 _BUSIEST = 20  # users whose names are looked at
 _GUEST = re.compile(r"(guest|anonymous|walkin|unknown|unregistered)(user|customer|checkout)?")
@@ -31,16 +46,24 @@ _ANY_IDS_LEAD = 10
 _ANY_IDS_SHARE = 0.05  # of all rows
 
 
-def implausibilities(
-    rows: Rows, gatherer: Gatherer, layout: RowLayout, hints: Hints
-) -> tuple[str, ...]:
-    return (
+def with_doubts(rows: Rows, gatherer: Gatherer, layout: RowLayout, hints: Hints) -> Rows:
+    of_ratings: list[str] = []
+    of_default_rule: list[str] = []
+    if hints.rating_column is None:  # one flag settles all of these, so the first is enough
+        of_ratings = [*_unread_ratings(layout), *_ratings_of_items(rows, layout)][:1]
+        of_default_rule = [] if of_ratings else list(_users_without_links(rows, layout))
+    doubts = (
+        *layout.filter.mismatches(),
+        *_mixed_kinds(gatherer.kinds, layout),
         *_empty_items(rows, layout, hints),
         *_unshared_items(rows, layout),
         *_returns(gatherer.returns, len(rows.users), layout),
-        *_guests(rows),
-        *_conflicting_titles(gatherer.conflict, layout),
+        *of_ratings,
+        *_guests(rows, layout),
+        *_conflicting_titles(gatherer.conflict, layout, hints),
+        *_absent_titles(rows, layout, hints),
     )
+    return replace(rows, doubts=doubts, doubts_of_default_rule=tuple(of_default_rule))
 
 
 def fuller_item_column(layout: RowLayout) -> str | None:
@@ -58,11 +81,106 @@ def _other_item_columns(layout: RowLayout) -> list[int]:
 
 
 def _flag(role: str, name: str) -> str:
-    return f"--{role}-column {_as_typed(name)}"
+    return f"--{role}-column {as_typed(name)}"
 
 
-def _as_typed(text: str) -> str:
-    return text if re.fullmatch(r"[\w.-]{1,60}", text) else quoted(text)
+def _name(layout: RowLayout, column: int) -> str:
+    """The column's name if a flag would find it by that, and else its number."""
+    names = layout.head.names
+    if names and names.count(name := names[column]) == 1 and _USABLE_NAME.fullmatch(name):
+        return name
+    return str(column + 1)
+
+
+def _label(layout: RowLayout, role: str) -> str:
+    return layout.head.label(layout.columns.at[role])
+
+
+def _confirmation(layout: RowLayout, role: str) -> str:
+    return f"or else confirm with {_flag(role, _name(layout, layout.columns.at[role]))}"
+
+
+def _where(layout: RowLayout, role: str, sign: str, value: str) -> str:
+    return "--where " + as_typed(_name(layout, layout.columns.at[role]) + sign + value)
+
+
+def _mixed_kinds(kinds: Counter, layout: RowLayout) -> Iterator[str]:
+    ranked = [kind for kind, _ in kinds.most_common() if not is_missing(kind)]
+    if len({kind.lower() for kind in ranked}) < 2:
+        return
+    counts = ", ".join(f"{kinds[kind]:,} {quoted(kind)}" for kind in ranked[:_KINDS_SHOWN])
+    more = ", ..." if len(ranked) > _KINDS_SHOWN else ""
+    example = next(filter(_PURCHASE.match, ranked), ranked[0])
+    yield (
+        f"{_label(layout, 'kind')} has several kinds of row ({counts}{more}), and all are read "
+        f"alike: name each kind that counts, as in {_where(layout, 'kind', '=', example)}"
+    )
+
+
+def _unread_ratings(layout: RowLayout) -> Iterator[str]:
+    head, taken = layout.head, layout.columns.at.get("rating")
+    for column in layout.columns.unread:
+        if not _holds_opinions(head, column):
+            continue
+        if taken is None:
+            other = "none"
+        elif head.names and is_a_better_rating(head.names[column], head.names[taken]):
+            other = _name(layout, taken)
+        else:
+            continue
+        yield (
+            f"{head.label(column)} is not read, but may say what each user thought of the item: "
+            f"if so, pass {_flag('rating', _name(layout, column))}, "
+            f"or else {_flag('rating', other)}"
+        )
+
+
+def _holds_opinions(head: Head, column: int) -> bool:
+    if head.names and not names_an_opinion(head.names[column]):
+        return False
+    cells = head.filled(column)
+    if not head.names:
+        return len(set(cells)) == 2 and all(map(is_truth, cells))
+    return bool(cells) and all(is_truth(cell) or is_number(cell) for cell in cells)
+
+
+def _ratings_of_items(rows: Rows, layout: RowLayout) -> Iterator[str]:
+    """A product's mean rating, or its shipping weight, is the same for all its users."""
+    if rows.ratings is None:
+        return
+    rated = ~np.isnan(rows.ratings)
+    items, ratings = rows.items.codes[rated], rows.ratings[rated]
+    own = np.empty(len(rows.items.categories))
+    own[items] = ratings
+    if (own[items] != ratings).any() or (ratings == ratings[:1]).all():
+        return
+    shape = len(own), len(rows.users.categories)
+    raters = np.diff(adjacency(items, rows.users.codes[rated], shape).indptr)
+    shared = raters > 1
+    if (raters[shared] - 1).sum() >= _FEWEST_AGREEMENTS and len(np.unique(own[shared])) > 1:
+        yield (
+            f"the rating in {_label(layout, 'rating')} never varies within an item, so it seems to "
+            "describe the item and not a user's opinion: pass --rating-column none, "
+            + _confirmation(layout, "rating")
+        )
+
+
+def _users_without_links(rows: Rows, layout: RowLayout) -> Iterator[str]:
+    """Some logs write 0 or -1 for "seen, but not rated". On a scale of 0 to 1, 0 means "no"."""
+    if rows.ratings is None or not (failing := rows.ratings <= 0).any():
+        return
+    if np.nanmin(rows.ratings) == 0 and np.nanmax(rows.ratings) == 1:
+        return
+    users = len(rows.users.categories)
+    is_lost = np.bincount(rows.users.codes[~failing], minlength=users) == 0
+    lost = is_lost.sum()
+    is_one_dislike = is_lost[rows.users.codes].sum() == 1
+    if lost >= _MANY_USERS * users and not is_one_dislike and not rows.zero_is_blank():
+        yield (
+            f"{lost:,} of {users:,} users lost every row, since their {_label(layout, 'rating')} "
+            'is never positive: if such values mean "not rated", pass --rating-column none, '
+            + _confirmation(layout, "rating")
+        )
 
 
 def _empty_items(rows: Rows, layout: RowLayout, hints: Hints) -> Iterator[str]:
@@ -75,7 +193,7 @@ def _empty_items(rows: Rows, layout: RowLayout, hints: Hints) -> Iterator[str]:
     name = layout.head.names[layout.columns.at["item"]]
     yield (
         f"{quoted(name)} is empty in {empty:,} of {total:,} rows, which are left out: to keep "
-        f"them, pass {_flag('item', fuller)}, or else confirm with {_flag('item', name)}"
+        f"them, pass {_flag('item', fuller)}, {_confirmation(layout, 'item')}"
     )
 
 
@@ -94,7 +212,7 @@ def _unshared_items(rows: Rows, layout: RowLayout) -> Iterator[str]:
             break
     yield (
         "no item has two users, so nothing can be learned. "
-        f"Perhaps {head.label(layout.columns.at['item'])} numbers the rows: {advice}"
+        f"Perhaps {_label(layout, 'item')} numbers the rows: {advice}"
     )
 
 
@@ -103,12 +221,12 @@ def _returns(returns: int, total: int, layout: RowLayout) -> Iterator[str]:
         name = layout.head.names[layout.columns.at["quantity"]]
         yield (
             f"{quoted(name)} is zero or negative in {returns:,} of {total:,} rows, which count as "
-            f"purchases: if they are returns, pass {_flag('rating', name)}, or else "
-            "--rating-column none"
+            f"purchases: if they are returns, pass {_flag('rating', name)}, which drops them, "
+            "though a returned purchase stays a link. If not, pass --rating-column none"
         )
 
 
-def _guests(rows: Rows) -> Iterator[str]:
+def _guests(rows: Rows, layout: RowLayout) -> Iterator[str]:
     """A busy user who is named as a guest, or one who has far more rows than anybody else."""
     counts = np.bincount(rows.users.codes)
     busiest = np.argsort(-counts, kind="stable")[:_BUSIEST]
@@ -124,25 +242,28 @@ def _guests(rows: Rows) -> Iterator[str]:
         if stands_out and counts[code] >= _FEWEST_ROWS:
             yield (
                 f"the user {quoted(user)} has {counts[code]:,} of {len(rows.users):,} rows: if "
-                f"that stands for all the guests, {_how_to_drop(user, rows)}"
+                f"that stands for all the guests, pass {_where(layout, 'user', '!=', user)}"
             )
 
 
-def _how_to_drop(user: str, rows: Rows) -> str:
-    # Beside ratings, --missing takes a whole number for a rating alone.
-    marker = f"{user}.0" if rows.ratings is not None and user.isdecimal() else user
-    advice = f"pass --missing {_as_typed(marker)}"
-    is_a_rating = rows.ratings is not None and user.isdecimal() and float(user) in rows.ratings
-    if is_a_rating or user in rows.items.categories:
-        return f"empty those cells, or {advice}, which also drops such an item or rating"
-    return advice
-
-
-def _conflicting_titles(conflict: Conflict | None, layout: RowLayout) -> Iterator[str]:
-    if conflict and conflict.share >= _OFTEN_RETITLED:
-        column = layout.head.label(layout.columns.at["title"])
+def _conflicting_titles(
+    conflict: Conflict | None, layout: RowLayout, hints: Hints
+) -> Iterator[str]:
+    if hints.title_column is None and conflict and conflict.share >= _OFTEN_RETITLED:
+        or_items = (
+            ". If the items are wrong, pass --item-column" if hints.item_column is None else ""
+        )
         yield (
             f"the item {quoted(conflict.item)} has two titles or more ({listed(conflict.titles)}), "
             f"and {conflict.share:.0%} of the rows differ from their item's commonest title, which "
-            f"is taken: check that {column} names the items, or choose them with --item-column"
+            f"is taken: if {_label(layout, 'title')} does not name the items, pass "
+            f"--title-column none, {_confirmation(layout, 'title')}{or_items}"
+        )
+
+
+def _absent_titles(rows: Rows, layout: RowLayout, hints: Hints) -> Iterator[str]:
+    if hints.title_column is not None and not hints.drops_titles and not rows.titles:
+        yield (
+            f"{_label(layout, 'title')} gives no titles: --title-column needs "
+            "text in rows that have one item each"
         )

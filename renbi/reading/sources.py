@@ -34,6 +34,7 @@ from renbi.reading.formats.arrays import holds_rows, read_matrix
 from renbi.reading.formats.arrow import frame_of
 from renbi.reading.formats.dataframes import HeldFrame, is_pivot
 from renbi.reading.formats.workbooks import is_workbook
+from renbi.reading.layouts.columns import refuse_column_hints
 from renbi.reading.pipeline import read_files, read_parts
 from renbi.reading.values.markers import doubt_marker
 
@@ -50,13 +51,14 @@ def read(source: Any, hints: Hints = _NO_HINTS, *, with_times: bool = False, see
     if rows.ratings is not None and hints.missing is None:
         with blaming(rows.name):
             doubt_marker(rows.ratings)
-    return rows
+    return replace(rows, titles={}) if hints.drops_titles else rows
 
 
 def _read(source: Any, hints: Hints, with_times: bool, seed: int) -> Rows:
     if isinstance(source, np.ndarray) or issparse(source):
         with blaming("matrix"):
             if not holds_rows(source, hints):
+                refuse_column_hints(hints, "a matrix")
                 return read_matrix(source, hints.missing)
             return _read_held("array", pd.DataFrame(source), hints, with_times)
     if isinstance(source, pd.DataFrame | pd.Series) or hasattr(source, "__arrow_c_stream__"):
@@ -67,6 +69,7 @@ def _read(source: Any, hints: Hints, with_times: bool, seed: int) -> Rows:
     name = "standard input" if path is None else shown(Path(os.path.abspath(path)).name)  # noqa: PTH100
     with blaming(name), on_disk(path) as stored, _files(stored) as (files, catalogue):
         if _are_netflix(files):
+            refuse_column_hints(hints, "the Netflix Prize files")
             rows = sample_netflix(files, with_times, getattr(source, "seed", seed))
         else:
             rows = read_files(_named(files, name, stored), hints, with_times)

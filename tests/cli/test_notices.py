@@ -1,5 +1,7 @@
 """What the commands leave out, and what they say of their input."""
 
+import csv
+import shlex
 from pathlib import Path
 
 import pytest
@@ -14,6 +16,35 @@ def test_what_a_user_rated_low_is_offered_only_on_request(run):
 
     assert items() == items("--explain") == ["rice"]
     assert items("--include-rated") == ["jam", "rice"]
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("zero-is-worst.csv --user ann", "rice"),
+        ("zero-is-worst.csv --user ann --include-rated", "jam rice"),
+        ("full-grid.csv --user ann", "jam rice"),
+        ("events.csv --user ann --where event_type=purchase", "jam brush oats soap"),
+        ("events.csv --user ann --where 3=purchase --where 3=view --where 2!=brush", "oats soap"),
+        ("guest-padded.csv --user 42 --where 'user!=00042'", "p3"),
+        ("thumbs.csv --user ann --rating-column is_recommended", "go pool"),
+        ("thumbs-rating.csv --user ann", "go pool"),
+        ("listing-renamed.csv --user ann --item-column 'Listing ID'", "Bee sticker"),
+        ("review-titles.csv --user u1 --title-column none", "MIXER1"),
+        ("name-beside-id.csv --user ann", "Brown rice"),
+    ],
+)
+def test_the_rows_that_count_give_the_right_list_with_no_warning(run, words, expected):
+    name, *flags = shlex.split(words)
+    output = run("recommend", CASES / name, "--method", "nbi", "--format", "csv", *flags)
+    rows = csv.DictReader(output.out.splitlines())
+    assert " ".join(row.get("title", row["item"]) for row in rows) == expected
+    assert output.err.count(name) == 1  # the report of what was read
+
+
+def test_advice_names_an_id_before_a_name(run):
+    said = run("recommend", CASES / "listing-renamed.csv", status=2).err
+    assert "try --item-column 'Listing ID'" in said
 
 
 def test_ids_from_pandas_give_the_result_of_a_clean_file(run, tmp_path):

@@ -15,7 +15,12 @@ CASES = Path(__file__).with_name("cases")
     ("name", "hints", "advice", "expected"),
     [
         ("list-in-cell.csv", {"item_separator": "|"}, r"--item-separator '\|'", (4, 4, 9)),
-        ("event-in-middle.csv", {"item_column": 3}, "--item-column 3", (3, 4, 6)),
+        (
+            "event-in-middle.csv",
+            {"item_column": 3, "where": ["2=buy", "2=look"]},
+            "--item-column 3",
+            (3, 4, 6),
+        ),
         ("shop-header.csv", {"user_column": 2, "item_column": 6}, "--user-column", (3, 3, 5)),
         (
             "multiline-notes.csv",

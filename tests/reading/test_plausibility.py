@@ -1,5 +1,6 @@
 """Exports that can be read, but look wrong."""
 
+import shlex
 from collections import Counter
 from pathlib import Path
 
@@ -31,8 +32,35 @@ def text(header, rows):
         ("returns", "3 of 9 rows.*--rating-column quantity", {"rating_column": "quantity"}, 6),
         ("returns", "--rating-column none", {"rating_column": "none"}, 8),
         ("line-id", "no item has two users.*--item-column product", {"item_column": "product"}, 10),
-        ("guest", "7 of 11 rows.*--missing Guest", {"missing": "Guest"}, 4),
-        ("guest-zero", "--missing 0$", {"missing": "0"}, 4),
+        ("guest", "7 of 11 rows.*--where 'customer_id!=Guest'", {"where": "customer_id!=Guest"}, 4),
+        ("guest", "'Guest'", {"missing": "Guest"}, 4),
+        ("guest-zero", "--where 'customer_id!=0'$", {"where": "customer_id!=0"}, 4),
+        ("guest-zero", "'0'", {"missing": "0"}, 4),
+        ("guest-padded", "--where 'user!=00042'$", {"where": "user!=00042"}, 4),
+        (
+            "events",
+            "6 'purchase', 1 'view', 1 'remove_from_cart'.*--where event_type=purchase$",
+            {"where": "event_type=purchase"},
+            6,
+        ),
+        ("thumbs", "--rating-column is_recommended", {"rating_column": "is_recommended"}, 5),
+        ("thumbs", "--rating-column none", {"rating_column": "none"}, 6),
+        ("thumbs", "'is_recommended'", {"where": "is_recommended=true"}, 5),
+        ("score-names", "--rating-column user_score", {"rating_column": "user_score"}, 6),
+        (
+            "watched-unrated",
+            "1 of 4 users lost.*--rating-column none",
+            {"rating_column": "none"},
+            10,
+        ),
+        ("watched-unrated", "confirm with --rating-column rating", {"rating_column": "rating"}, 7),
+        ("watched-unrated", "lost every row", {"min_rating": 8}, 5),
+        ("product-weight", "never varies.*--rating-column none", {"rating_column": "none"}, 9),
+        ("product-rating", "never varies within an item", {"rating_column": "none"}, 7),
+        ("product-rating", "confirm with --rating-column rating", {"rating_column": "rating"}, 5),
+        ("returned", "a returned purchase stays a link", {"rating_column": "quantity"}, 6),
+        ("review-titles", "--title-column none", {"title_column": "none"}, 8),
+        ("review-titles", "confirm with --title-column title", {"title_column": "title"}, 8),
     ],
 )
 def test_one_warning_until_its_flag_settles_it(caplog, name, advice, hints, links):
@@ -53,7 +81,7 @@ def test_rows_with_no_user_and_with_no_item_are_counted_apart(save):
 
 
 def test_a_wholly_empty_column_is_refused_with_the_full_one(save):
-    with pytest.raises(renbi.RenbiError, match="try --item-column 'Item'"):
+    with pytest.raises(renbi.RenbiError, match="try --item-column Item"):
         renbi.load(save("Item,SKU,Customer ID\nTea,,C1\nJam,,C2\n"))
 
 
@@ -85,14 +113,83 @@ def test_typed_quantities_and_descriptions(caplog):
 def test_who_is_taken_for_the_guests(save, caplog, user, count, warned):
     busy = [("busy", "i1")] * 9
     renbi.load(save(text("user,item", [*LOG, *busy, *[(user, "i2")] * count])))
-    assert [f"--missing {user}" in message for message in caplog.messages] == [True] * warned
+    assert [f"'user!={user}'" in message for message in caplog.messages] == [True] * warned
 
 
 def test_the_advice_on_guests_works_beside_ratings(save, caplog):
     path = save(text("user,item,rating", [(*row, 5) for row in [*LOG, *[(0, "i2")] * 40]]))
     renbi.load(path)
-    assert caplog.messages[0].endswith("pass --missing 0.0")
+    assert caplog.messages[0].endswith("pass --where 'user!=0'")
+    assert "0" not in renbi.load(path, where="user!=0").users
     assert "0" not in renbi.load(path, missing="0.0").users
+
+
+@pytest.mark.parametrize("header", ["user,item", "a=b,item", "wow!,item", "2,item", "it's $X,item"])
+def test_the_advice_on_guests_survives_a_shell(save, caplog, header):
+    guest = "o'$(x) `y`=!"
+    path = save(text(header, [*LOG, *[(guest, "i2")] * 99]))
+    hints = {"header": True, "user_column": 1}
+    renbi.load(path, **hints)
+    (condition,) = shlex.split(caplog.messages[0].partition("--where")[2])
+    assert len(renbi.load(path, where=condition, **hints).users) == 50
+    assert len(caplog.messages) == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "advice"),
+    [
+        ("user,item,what", ["pv", "pv", "Buy"], "--where what=Buy"),
+        ("user,item,behavior_type", [1, 1, 4], "--where behavior_type=1"),
+        ("", ["view", "view", "purchase"], "--where 3=purchase"),
+        ("", ["true", "false", "true"], "--rating-column 3"),
+        ("user,item,event", ["purchase", "Purchase", ""], None),
+        ("user,item,Action", [0, 0, 1], None),
+        ("user,item,colour", ["red", "red", "blue"], None),
+        ("user,item,grade", ["A", "B", "A"], None),
+        (
+            "user,item,score,my_score",
+            ["7,1", "8,9", "6,5"],
+            "my_score, or else --rating-column score",
+        ),
+        ("user,item,plays,liked", ["7,yes", "8,no", "6,no"], "--rating-column liked"),
+        ("user,item,rating,liked", ["5,yes", "1,no", "2,no"], None),
+        ("user,item,rating", [5, 5, 5], None),
+    ],
+)
+def test_which_other_columns_get_a_warning(save, caplog, header, cells, advice):
+    renbi.load(save(text(header, [(*row, cells[at % 3]) for at, row in enumerate(LOG)])))
+    assert [advice in message for message in caplog.messages] == [True] * bool(advice)
+
+
+def test_users_who_only_said_no_or_have_a_blank_row_in_a_grid_are_not_lost(save, caplog):
+    renbi.load(save("user,item,rating\nann,tea,1\nbob,jam,0\nbob,oat,0\ncy,tea,1\n"))
+    renbi.load(save("user,item,plays\nann,tea,7\nann,jam,0\nbob,tea,0\nbob,jam,0\n"))
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("name", "hints", "fate", "shape"),
+    [
+        ("matrix-first-row.tsv", {"missing": 99}, "read as an item's ratings", (6, 5)),
+        ("matrix-ids-no-header.csv", {}, "read as the users' ids", (4, 4)),
+    ],
+)
+def test_a_matrix_whose_header_may_be_its_first_user(caplog, name, hints, fate, shape):
+    def load(header):
+        return renbi.load(CASES / name, layout="matrix", header=header, **hints)
+
+    load(None)
+    assert load(False).links.shape == shape
+    assert len(load(True).users) == shape[0] - 1
+    (message,) = caplog.messages
+    assert "--no-header" in message
+    assert f"The first column is then {fate}" in message
+
+
+@pytest.mark.parametrize("header", ["0,1,2", "101,205,317", "user,1,5", ",1,5"])
+def test_numbers_that_are_surely_a_matrixs_header(save, caplog, header):
+    renbi.load(save(f"{header}\n1,5,3\n2,4,\n"), layout="matrix")
+    assert not caplog.messages
 
 
 def test_frequent_conflicts_of_titles_get_a_warning(caplog):

@@ -3,13 +3,20 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from renbi.reading.common.column_names import plain
+
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-", "?"}
 MISSING |= {"#div/0!", "#value!", "#ref!", "#name?", "#num!"}  # a spreadsheet's errors
 TOP_RATING = 10  # of the usual scales; a larger number is more likely an id or a count
 ROUNDED = re.compile(r"[1-9]([.,][0-9]{1,5})?[eE]\+[0-9][0-9]")  # as a spreadsheet shows 13 digits
+TRUTHS = dict.fromkeys(("true", "t", "yes", "y"), "1")
+TRUTHS |= dict.fromkeys(("false", "f", "no", "n"), "0")
+_TICKS = TRUTHS | {"x": "1"}  # of a matrix
 
-_TRUTHS = dict.fromkeys(("true", "t", "yes", "y", "x"), "1")
-_TRUTHS |= dict.fromkeys(("false", "f", "no", "n"), "0")
+_EVENT = re.compile(
+    r"(page|product|add|addto|removefrom)?(view|look|click|buy|purchase|order|transaction|cart|"
+    r"basket|checkout|play|like|dislike|fav|favou?rite|wishlist|watch|rate|share|pv)(e?d|s)?"
+)
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b|\d{4}-\d\d-\d\dT")
 
@@ -45,9 +52,18 @@ def largest(cells: Iterable[str]) -> float:
     return max((abs(as_number(cell)) for cell in cells if is_number(cell)), default=0)
 
 
+def is_truth(cell: str) -> bool:
+    return cell.lower() in TRUTHS
+
+
+def is_event(cell: str) -> bool:
+    """True for what a user may do with an item, such as `view` or `add_to_cart`."""
+    return bool(_EVENT.fullmatch(plain(cell)))
+
+
 def entry_of(cell: str) -> str:
     """The rating in a matrix's cell, or "" if it has none."""
-    text = _TRUTHS.get(cell.lower(), cell)
+    text = _TICKS.get(cell.lower(), cell)
     return "" if is_missing(text) or (is_number(text) and not as_number(text)) else text
 
 

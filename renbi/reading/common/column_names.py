@@ -32,6 +32,8 @@ def _ids(stems: str) -> set[str]:
 
 _ITEM_TITLES = _joined(_ITEMS, ("name", "title")) | set(_TITLES.split())
 _DESCRIPTIONS = _joined("item product stock", ("description", "desc")) | {"description"}
+_OFFER_IDS = _ids("listing variant offer")  # only ever advised, since an item may have several
+_KINDS = _joined("event action behavior behaviour interaction activity", ("", "type", "name"))
 _QUANTITY = re.compile(r"(item|lineitem|product|order|net)?(quantity|qty|units|pcs)(ordered|sold)?")
 
 # For each role, sets of names from the surest to the least sure.
@@ -62,6 +64,11 @@ _NAMES = {
     "description": [_DESCRIPTIONS],  # the title, where there is no other
 }
 _SURE = _joined("user customer item product rating timestamp email username quantity price", [""])
+
+# Names that may hold a user's opinion of an item, but are not sure enough to be read unasked.
+_GRADES = ("rating", "score", "stars", "grade", "vote")
+_OWN_GRADES = _joined(f"{_USERS} my your review", _GRADES)
+_VERDICT = re.compile(r"(is|would)?(recommend(ed)?|liked?|votedup|thumbs?(up)?|upvoted?)")
 
 # These describe a user, an item or an order, and are none of them.
 _TRAIT = re.compile(
@@ -101,9 +108,15 @@ def candidates(role: str, names: Sequence[str], taken: Sequence[int] = ()) -> li
 
 
 def item_columns(names: Sequence[str]) -> list[int]:
-    """Every column that may name an item, the likeliest first."""
-    tiers = [*_NAMES["item"], _DESCRIPTIONS]
+    """Every column that may name an item, the likeliest first. An id outlasts a change of name."""
+    ids, *others = _NAMES["item"]
+    tiers = [ids, _OFFER_IDS, *others, _DESCRIPTIONS]
     return [at for tier in tiers for at, name in enumerate(names) if plain(name) in tier]
+
+
+def is_id_of(name: str, other: str) -> bool:
+    """True for `Product ID` and `Product`."""
+    return plain(name) in _ids(plain(other))
 
 
 def ids_first(names: Sequence[str]) -> list[str]:
@@ -141,6 +154,20 @@ def names_a_quantity(name: str) -> bool:
 def names_units_sold(name: str) -> bool:
     """True for `qty_ordered`, but not for `qty_refunded` or `amount`, where 0 is no return."""
     return bool(_QUANTITY.fullmatch(plain(name)))
+
+
+def names_a_kind(name: str) -> bool:
+    return plain(name) in _KINDS
+
+
+def names_an_opinion(name: str) -> bool:
+    return plain(name) in {*_GRADES, *_OWN_GRADES} or bool(_VERDICT.fullmatch(plain(name)))
+
+
+def is_a_better_rating(name: str, taken: str) -> bool:
+    """Any opinion is better than a count, and `my_score` than `score`, which may be a mean."""
+    is_more_personal = plain(name) in _OWN_GRADES and plain(taken) not in _OWN_GRADES
+    return is_more_personal or plain(taken) in _COUNTS.split()
 
 
 def names_a_moment(name: str) -> bool:

@@ -1,6 +1,7 @@
 """Messages about bad input: where it is, and what it holds."""
 
 import lzma
+import shlex
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from renbi.reading.common.column_names import ids_first
 
 _UNPACKING = (zlib.error, lzma.LZMAError, BadZipFile, TarError, pa.ArrowException)
 _MOST_LISTED = 12
+_LONGEST_WORD = 200  # characters
 RARE = 0.01  # of the rows; so few bad ones can be left out with little loss
 _source: ContextVar[tuple[str, str]] = ContextVar("source")
 
@@ -27,6 +29,11 @@ def shown(name: object) -> str:
 def quoted(text: object, most: int = 60) -> str:
     """The user's text, cut short and with control characters spelled out."""
     return repr(str(text)[:most]) + ("..." if len(str(text)) > most else "")
+
+
+def as_typed(text: str) -> str:
+    """The user's text as one word of an advised command."""
+    return shlex.quote(text) if text.isprintable() and len(text) <= _LONGEST_WORD else quoted(text)
 
 
 def listed(texts: Iterable[object], most: int = _MOST_LISTED) -> str:

@@ -2,15 +2,28 @@
 
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from numbers import Real
+from typing import ClassVar
 
 from renbi.errors import RenbiError, whole
 from renbi.reading.common.cells import as_number, is_number
 
 _LAYOUTS = ("rows", "lists", "baskets", "matrix")
 _MARK_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_CONDITION = re.compile(r"([^=]*[^=!<>~^*\s])\s*(!?=)(?!=)(.*)", re.S)  # and not >=, ~= or ==
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One --where."""
+
+    text: str  # as it was given
+    column: str
+    keeps: bool  # true for =, and false for !=
+    value: str
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,10 @@ class Hints:
     time_column: str | int | None = None  # "none" ignores times
     time_format: str | None = None  # a strptime pattern
     missing: str | None = None  # a cell's text that means no entry
+    title_column: str | int | None = None  # "none" drops the titles
+    where: str | Sequence[str] | None = None  # each is COLUMN=VALUE or COLUMN!=VALUE
+
+    of_probe: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         if self.skip_lines is not None:
@@ -54,6 +71,9 @@ class Hints:
             if isinstance(self.missing, bool) or not isinstance(self.missing, str | Real):
                 raise RenbiError(f"--missing must be one text or number, not {self.missing!r}")
             object.__setattr__(self, "missing", str(self.missing).strip())
+        if self.where is not None:
+            texts = self.where if isinstance(self.where, list | tuple) else [self.where]
+            object.__setattr__(self, "where", tuple(_condition(own).text for own in texts) or None)
 
     def _check_layout(self) -> None:
         if self.layout is not None and self.layout not in _LAYOUTS:
@@ -79,6 +99,14 @@ class Hints:
         return {role: str(column) for role, column in asked.items() if column is not None}
 
     @property
+    def conditions(self) -> list[Condition]:
+        return [_condition(text) for text in self.where or ()]
+
+    @property
+    def drops_titles(self) -> bool:
+        return self.of_probe or is_none(self.title_column)
+
+    @property
     def markers(self) -> set[str]:
         """The spellings of `missing`: 99 is also 99.0 and 99,00."""
         if not self.missing or not is_number(self.missing):
@@ -86,6 +114,27 @@ class Hints:
         value = as_number(self.missing)
         exact = [text for places in range(7) if float(text := f"{value:.{places}f}") == value]
         return {self.missing, *exact, *(text.replace(".", ",") for text in exact)}
+
+
+class ProbeHints(Hints):
+    """A source's hints, for its probe: that needs no titles, and may lack a condition's column."""
+
+    of_probe = True
+
+
+def is_none(column: str | int | None) -> bool:
+    return isinstance(column, str) and column.casefold() == "none"
+
+
+def _condition(text: object) -> Condition:
+    if not isinstance(text, str) or not (parts := _CONDITION.fullmatch(text)):
+        raise RenbiError(
+            f"--where must be COLUMN=VALUE or COLUMN!=VALUE, such as 'event!=view', not {text!r}"
+        )
+    if re.search("[\ud800-\udfff]", text):  # how Python keeps bytes that it could not decode
+        raise RenbiError(f"--where {text!r} is not valid text: check the terminal's encoding")
+    column, sign, value = parts.groups()
+    return Condition(text, column.strip(), sign == "=", value.strip())
 
 
 def _pattern(given: object) -> str:

@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from renbi.network import adjacency
+
+_FULL_GRID = 0.9  # of all the pairs of a user and an item
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -27,4 +31,12 @@ class Rows:
     columns: str = ""  # which columns were read, for the one-line report
     dropped: Mapping[str, int] = field(default_factory=dict)  # reason: rows left out
     doubts: tuple[str, ...] = ()  # what is implausible, if the rows are a whole log
+    doubts_of_default_rule: tuple[str, ...] = ()  # those that a minimum rating settles
+    of_matrix: bool = False  # the rows are an array's entries
     why_no_times: str = ""  # the rest of "a job needs times, but ..."
+
+    def zero_is_blank(self) -> bool:
+        """Whether 0 means no entry: in a matrix, even one that is written out a cell to a row."""
+        shape = len(self.users.categories), len(self.items.categories)
+        pairs = adjacency(self.users.codes, self.items.codes, shape).nnz
+        return self.of_matrix or pairs >= _FULL_GRID * shape[0] * shape[1]

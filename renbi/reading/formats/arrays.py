@@ -73,6 +73,7 @@ def read_matrix(matrix: Any, missing: str | None) -> Rows:
         users=pd.Categorical.from_codes(stored.row[rated], pd.RangeIndex(stored.shape[0])),
         items=pd.Categorical.from_codes(stored.col[rated], pd.RangeIndex(stored.shape[1])),
         ratings=stored.data[rated].astype(float),
+        of_matrix=True,
         columns="user = row, item = column, rating = value",
         dropped={reason: count for reason, count in dropped.items() if count},
     )

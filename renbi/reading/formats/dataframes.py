@@ -59,7 +59,7 @@ def _cells(role: str, column: pd.Series) -> pa.Array:
         if column.dtype.kind == "f" and column.dtype.itemsize == 4:
             return pa.array(column.to_numpy("f4", na_value=np.nan)).cast(pa.string()).cast("f8")
         return pa.array(column.to_numpy(float, na_value=np.nan))
-    if role in ("title", "quantity"):
+    if role in ("title", "quantity", "kind"):
         try:
             return _texts(column)
         except Fault:  # they may hold lists, and no link depends on them
@@ -116,8 +116,9 @@ class FrameTable(Table):
 
     def batches(self, head: Head, at: dict[str, int], dropped: Counter) -> Iterator[Batch]:
         first = 1
-        for part in self._parts(list(at.values())):
-            cells = {role: _cells(role, part.iloc[:, column]) for column, role in enumerate(at)}
+        columns = list(dict.fromkeys(at.values()))  # one may have several roles
+        for part in self._parts(columns):
+            cells = {role: _cells(role, part.iloc[:, columns.index(at[role])]) for role in at}
             yield np.arange(first, first + len(part)), cells
             first += len(part)
 

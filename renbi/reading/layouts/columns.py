@@ -3,14 +3,22 @@
 import re
 from dataclasses import dataclass
 
-from renbi.reading.common.column_names import candidates, names_units_sold, plain
-from renbi.reading.common.faults import Fault, listed_columns, quoted
-from renbi.reading.common.hints import Hints
+from renbi.reading.common.cells import entry_of, is_event, is_number, share
+from renbi.reading.common.column_names import (
+    candidates,
+    is_id_of,
+    names_a_kind,
+    names_units_sold,
+    plain,
+)
+from renbi.reading.common.faults import Fault, as_typed, doubt, listed_columns, quoted
+from renbi.reading.common.hints import Condition, Hints, is_none
 from renbi.reading.formats.header import Head
 from renbi.reading.layouts.guessing import choose_by_name, choose_by_position
 from renbi.reading.layouts.time_columns import TimeChoice, choose_time
 
 _ROLES = ("user", "item", "rating", "time", "clock", "title")
+_MOST_KINDS = 30  # of events, in a table's first rows
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,8 @@ class Columns:
     time: TimeChoice
     by_position: bool  # nothing but their order tells the user from the item
     described: bool  # the titles are only descriptions
+    conditions: dict[int, list[Condition]]  # by position
+    unread: list[int]  # with neither a role nor a condition
 
 
 def choose_columns(head: Head, hints: Hints, with_times: bool) -> Columns:
@@ -36,40 +46,107 @@ def choose_columns(head: Head, hints: Hints, with_times: bool) -> Columns:
     if "time" not in ignored:
         time = choose_time(at, head, asked="time" in given)
     # Descriptions and quantities come last, so that they keep no column from another role.
-    descriptions = candidates("description", head.names or [], list(at.values()))
+    descriptions = _descriptions(head, at)
     described = bool(descriptions) and "title" not in at
     if described:
         at["title"] = descriptions[0]
-    unread = [column for column in range(head.width) if column not in at.values()]
+    free = [column for column in range(head.width) if column not in at.values()]
+    conditions = _conditions(head, hints)
+    unread = [column for column in free if column not in conditions]
+    if "title" in ignored:
+        at.pop("title", None)
     if "time" in ignored:
         at.pop("time", None)
         at.pop("clock", None)
     report = _report(head, at, unread if with_ratings else [])
     if with_ratings and "rating" not in at and head.names:
-        quantities = [column for column in unread if names_units_sold(head.names[column])]
+        quantities = [column for column in free if names_units_sold(head.names[column])]
         if quantities:
             at["quantity"] = quantities[0]  # only to count the returns
+    if kinds := [column for column in unread if _holds_kinds(head, column)]:
+        at["kind"] = kinds[0]  # only to count the kinds of event
     named = any(role in given or candidates(role, head.names or []) for role in ("user", "item"))
-    return Columns(at, report, time, by_position=not named, described=described)
+    return Columns(
+        at,
+        report,
+        time,
+        by_position=not named,
+        described=described,
+        conditions=conditions,
+        unread=unread,
+    )
+
+
+def _descriptions(head: Head, at: dict[str, int]) -> list[int]:
+    """The free columns that may stand in for titles: `Product` beside `Product ID` comes first."""
+    names = head.names or []
+    namesakes = [
+        column
+        for column, name in enumerate(names)
+        if column not in at.values()
+        and is_id_of(names[at["item"]], name)
+        and not all(map(is_number, head.filled(column)))
+    ]
+    return namesakes + candidates("description", names, list(at.values()))
+
+
+def _holds_kinds(head: Head, column: int) -> bool:
+    """Whether the column says what happened in each row, such as a view or a purchase."""
+    kinds = set(head.filled(column))
+    are_ticks = set(map(entry_of, kinds)) <= {"", "1", "1.0"}  # as under the genre Action
+    if are_ticks or len(kinds) > _MOST_KINDS:
+        return False
+    return (
+        bool(head.names and names_a_kind(head.names[column])) or share(map(is_event, kinds)) > 0.5
+    )
+
+
+def _conditions(head: Head, hints: Hints) -> dict[int, list[Condition]]:
+    by_column: dict[int, list[Condition]] = {}
+    for condition in hints.conditions:
+        try:
+            column = locate("--where", condition.column, head.names, head.width)
+        except Fault:
+            if not hints.of_probe:
+                raise
+            doubt(
+                f"it lacks the column of --where {as_typed(condition.text)}, which is passed over"
+            )
+        else:
+            by_column.setdefault(column, []).append(condition)
+    return by_column
+
+
+def refuse_column_hints(hints: Hints, source: str) -> None:
+    """For a source whose columns, if it has any, cannot be chosen among."""
+    if hints.where and hints.of_probe:
+        doubt(f"--where does not apply to {source}, and is passed over")
+    elif hints.where:
+        raise Fault(f"--where needs a table with a user and an item in each row, not {source}")
+    if hints.title_column is not None and not hints.drops_titles:
+        raise Fault(f"--title-column can only be none for {source}")
 
 
 def _asked_for(head: Head, hints: Hints, with_times: bool) -> tuple[dict[str, int], set[str]]:
     """The positions that flags give, and the roles that are not wanted."""
     at = {}
     ignored = set() if with_times else {"time"}
-    for role, column in {**hints.named_columns, "time": hints.time_column}.items():
+    if hints.drops_titles:
+        ignored.add("title")
+    asked = {**hints.named_columns, "time": hints.time_column, "title": hints.title_column}
+    for role, column in asked.items():
         if column is None:
             continue
-        if role in ("rating", "time") and str(column).casefold() == "none":
+        if role in ("rating", "time", "title") and is_none(column):
             ignored.add(role)
             continue
         try:
-            at[role] = locate(role, str(column), head.names, head.width)
+            at[role] = locate(f"--{role}-column", str(column), head.names, head.width)
         except Fault:
-            if role not in ignored:  # a probe need not have its source's column of times
+            if role not in ignored:  # a probe need not have its source's times or titles
                 raise
     if len(set(at.values())) < len(at):
-        raise Fault("--user-column, --item-column, --rating-column and --time-column must differ")
+        raise Fault(f"{' and '.join(f'--{role}-column' for role in at)} must differ")
     return at, ignored
 
 
@@ -84,7 +161,7 @@ def _report(head: Head, at: dict[str, int], unread: list[int]) -> str:
     return ", ".join(parts)
 
 
-def locate(role: str, column: str, names: list[str] | None, width: int) -> int:
+def locate(flag: str, column: str, names: list[str] | None, width: int) -> int:
     """The position of the column that the user gave by name or by number."""
     if re.fullmatch("[0-9]{1,6}", column) and 1 <= int(column) <= width:
         return int(column) - 1
@@ -94,6 +171,5 @@ def locate(role: str, column: str, names: list[str] | None, width: int) -> int:
             return found[0]
     known = f"one of {listed_columns(names)}, or " if names else "--header with a name, or "
     raise Fault(
-        f"--{role}-column {quoted(column)} matches no single column: "
-        f"give {known}a number from 1 to {width}"
+        f"{flag} {quoted(column)} matches no single column: give {known}a number from 1 to {width}"
     )

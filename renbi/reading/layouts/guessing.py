@@ -6,7 +6,15 @@ Both ways add to `at`, which holds the position of each role that is known so fa
 import re
 from itertools import groupby
 
-from renbi.reading.common.cells import TOP_RATING, as_number, is_date, is_number, is_time, share
+from renbi.reading.common.cells import (
+    TOP_RATING,
+    as_number,
+    is_date,
+    is_event,
+    is_number,
+    is_time,
+    share,
+)
 from renbi.reading.common.column_names import candidates, names_a_quantity, names_a_trait, plain
 from renbi.reading.common.faults import Fault, doubt, listed, listed_columns
 from renbi.reading.formats.header import Head
@@ -14,13 +22,10 @@ from renbi.reading.layouts.time_columns import holds_dates, take_time_of_day
 
 _OR_LAYOUT = ". If a line holds many items, pass --layout lists, baskets or matrix"
 _A = {"user": "a user", "item": "an item"}
-_EVENT = re.compile(
-    r"(page|product|add|addto|removefrom)?(view|look|click|buy|purchase|order|transaction|cart|"
-    r"basket|checkout|play|like|dislike|fav|favou?rite|wishlist|watch|rate|share|pv)(e?d|s)?"
-)
 
 
 def choose_by_name(at: dict[str, int], head: Head, names: list[str], with_ratings: bool) -> None:
+    guesses_title = "title" not in at
     prices = [column for column in range(len(names)) if _is_a_price(head, names, column)]
     for role in ("user", "item", "rating", "time", "title"):
         if role not in at and (found := candidates(role, names, [*at.values(), *prices])):
@@ -31,7 +36,8 @@ def choose_by_name(at: dict[str, int], head: Head, names: list[str], with_rating
         _take_leftovers(at, head, names, {*at.values(), *prices})
     if not with_ratings:
         at.pop("rating", None)
-    if "title" in at and plain(names[at["title"]]) == "name" and _varies_within_item(at, head):
+    is_vague = guesses_title and "title" in at and plain(names[at["title"]]) == "name"
+    if is_vague and _varies_within_item(at, head):
         del at["title"]  # it is the customer's name
 
 
@@ -145,7 +151,7 @@ def _check_item(column: int, head: Head, others: list[int]) -> None:
         f"there is no header, and column {column + 1} holds only {listed(sorted(few))}: pass "
         f"--item-column {rival + 1} if the items are there, or else --item-column {column + 1}"
     )
-    if share(_EVENT.fullmatch(plain(cell)) for cell in few) > 0.5:
+    if share(map(is_event, few)) > 0.5:
         raise Fault(question)
     theirs = head.filled(rival)
     many = len(set(theirs))

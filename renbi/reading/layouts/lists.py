@@ -22,7 +22,7 @@ def select_lists(table: Table, hints: Hints, prefix: str) -> Selection:
         has_index = names is not None and not names[0]
         start = 1 if has_index or begin_with_counts(rows[1:] if headed else rows) else 0
     elif hints.user_column:
-        user = locate("user", str(hints.user_column), names, len(rows[0]))
+        user = locate("--user-column", str(hints.user_column), names, len(rows[0]))
         start = user + 1
     else:
         user = next(iter(candidates("user", names or [])), 0)

@@ -17,7 +17,7 @@ from renbi.reading.common.cells import (
     share,
 )
 from renbi.reading.common.column_names import candidates, plain
-from renbi.reading.common.faults import Fault, NoRows, quoted
+from renbi.reading.common.faults import Fault, NoRows, doubt, listed, quoted
 from renbi.reading.common.hints import Hints
 from renbi.reading.formats.header import Record, filled_width, squared
 from renbi.reading.formats.table import Batch, Table
@@ -68,9 +68,36 @@ def _top(table: Table, hints: Hints) -> tuple[list[str] | None, list[list[str]],
     headed = hints.header if table.has_header is None else table.has_header
     if headed is None:
         headed = _holds_labels(first, below, hints)
+        if headed and below and _may_be_a_user(first, below, hints):
+            doubt(
+                f"the first row ({listed(first, 4)}) is taken as the items' names: confirm with "
+                "--header, or pass --no-header if it is a user's ratings. The first column is then "
+                + _fate_of_first_column([first, *below], hints)
+            )
     if headed and not below:
         raise NoRows("it holds a header and no rows")
     return (first, below, titles + 1) if headed else (None, [first, *below], titles)
+
+
+def _may_be_a_user(first: list[str], below: list[list[str]], hints: Hints) -> bool:
+    """Whether a row that begins with a number goes on with some that could be ratings."""
+    if not is_number(first[0]) or count_up(first):
+        return False
+    cells = set(first[1:]) - hints.markers
+    top = _top_rating(below, hints)
+    return all(map(is_entry, cells)) and any(largest([cell]) <= top for cell in cells)
+
+
+def _fate_of_first_column(body: list[list[str]], hints: Hints) -> str:
+    if hints.user_column:
+        holds_users = str(hints.user_column) == "1"
+    else:
+        holds_users = _label_column(None, body, hints, None) == 0
+    if holds_users:
+        return "read as the users' ids"
+    if _begin_with_counts(body, hints):
+        return "skipped, as a count of each row's entries"
+    return "read as an item's ratings: if it is none, delete it, or for ids pass --user-column 1"
 
 
 def _entries(
@@ -98,17 +125,21 @@ def _holds_labels(cells: list[str], others: list[list[str]], hints: Hints) -> bo
     unmarked = set(cells) - hints.markers
     if not all(map(is_entry, unmarked)):
         return True
-    entries = {cell for other in others for cell in other[1:]} - hints.markers
-    exceed_ratings = largest(unmarked) > max(TOP_RATING, largest(entries))
+    exceed_ratings = largest(unmarked) > _top_rating(others, hints)
     are_ids = count_up(cells) or count_up(cells[1:]) or exceed_ratings
     return len(set(cells)) == len(cells) > 2 and are_ids
+
+
+def _top_rating(rows: list[list[str]], hints: Hints) -> float:
+    entries = {cell for cells in rows for cell in cells[1:]} - hints.markers
+    return max(TOP_RATING, largest(entries))
 
 
 def _label_column(
     names: list[str] | None, body: list[list[str]], hints: Hints, index: int | None
 ) -> int | None:
     if hints.user_column:
-        return locate("user", str(hints.user_column), names, len(names or body[0]))
+        return locate("--user-column", str(hints.user_column), names, len(names or body[0]))
     if names and (plain(names[0]) in ("", "id") or candidates("item", names[:1])):
         return 0
     if found := candidates("user", names or []):

@@ -8,7 +8,10 @@ from renbi.reading.common.hints import Hints
 from renbi.reading.formats.header import Head
 from renbi.reading.formats.table import Table
 from renbi.reading.layouts.columns import choose_columns
+from renbi.reading.layouts.conditions import RowFilter
 from renbi.reading.layouts.selection import Selection
+
+_OPTIONAL = {"time", "clock", "title", "quantity", "kind"}  # roles on which no link depends
 
 
 class RowLayout:
@@ -18,6 +21,7 @@ class RowLayout:
         self._first_table, self._hints = table, hints
         self.head = table.head(hints)
         self.columns = choose_columns(self.head, hints, with_times)
+        self.filter = RowFilter(self.head, self.columns)
 
     def select(self, table: Table) -> Selection:
         head = self.head if table is self._first_table else self._later_head(table)
@@ -32,6 +36,7 @@ class RowLayout:
             header=(names[at["user"]], names[at["item"]]),
             markers=self._hints.markers,
             time=self.columns.time,
+            filter=self.filter if self.columns.conditions else None,
         )
 
     def _later_head(self, table: Table) -> Head:
@@ -48,13 +53,13 @@ class RowLayout:
         return head
 
     def _positions(self, head: Head) -> dict[str, int]:
-        at, names = self.columns.at, self.head.names
+        at, names = self.columns.at | self.filter.at, self.head.names
         if not head.names or head.names == names:
             return at
         wanted = {role: names[column] if names else None for role, column in at.items()}
         found = {
             role: head.names.index(name) for role, name in wanted.items() if name in head.names
         }
-        if at.keys() - found.keys() - {"time", "clock", "title", "quantity"}:  # none makes a link
+        if at.keys() - found.keys() - _OPTIONAL:
             raise Fault(f"its columns, {listed(head.names)}, are not those of the first part")
         return found

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from renbi.reading.formats.table import Batch
+from renbi.reading.layouts.conditions import RowFilter
 from renbi.reading.layouts.time_columns import TimeChoice
 
 _NO_TIME = TimeChoice("lists, baskets and matrices have none")
@@ -22,3 +23,4 @@ class Selection:
     header: tuple[str, str] = ("", "")  # the user's and item's columns, for rows that repeat it
     markers: set[str] = field(default_factory=set)  # for no entry, if the cells still hold any
     time: TimeChoice = _NO_TIME
+    filter: RowFilter | None = None

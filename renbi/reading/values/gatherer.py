@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.common.faults import Fault, quoted
+from renbi.reading.common.faults import Fault, as_typed
 from renbi.reading.common.hints import Hints
 from renbi.reading.common.rows import Rows
 from renbi.reading.formats.table import Batch
@@ -83,6 +83,7 @@ class Gatherer:
         self._titles = Titles()
         self.conflict: Conflict | None = None  # among the titles, once `rows` has chosen them
         self.returns = 0  # rows whose quantity is zero or negative
+        self.kinds: Counter = Counter()  # the rows of each kind of event
 
     def add(self, selection: Selection) -> None:
         with progress(None, "reading", "rows") as bar:
@@ -100,7 +101,8 @@ class Gatherer:
     def _usable(self, batch: Batch, selection: Selection) -> Batch:
         lines, cells = batch
         user, item, header = cells["user"], cells["item"], selection.header
-        reasons = {NO_USER: pc.equal(user, ""), NO_ITEM: pc.equal(item, "")}
+        reasons = {"by --where": selection.filter.failing(cells)} if selection.filter else {}
+        reasons |= {NO_USER: pc.equal(user, ""), NO_ITEM: pc.equal(item, "")}
         if selection.markers:
             reasons["marked as missing"] = marked_rows(cells, self._hints)
             if "time" in cells:
@@ -134,6 +136,9 @@ class Gatherer:
             quantities = cells["quantity"].dictionary_encode()
             are_returns = pc.match_substring_regex(quantities.dictionary, _NOT_POSITIVE)
             self.returns += are_returns.take(quantities.indices).true_count
+        if "kind" in cells:
+            kinds, counts = pc.utf8_trim_whitespace(cells["kind"]).value_counts().flatten()
+            self.kinds.update(dict(zip(kinds.to_pylist(), counts.to_pylist(), strict=True)))
 
     def rows(self, report: str, fuller: str | None) -> Rows:
         """The caller names the result. `fuller` is a column to offer if no row has an item."""
@@ -146,8 +151,9 @@ class Gatherer:
             users, items = (ids[keep].remove_unused_categories() for ids in (users, items))
             ratings = None if ratings is None else ratings[keep]
         if not len(users):
-            offer = fuller and self._dropped[NO_ITEM]
-            advice = f": try --item-column {quoted(fuller)}" if offer else ""
+            advice = ""
+            if fuller and self._dropped[NO_ITEM]:
+                advice = f": try --item-column {as_typed(fuller)}"
             raise Fault("it holds no row with both a user and an item" + advice)
         dropped = dict(+self._dropped)
         titles, self.conflict = self._titles.commonest(items.categories)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.common.cells import as_number, is_missing, is_number
+from renbi.reading.common.cells import TRUTHS, as_number, is_missing, is_number
 from renbi.reading.common.faults import Fault, quoted
 
 
@@ -49,9 +49,14 @@ def ratings_of(cells: pa.Array, lines: np.ndarray, decimal: str | None) -> np.nd
         spellings, r"^-?[0-9]{1,20}$" if decimal == "," else r"^-?[0-9]{1,20}(\.[0-9]+)?$"
     )
     values = pc.if_else(ordinary, spellings, "0").cast(pa.float64()).to_numpy().copy()
-    for code in np.flatnonzero(~ordinary.to_numpy(zero_copy_only=False)):
+    others = spellings.filter(pc.invert(ordinary)).to_pylist()
+    # Among stars, an F or an n is a mistake, and not false.
+    is_binary = np.isin(values, (0, 1)).all() and not any(map(is_number, others))
+    if is_binary:
+        others = [TRUTHS.get(cell.strip().lower(), cell) for cell in others]
+    for code, cell in zip(np.flatnonzero(~np.asarray(ordinary)), others, strict=True):
         try:
-            values[code] = _rating(spellings[code].as_py(), decimal)
+            values[code] = _rating(cell, decimal)
         except Fault as fault:
             fault.line = lines[codes == code][0]
             raise

@@ -53,11 +53,19 @@ class Titles:
         beaten = pairs.duplicated("item")
         winners, others = pairs[~beaten], pairs[beaten]
         titles = dict(zip(winners["item"].tolist(), winners["title"].tolist(), strict=True))
+        rivals = zip(others["item"].tolist(), others["title"].tolist(), strict=True)
+        others = others.loc[[not _are_alike(titles[item], title) for item, title in rivals]]
         if others.empty:
             return titles, None
         item, title = others[_PAIR].iloc[0]
         share = others["rows"].sum() / pairs["rows"].sum()
         return titles, Conflict(share, item, (titles[item], title))
+
+
+def _are_alike(title: str, other: str) -> bool:
+    """True for "Fox sticker" and "Fox sticker | vinyl": sellers add words to a title."""
+    shorter, longer = sorted((title.casefold(), other.casefold()), key=len)
+    return f"{longer} ".startswith(f"{shorter} ")
 
 
 def _tally(table: pa.Table) -> pa.Table:
