@@ -121,7 +121,8 @@ def _hints(name: str, value: Any) -> dict[str, Any]:
     for key, hint in hints.items():
         if key not in vars(Hints()):
             raise nearest("hint", str(key), vars(Hints()))
-        if hint == "" or (isinstance(hint, bool | list | dict) and key != "header"):
+        is_misread = isinstance(hint, bool | list | dict) and key not in ("header", "where")
+        if hint == "" or is_misread:
             raise RenbiError(f"the hint {key} was read as {hint!r}: put its value in quotes")
     Hints(**hints)
     return hints
@@ -142,6 +143,9 @@ def _typed_hints(text: str) -> dict[str, Any] | None:
         return None
     hints = {}
     for key, value in node.value:
+        if key.value == "where" and isinstance(value, yaml.SequenceNode):
+            hints["where"] = [condition.value for condition in value.value]
+            continue
         if not isinstance(key, yaml.ScalarNode) or not isinstance(value, yaml.ScalarNode):
             return None
         is_null = value.value and value.tag.endswith(":null")

@@ -1,5 +1,7 @@
 """Tell what kind of source was given, and hand it to its reader."""
 
+import hashlib
+import json
 import os
 import re
 from collections.abc import Iterator
@@ -20,7 +22,7 @@ from renbi.reading.common.rows import Rows
 from renbi.reading.datasets import movielens
 from renbi.reading.datasets.netflix import begins_as_netflix, sample_netflix
 from renbi.reading.datasets.titles import catalogue_beside, with_catalogue
-from renbi.reading.files.folders import NETFLIX, ratings_in
+from renbi.reading.files.folders import NETFLIX, partition_keys, ratings_in
 from renbi.reading.files.unpacking import (
     File,
     first_bytes,
@@ -117,7 +119,11 @@ def checksum(source: Any) -> str:
             raise Fault("a pipe can be read only once, so it has no checksum: save it to a file")
         files = ratings_in(path)
         catalogue = catalogue_beside(files[0])
-        return movielens.sha256(files if catalogue is None else [*files, catalogue])
+        contents = movielens.sha256(files if catalogue is None else [*files, catalogue])
+        columns = list(map(partition_keys, files))  # which the folders' names hold
+        if not any(columns):
+            return contents
+        return hashlib.sha256(json.dumps([contents, columns]).encode()).hexdigest()
 
 
 def _is(source: Any, name: str) -> bool:

@@ -71,6 +71,7 @@ def test_bad_parameters_are_refused(name, value, message):
             {"header": False, "skip_lines": 2, "sheet": None},
         ),
         ('{"user_column": "a: ,}", "decimal": ","}', {"user_column": "a: ,}", "decimal": ","}),
+        ("{where: [event!=view, shop=7]}", {"where": ["event!=view", "shop=7"]}),
         ("user_column: client", {"user_column": "client"}),
     ],
 )

@@ -128,3 +128,12 @@ def test_files_that_are_not_the_parts_of_one_table(save, tmp_path, names):
         save("1,2\n", name)
     with pytest.raises(RenbiError, match=r"give that file|a log decides"):
         read(tmp_path)
+
+
+def test_a_partitions_name_is_part_of_the_checksum(tmp_path):
+    for rating in (3, 5):
+        (tmp_path / f"rating={rating}").mkdir()
+        (tmp_path / f"rating={rating}/part-0.csv").write_text(f"user,item\nann,{rating}\n")
+    before = checksum(tmp_path)
+    (tmp_path / "rating=3").rename(tmp_path / "rating=2.5")
+    assert checksum(tmp_path) != before
