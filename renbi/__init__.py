@@ -20,11 +20,13 @@ _HOMES = {
     "splits": "splitting",
     "evaluate": "evaluation",
     "compare": "evaluation",
+    "margins": "differences",
     "sweep": "tuning.sweeping",
     "tune": "tuning.trials",
 }
 
 if TYPE_CHECKING:
+    from renbi.differences import margins
     from renbi.errors import RenbiError
     from renbi.evaluation import compare, evaluate
     from renbi.models.baselines import *

@@ -1,0 +1,104 @@
+"""How much better one fitted model is than another, and how sure that is, judged user by user."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from renbi import metrics
+from renbi.errors import RenbiError, whole
+from renbi.evaluation import ranks_and_lists
+from renbi.models.base import Model
+from renbi.network import Network
+from renbi.splitting import align
+
+LENGTH = 20  # of the lists that `margins` judges by default
+
+
+def margins(models: Mapping[str, Model], probe: Network, length: int = LENGTH) -> pd.DataFrame:
+    """Test models against each other, in ranking score and in nDCG on lists of `length`.
+
+    `models` names two or more models that were fitted to the same links, and `probe` holds links
+    that they have not seen. If it brings new users or objects, copies of the models are fitted with
+    them included.
+
+    The table has a row for each `method`, `rival` and `metric`. It gives the method's `score`, the
+    `percent` by which that is better than the rival's, and the `half_width` of that figure's 95%
+    interval over the `users` who have probe links. A lead within its half-width could be chance.
+
+        train, probe = renbi.split(network)
+        renbi.margins({"NBI": renbi.NBI().fit(train), "RE-NBI": renbi.RENBI().fit(train)}, probe)
+    """
+    length = whole("length", length)
+    fitted_to = _common_links(models)
+    train, probe = align(fitted_to, probe)
+    if train is not fitted_to:
+        models = {name: replace(model).fit(train) for name, model in models.items()}
+    shares = {name: _users_shares(model, probe, length) for name, model in models.items()}
+    users = np.count_nonzero(probe.user_degrees)
+    t = stdtrit(users - 1, 0.975)  # Student's t; scipy.stats is slow to import
+    rows = []
+    for metric, better in (("ranking_score", -1), ("ndcg", 1)):
+        for method, rival in permutations(models, 2):
+            ours, theirs = shares[method][metric], shares[rival][metric]
+            leads, base = better * (ours - theirs), theirs.sum()
+            doubt = t * leads.std() * np.sqrt(users)
+            percent, half_width = in_percent(leads.sum(), base), in_percent(doubt, base)
+            if base == 0 and leads.sum() > doubt:
+                half_width = 0  # both ends of the interval are infinite
+            rows.append((method, rival, metric, ours.sum(), percent, half_width, users))
+    columns = ["method", "rival", "metric", "score", "percent", "half_width", "users"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def in_percent(lead: float, base: float) -> float:
+    """Any lead over a base of zero is infinite."""
+    if base != 0:
+        return 100 * lead / base
+    return math.inf * lead if lead != 0 else 0.0
+
+
+def _common_links(models: Mapping[str, Model]) -> Network:
+    """The network to which every one of the models was fitted."""
+    if not isinstance(models, Mapping) or len(models) < 2:
+        raise RenbiError(
+            "models must name two or more fitted models, such as "
+            '{"NBI": renbi.NBI().fit(train), "RE-NBI": renbi.RENBI().fit(train)}'
+        )
+    for name, model in models.items():
+        if not isinstance(model, Model):
+            raise RenbiError(
+                f"{name!r} must be a fitted model, such as renbi.NBI().fit(train), not {model!r}"
+            )
+    first, *others = models
+    train = models[first].scoring.network
+    for name in others:
+        if not _same_links(train, models[name].scoring.network):
+            raise RenbiError(
+                f"{first!r} and {name!r} were fitted to different links; fit all the models to "
+                "the training links of one split"
+            )
+    return train
+
+
+def _same_links(one: Network, other: Network) -> bool:
+    if one is other:
+        return True
+    same_ids = one.users.equals(other.users) and one.items.equals(other.items)
+    return same_ids and (one.links != other.links).nnz == 0
+
+
+def _users_shares(model: Model, probe: Network, length: int) -> pd.DataFrame:
+    """What each tested user adds to the two measures: a column sums to the measure."""
+    places, lists = ranks_and_lists(model, probe, length)
+    starts = probe.links.indptr[:-1][probe.user_degrees > 0]
+    return pd.DataFrame(
+        {
+            "ranking_score": np.add.reduceat(places, starts) / len(places),
+            "ndcg": metrics.ndcg_by_user(metrics.hits(lists, probe), probe) / len(starts),
+        }
+    )
