@@ -1,30 +1,12 @@
-"""The formulas as written, slow and dense. A is users × objects."""
-
-from itertools import combinations, permutations
+"""The formulas that `renbi.plain` lacks, as slow and dense as its own. A is users × objects."""
 
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from scipy.stats import rankdata
 
 import renbi
-
-
-def power(k, exponent):
-    return np.array([float(x) ** exponent if x > 0 else 0.0 for x in k])
-
-
-def w(A):
-    return A.T @ np.diag(power(A.sum(1), -1)) @ A @ np.diag(power(A.sum(0), -1))
-
-
-def cosine(X):
-    roots = power(X.sum(1), -0.5)
-    return X @ X.T * np.outer(roots, roots)
-
-
-def others(S):
-    return S * (1 - np.eye(len(S)))
+from renbi import plain
+from renbi.plain import power, w
 
 
 def spectral(model, A):
@@ -62,19 +44,19 @@ def scores(model, A):
     W, k = w(A), A.sum(0)
     match model:
         case renbi.GRM():
-            return np.tile(k, (len(A), 1))
+            return plain.grm(A)
         case renbi.UCF():
-            s = others(cosine(A))
-            return s @ A * power(s.sum(1), -1)[:, None]
+            return plain.ucf(A)
+        case renbi.OCF(normalize=False):
+            return plain.ocf(A)
         case renbi.OCF():
-            s = others(cosine(A.T))
-            return A @ s * (power(s.sum(1), -1) if model.normalize else 1)
+            return plain.ocf(A) * power(plain.similarity(A.T).sum(1), -1)
         case renbi.NBI():
-            matrix = W
+            return plain.nbi(A)
         case renbi.HeterNBI():
-            matrix = W * power(k, model.beta)
+            return plain.heter_nbi(A, model.beta)
         case renbi.RENBI():
-            matrix = W + model.a * W @ W + model.b * W @ W @ W
+            return plain.re_nbi(A, model.a, model.b)
         case renbi.Hybrid():
             matrix = power(k, model.mix - 1)[:, None] * (W * k) * power(k, -model.mix)
         case renbi.Balanced():
@@ -96,7 +78,10 @@ def scores(model, A):
 
 
 def settled(row):
-    """The row with rounding errors removed, so that equal scores are equal."""
+    """The row without rounding errors. Like the engine, and unlike `plain`, it knows the scale.
+
+    So it can tell when all of a user's scores have cancelled, as they may at a = -1.
+    """
     return np.array([row[np.abs(row - value) < 1e-11].max() for value in row])
 
 
@@ -109,23 +94,15 @@ def lists(S, A, length):
 
 
 def metrics(S, A, P, L):
-    positions = []
-    for s, a, p in zip(S, A, P, strict=True):
-        ranks = rankdata(-settled(s)[a == 0])
-        positions += list(ranks[p[a == 0] > 0] / max(len(ranks), 1))
-    tops, similar = lists(S, A, L), cosine(A.T)
-    inside = [sum(2 * similar[pair] for pair in combinations(top, 2)) for top in tops]
+    """`plain.metrics`, and the three measures that the paper does not have."""
+    tops = lists(S, A, L)
     tested = [(p, top) for p, top in zip(P, tops, strict=True) if p.any()]
 
     def gain(hits):
         return sum(hit / np.log2(place + 1) for place, hit in enumerate(hits, 1))
 
     return {
-        "ranking_score": np.mean(positions),
-        "precision": np.mean([p[top].sum() / L for p, top in zip(P, tops, strict=True)]),
-        "intra_similarity": np.mean(inside) / max(L * (L - 1), 1),
-        "hamming_distance": np.mean([1 - len({*x} & {*y}) / L for x, y in permutations(tops, 2)]),
-        "popularity": np.mean([A[:, j].sum() for top in tops for j in top]),
+        **plain.metrics(np.array([settled(s) for s in S]), A, P, L),
         "recall": np.mean([p[top].sum() / p.sum() for p, top in tested]),
         "ndcg": np.mean([gain(p[top]) / gain([1] * min(L, int(p.sum()))) for p, top in tested]),
         "coverage": len({j for top in tops for j in top}) / A.shape[1],

@@ -1,10 +1,11 @@
 """Values from an independent dense implementation, with every tenth line as the probe."""
 
-from dataclasses import astuple
+from dataclasses import asdict, astuple
 
 import pytest
 
 import renbi
+from renbi import plain
 from renbi.evaluation import METRICS
 
 MOVIELENS = [
@@ -32,6 +33,14 @@ def check(model, train, probe, expected):
 def test_movielens(movielens, model, expected):
     assert [part.links.nnz for part in movielens] == [74_196, 8_324]
     check(model, *movielens, expected)
+
+
+def test_the_plain_module_gives_table_1(movielens):
+    A, P = (part.links.toarray() for part in movielens)
+    methods = plain.grm, plain.ucf, plain.ocf, plain.nbi, plain.heter_nbi, plain.re_nbi
+    for method, (model, _) in zip(methods, MOVIELENS[:6], strict=True):
+        fast = asdict(renbi.evaluate(model.fit(movielens[0]), movielens[1]))
+        assert plain.metrics(method(A), A, P) == pytest.approx(fast, rel=1e-9)
 
 
 @pytest.mark.parametrize(("model", "expected"), NETFLIX, ids=str)
