@@ -18,6 +18,7 @@ _HOMES = {
     "load": "reading.loading",
     "split": "splitting",
     "splits": "splitting",
+    "Custom": "models.custom",
     "evaluate": "evaluation",
     "compare": "evaluation",
     "margins": "differences",
@@ -26,10 +27,12 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from renbi import plain
     from renbi.differences import margins
     from renbi.errors import RenbiError
     from renbi.evaluation import compare, evaluate
     from renbi.models.baselines import *
+    from renbi.models.custom import Custom
     from renbi.models.learned import *
     from renbi.models.nbi import *
     from renbi.models.recent import Recent, RecentSpectral
@@ -48,6 +51,8 @@ def _models() -> dict[str, type]:
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"renbi.{_HOMES[name]}"), name)
+    if name == "plain":
+        return import_module("renbi.plain")
     if name == "__all__":
         return __dir__()
     if name[:1].isupper() and name in _models():
@@ -56,4 +61,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*_HOMES, *_models()]
+    return [*_HOMES, "plain", *_models()]

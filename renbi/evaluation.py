@@ -104,13 +104,26 @@ def compare(
             train, probe = align(*pair)
             for name, method in methods.items():
                 logging.getLogger("renbi.steps").debug("%s on split %d", name, number + 1)
-                model = replace(method).fit(train) if isinstance(method, Model) else method(train)
-                result = evaluate(model, probe, length, client=client)
+                result = evaluate(_fitted(name, method, train), probe, length, client=client)
                 rows.append({"method": name, "split": number, **result.measures()})
                 bar.update()
     if not rows:
         raise RenbiError("splits is empty; renbi.splits(network) makes some")
     return pd.DataFrame(rows)
+
+
+def _fitted(name: str, method: Model | Callable[[Network], Model], train: Network) -> Model:
+    if isinstance(method, Model):
+        return replace(method).fit(train)
+    try:
+        return method(train)
+    except AttributeError as error:
+        if error.obj is not train:
+            raise
+        raise RenbiError(
+            f"{name!r} was given a Network, which has no {error.name!r}; if it is a function of "
+            "the dense links, pass renbi.Custom(function)"
+        ) from error
 
 
 def _check_comparison(methods: Any, splits: Any) -> None:

@@ -47,6 +47,10 @@ class Scoring(ABC):
         """A scorer with a column for each of these objects alone, if that saves work."""
         return None
 
+    def for_rows(self, scorer: Scorer, rows: Array | slice) -> Scorer:
+        """The scorer for these users of the network. Most methods need only their histories."""
+        return scorer
+
     def lists(
         self,
         rows: Array,
@@ -161,6 +165,7 @@ def _lists(
 ) -> tuple[Array, Array]:
     histories = scoring.histories[rows[block]]
     taken = _taken(scoring, unwanted, rows[block])
+    scorer = scoring.for_rows(scorer, rows[block])
     return best_candidates(scorer, histories, scoring.tolerances(histories), length, allowed, taken)
 
 
@@ -200,7 +205,7 @@ def _ranks(
     scoring: Scoring, scorer: Scorer, probe: Network, length: int, block: slice
 ) -> tuple[Array, Array]:
     histories, hidden = scoring.histories[block], probe.links[block]
-    scores = candidate_scores(scorer, histories)
+    scores = candidate_scores(scoring.for_rows(scorer, block), histories)
     tolerances = scoring.tolerances(histories)
     ranks = probe_ranks(scores, tolerances, hidden.indptr, hidden.indices)
     return ranks, top_lists(scores, tolerances, length)

@@ -6,6 +6,7 @@ from pkgutil import iter_modules
 
 from renbi.errors import RenbiError
 from renbi.models.base import METHODS, Model
+from renbi.models.custom import Custom
 
 for _file in iter_modules(__path__):
     import_module(f"{__name__}.{_file.name}")
@@ -14,6 +15,11 @@ PAPER_METHODS = ["grm", "ucf", "ocf", "nbi", "heter-nbi", "re-nbi"]
 
 
 def model_class(method: str) -> type[Model]:
+    if isinstance(method, Custom):
+        raise RenbiError(
+            f"{method!r} cannot be tuned, since renbi knows no ranges for its parameters: split "
+            "the training links again, and evaluate each value on that part in a loop"
+        )
     if not isinstance(method, str) or method not in METHODS:
         (nearest,) = get_close_matches(str(method).lower(), METHODS, n=1, cutoff=0)
         raise RenbiError(

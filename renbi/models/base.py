@@ -35,6 +35,9 @@ class Model(ABC):
             METHODS[name] = cls
 
     def __post_init__(self) -> None:
+        self._check_parameters()
+
+    def _check_parameters(self) -> None:
         parameters.check(self)
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -52,7 +55,7 @@ class Model(ABC):
         Returns the model itself. Fit it again after changing a parameter.
         """
         require_network("network", network)
-        parameters.check(self)  # one may have been set since the model was made
+        self._check_parameters()  # one may have been set since the model was made
         self._scoring = self.formula(network)
         return self
 
