@@ -13,7 +13,9 @@ ROUNDING = 1e-13  # sums that are equal on paper may differ by this share
 
 def power(k: Array, exponent: float) -> Array:
     """k to a power, but 0 where k is 0: what has no links has no say."""
-    return np.where(k > 0, k, 1).astype(float) ** exponent * (k > 0)
+    result = np.zeros(k.shape)
+    result[k > 0] = k[k > 0].astype(float) ** exponent
+    return result
 
 
 def w(A: Array) -> Array:
@@ -69,10 +71,11 @@ def re_nbi(A: Array, a: float = -0.75, b: float = 0.0) -> Array:
 def settled(scores: Array) -> Array:
     """One user's scores, made equal where only rounding tells them apart."""
     values, which = np.unique(scores, return_inverse=True)  # in rising order
-    noise = ROUNDING * max(values[-1], 0)  # what is left when terms cancel
-    is_tied = np.isclose(values[1:], values[:-1], rtol=ROUNDING, atol=noise)
-    is_new = np.append(True, ~is_tied)
-    return values[is_new][is_new.cumsum() - 1][which]
+    # A score near 0 may be what is left of terms as large as the highest score.
+    sizes = np.maximum(abs(values[1:]), values[-1])
+    starts_group = np.append(True, np.diff(values) > ROUNDING * sizes)
+    groups = starts_group.cumsum() - 1
+    return values[starts_group][groups[which]]  # each takes its group's lowest value
 
 
 def positions(scores: Array, A: Array, P: Array) -> Array:
@@ -87,7 +90,7 @@ def positions(scores: Array, A: Array, P: Array) -> Array:
 
 
 def lists(scores: Array, A: Array, length: int) -> Array:
-    """1 at each user's best uncollected objects. A tie goes to the earlier column."""
+    """1 at each user's best uncollected objects. Ties go to the earlier column."""
     listed = np.zeros(A.shape)
     for user in range(len(A)):
         best_first = np.argsort(-scores[user], kind="stable")
