@@ -28,6 +28,7 @@ parts:
       - file: book/ratings
   - caption: Use it
     chapters:
+      - file: book/your-method
       - file: book/your-data
       - file: book/speed
   - caption: In the end
