@@ -1,4 +1,4 @@
-"""Rivals that know the times, which only the book needs, and their searches."""
+"""The rivals that know the times, and their searches."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -11,9 +11,9 @@ from scipy.sparse import csr_array, diags_array
 from renbi import EASE, IALS, split
 from renbi.engine.scoring import Array, Scorer, Scoring
 from renbi.models.base import Model
-from renbi.models.baselines import SameForAll
 from renbi.models.parameters import parameter, searched
-from renbi.models.recent import Recent, faded_degrees
+from renbi.models.recent import Recent
+from renbi.models.recent import RecentPopularity as RecentPopularity  # notebooks find it here
 from renbi.network import Network, require_times
 from renbi.runtime.cores import one_blas_thread
 from renbi.tuning.searching import STEP_FOR_LISTS, Losses, Values, lowest, optimise, with_values
@@ -22,16 +22,6 @@ from renbi.tuning.validating import Panel
 from renbi_book.measuring import LENGTH
 
 _AS_IN_RECENT = searched(Recent)
-
-
-@dataclass(eq=False)
-class RecentPopularity(Model):
-    """An object's score is its degree, with links faded by age as in `Recent`."""
-
-    half_life: float = parameter(0.1, search=_AS_IN_RECENT["half_life"])
-
-    def formula(self, network: Network) -> Scoring:
-        return SameForAll(network, faded_degrees(network, self.half_life))
 
 
 @dataclass(eq=False, kw_only=True)

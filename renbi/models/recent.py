@@ -1,12 +1,13 @@
-"""RE-NBI and the filter for data with times: what will a user collect next?"""
+"""Popularity, RE-NBI and the filter for data with times: what will a user collect next?"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from renbi.engine.diffusion import Diffusion
-from renbi.engine.scoring import Array
+from renbi.engine.scoring import Array, Scoring
 from renbi.models.base import Model
+from renbi.models.baselines import SameForAll
 from renbi.models.nbi import polynomial_in_w
 from renbi.models.parameters import COEFFICIENTS, EXPONENTS, Search, parameter
 from renbi.models.variants import Spectral
@@ -20,6 +21,23 @@ def faded_degrees(network: Network, half_life: float) -> Array:
     return np.bincount(
         network.links.indices, np.exp2(-network.ages / half_life), len(network.items)
     )
+
+
+@dataclass(eq=False)
+class RecentPopularity(Model, name="recent-popularity", label="Recent popularity"):
+    """The recent best-sellers: the same scores for everybody. Every link needs a time.
+
+    An object's score is its number of users, but a link fades by half in `half_life`, counted in
+    the share of all links that came later.
+    """
+
+    uses_times = True
+
+    half_life: float = parameter(0.1, (1e-6, 1e6), Search(0.01, 1, log=True))
+
+    def formula(self, network: Network) -> Scoring:
+        require_times(network, f"the method {self.name}")
+        return SameForAll(network, faded_degrees(network, self.half_life))
 
 
 @dataclass(eq=False)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import renbi
 from renbi.engine.columns import Matrix, Plan
 from renbi.engine.flow import Flow
-from renbi_book.rivals import RecentPopularity
+from renbi_book import rivals
 
 MODELS = [
     renbi.Recent(),
@@ -61,7 +61,7 @@ def test_a_newcomers_items_weigh_the_same(medium):
     assert model.recommend_for([3, 1, 8]).equals(even.recommend_for([8, 3, 1]))
 
 
-@pytest.mark.parametrize("method", [renbi.Recent, renbi.RecentSpectral])
+@pytest.mark.parametrize("method", [renbi.Recent, renbi.RecentSpectral, renbi.RecentPopularity])
 def test_data_without_times_is_refused(method):
     with pytest.raises(renbi.RenbiError, match=f"{method.name} needs"):
         method().fit(renbi.load(np.eye(3)))
@@ -70,8 +70,27 @@ def test_data_without_times_is_refused(method):
 def test_recent_popularity_prefers_the_late_link_to_two_early_ones():
     log = {"user": list("abcd"), "item": ["old", "old", "new", "own"], "timestamp": [1, 2, 4, 3]}
     network = renbi.load(pd.DataFrame(log))
-    best = [RecentPopularity(h).fit(network).recommend("d")["item"][0] for h in (0.1, 10.0)]
-    assert best == ["new", "old"]
+    models = [renbi.RecentPopularity(half_life).fit(network) for half_life in (0.1, 10.0)]
+    assert [model.recommend("d")["item"][0] for model in models] == ["new", "old"]
+
+
+@given(dense.splits(), st.integers(0, 99), st.sampled_from([0.05, 0.1, 2.0]))
+def test_recent_popularity_matches_the_dense_formula(matrices, seed, half_life):
+    A, _ = matrices
+    times = np.random.default_rng(seed).integers(0, 5, A.shape).astype(float)
+    assume(np.ptp(times[A > 0]))
+    ages = (times[A > 0] > times[..., None]).mean(2)
+    faded = (A * 0.5 ** (ages / half_life)).sum(0)
+    model = renbi.RecentPopularity(half_life).fit(replace(renbi.load(A), times=times[A > 0]))
+    lists = model.recommend_all(users=np.flatnonzero(A.sum(1)))
+    assert lists["score"].tolist() == pytest.approx(faded[lists["item"]])
+
+
+def test_the_book_tunes_recent_popularity_as_the_library_does(medium):
+    books = rivals.tune_rival(rivals.RecentPopularity(), medium[0], "time", 0)
+    tuned = renbi.tune(medium[0], "recent-popularity", "ndcg", 20, "time")
+    assert type(books) is renbi.RecentPopularity
+    assert books.half_life == tuned.parameters["half_life"]
 
 
 def test_it_beats_re_nbi_by_a_fifth_on_movielens_latest_links():
