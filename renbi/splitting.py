@@ -16,6 +16,8 @@ Split = tuple[Network, Network]  # the training links and the probe
 MAX_SEED = 2**63 - 1
 _SHRUNK = 1 / 4  # a probe this much smaller has twice the noise, and the same weight in a mean
 _MANY_COLD = 0.1  # of a probe's links; a random split of a sparse log has up to about as many
+_MANY_NEW = 0.25  # of a probe's links; any cut in time hides some links to new objects
+_MANY_SIMULTANEOUS = 0.1  # of a probe's links
 
 
 def split(
@@ -165,6 +167,11 @@ def _latest(network: Network, share: float, seed: int) -> tuple[np.ndarray, np.n
 _WAYS = {"random": _at_random, "time": _at_one_moment, "latest": _latest}
 
 
+def without_cold_users(train: Network, probe: Network) -> Network:
+    """The probe links of the users who have a training link."""
+    return _with_links(probe, (train.user_degrees > 0).repeat(probe.user_degrees))
+
+
 def _with_links(network: Network, chosen: np.ndarray) -> Network:
     """The same users and objects, with the links that `chosen` marks in row order."""
     pairs = network.links.tocoo()
@@ -189,7 +196,7 @@ def align(train: Network, probe: Network) -> Split:
     if loaded_apart:
         _refuse_strangers(train, probe)
         warn_of_cold_users(train, probe)
-        _warn_of_cold_items(train, probe)
+        warn_of_new_items(train, probe, "; check that both name their items alike")
     return train, probe
 
 
@@ -231,12 +238,25 @@ def warn_of_cold_users(train: Network, probe: Network) -> None:
         )
 
 
-def _warn_of_cold_items(train: Network, probe: Network) -> None:
-    cold = probe.item_degrees[train.item_degrees == 0].sum()
-    if cold > probe.links.nnz / 2:
+def warn_of_new_items(train: Network, probe: Network, advice: str = "") -> None:
+    new = probe.item_degrees[train.item_degrees == 0].sum()
+    if new >= _MANY_NEW * probe.links.nnz:
         notices.warning(
-            f"{_share(cold, probe)} are to items with no training link; check that both name "
-            "their items alike"
+            f"{_share(new, probe)} are to items with no training link, which no method can "
+            f"foresee, so every measure looks worse{advice}"
+        )
+
+
+def warn_of_divided_orders(train: Network, probe: Network) -> None:
+    """For a split by "latest": say if it often falls among links that were made together."""
+    last_known = np.full(len(train.users), -np.inf)
+    np.maximum.at(last_known, train.links.tocoo().row, np.asarray(train.times))
+    simultaneous = np.sum(probe.times == last_known.repeat(probe.user_degrees))
+    if simultaneous > _MANY_SIMULTANEOUS * probe.links.nnz:
+        notices.warning(
+            f"{_share(simultaneous, probe)} share their moment with a training link of the same "
+            "user, as in one order; so --split latest partly tests completing an order, and can "
+            "flatter a method; --split time tests predicting the future"
         )
 
 

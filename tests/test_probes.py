@@ -58,3 +58,10 @@ def test_a_probe_of_strangers_is_refused():
 def test_a_probe_of_unknown_items_gets_a_warning(caplog):
     renbi.evaluate(renbi.NBI().fit(network(KNOWN)), network([(1, "i12"), (2, "i11")]))
     assert "2 of the 2 probe links (100%) are to items with no training link" in caplog.text
+
+
+def test_so_does_a_probe_of_which_two_fifths_are_new_items(caplog):
+    hidden = [(1, 12), (2, 11), (3, 10), (3, 99), (20, 99)]
+    renbi.evaluate(renbi.NBI().fit(network(KNOWN)), network(hidden))
+    (notice,) = caplog.messages
+    assert notice.startswith("2 of the 5 probe links (40%) are to items with no training link")

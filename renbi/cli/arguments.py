@@ -57,7 +57,11 @@ def parser() -> argparse.ArgumentParser:
         help="also offer what a user rated below the threshold",
     )
     add("-n", type=int, default=10, help="items per user (default: 10)")
-    add("--method", metavar="M", help="one of the methods below (default: re-nbi)")
+    add(
+        "--method",
+        metavar="M",
+        help="auto, which tests and tunes for you, or one of the methods below (default: re-nbi)",
+    )
     add("--explain", action="store_true", help="give the reasons for each item")
     _parameters(recommend)
     _data(recommend)
@@ -68,6 +72,9 @@ def parser() -> argparse.ArgumentParser:
         "--metric",
         choices=["ranking_score", "precision", "recall", "ndcg"],
         help="what to aim at, on lists of --length (default: ranking_score)",
+    )
+    tune.add_argument(
+        "--trials", type=int, metavar="N", help="settings to try (default: 10 for each parameter)"
     )
     _data(tune)
     return root
@@ -82,6 +89,7 @@ def _pairs(command: argparse.ArgumentParser, summary: str) -> None:
 def _protocol(command: argparse.ArgumentParser, methods: str) -> None:
     add = command.add_argument
     add("--probe", metavar="FILE", help="hidden links (default: a tenth of SOURCE)")
+    add("--probe-fraction", type=float, metavar="X", help="the share to hide (default: 0.1)")
     add(
         "--split",
         choices=["random", "time", "latest"],

@@ -6,6 +6,7 @@ from typing import Any
 
 from renbi.cli import evaluate, output, recommend, tune
 from renbi.cli.destination import destination
+from renbi.errors import notices
 from renbi.evaluation import MEASURES, METRICS
 from renbi.runtime import cluster
 
@@ -17,12 +18,22 @@ def run(arguments: Namespace) -> None:
         if arguments.command == "recommend":
             frames = recommend.lists(arguments, client, all_reasons=style == "json")
             output.write_frames(frames, style, stream)
+        elif arguments.command == "evaluate":
+            results = evaluate.results(arguments, client)
+            output.write_results(results, style, stream, _table_measures(arguments))
         else:
-            command = evaluate if arguments.command == "evaluate" else tune
-            # Without these two flags a table keeps the paper's five, on which scripts may count.
-            wide = arguments.split or getattr(arguments, "metric", None)
-            results = command.results(arguments, client)
-            output.write_results(results, style, stream, MEASURES if wide else METRICS)
+            results, verdict = tune.results(arguments, client)
+            output.write_results(results, style, stream, _table_measures(arguments))
+            if verdict:
+                stream.flush()
+                notices.info(verdict)
+
+
+def _table_measures(arguments: Namespace) -> list[str]:
+    """Without --metric or --split a table keeps the paper's five, on which scripts may count."""
+    if aim := getattr(arguments, "metric", None):
+        return [aim, *(measure for measure in MEASURES if measure != aim)]
+    return MEASURES if arguments.split else METRICS
 
 
 def _client(arguments: Namespace) -> AbstractContextManager[Any]:

@@ -6,15 +6,16 @@ from typing import Any
 
 from renbi.cli import inputs, runs
 from renbi.errors import notices
+from renbi.evaluation import compare
 from renbi.models import PAPER_METHODS
 
 
 def results(arguments: Namespace, client: Any) -> list[dict[str, Any]]:
-    models = inputs.models(arguments, arguments.method or PAPER_METHODS)
+    models = inputs.models(arguments, runs.methods(arguments, PAPER_METHODS))
     if arguments.probe and arguments.runs not in (None, 1):
         notices.warning("--probe fixes the split, so there is one run")
         arguments.runs = 1
     if arguments.probe and arguments.split not in (None, "random"):
         notices.warning("--probe fixes the split, so --split is ignored")
-    rows = runs.measure(models, arguments, client)
+    rows = compare(models, runs.parts(models, arguments), arguments.length, client=client)
     return [runs.summary(method, asdict(model), rows) for method, model in models.items()]

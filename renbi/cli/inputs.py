@@ -12,13 +12,13 @@ from renbi.models import model_class
 from renbi.models.base import Model
 from renbi.network import Network
 from renbi.reading import Hints, read
-from renbi.reading.loading import lowest_rating, to_network
+from renbi.reading.common.rows import Rows
+from renbi.reading.loading import lowest_rating, threshold, to_network
 
 
 def models(arguments: Namespace, methods: list[str]) -> dict[str, Model]:
     """Each method, with those of the given parameters that it has."""
-    flags = {name: getattr(arguments, name) for name in ("a", "b", "beta")}
-    given = dict(arguments.p) | {name: text for name, text in flags.items() if text is not None}
+    given = given_parameters(arguments)
     defaults = {method: asdict(model_class(method)()) for method in methods}
     known = sorted({name for parameters in defaults.values() for name in parameters})
     if unknown := sorted(given.keys() - known):
@@ -33,6 +33,11 @@ def models(arguments: Namespace, methods: list[str]) -> dict[str, Model]:
     return chosen
 
 
+def given_parameters(arguments: Namespace) -> dict[str, str]:
+    flags = {name: getattr(arguments, name) for name in ("a", "b", "beta")}
+    return dict(arguments.p) | {name: text for name, text in flags.items() if text is not None}
+
+
 def _parse(name: str, text: str, default: object) -> object:
     if isinstance(default, bool):
         return {"true": True, "false": False}.get(text.lower(), text)
@@ -43,21 +48,34 @@ def _parse(name: str, text: str, default: object) -> object:
 
 
 def networks(arguments: Namespace, with_times: bool) -> tuple[Network, Network | None]:
-    """The source, and the probe file if there is one. One threshold serves both.
-
-    Times are read only on demand, since dates are slow to parse.
-    """
-    if arguments.min_rating is not None:
-        number("--min-rating", arguments.min_rating)
-    hints = Hints(**{name: getattr(arguments, name) for name in vars(Hints())})
-    rows = read(arguments.source, hints, with_times=with_times)
+    """The source, and the probe file if there is one. One threshold serves both."""
+    rows = _source_rows(arguments, with_times)
     least = lowest_rating(rows, arguments.min_rating)
     network = to_network(rows, least)
-    if not getattr(arguments, "probe", None):
+    if not arguments.probe:
         return network, None
     # A probe is no whole log: it may well have no item with two users.
-    rows = replace(read(arguments.probe, hints), doubts=())
+    rows = replace(read(arguments.probe, _hints(arguments)), doubts=())
     return network, to_network(rows, None if rows.ratings is None else least)
+
+
+def network_and_repeats(arguments: Namespace, with_times: bool) -> tuple[Network, float]:
+    """The source, and which share of the rows that make its links repeat one."""
+    rows = _source_rows(arguments, with_times)
+    network = to_network(rows, arguments.min_rating)
+    linking, _ = threshold(rows, arguments.min_rating)
+    return network, 1 - network.links.nnz / linking.sum()
+
+
+def _source_rows(arguments: Namespace, with_times: bool) -> Rows:
+    """Times are read only on demand, since dates are slow to parse."""
+    if arguments.min_rating is not None:
+        number("--min-rating", arguments.min_rating)
+    return read(arguments.source, _hints(arguments), with_times=with_times)
+
+
+def _hints(arguments: Namespace) -> Hints:
+    return Hints(**{name: getattr(arguments, name) for name in vars(Hints())})
 
 
 def filter_lines(path: str | None, encoding: str | None) -> list[str] | None:

@@ -6,6 +6,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
@@ -14,6 +15,8 @@ import pandas as pd
 import pyarrow as pa
 
 from renbi.errors import RenbiError
+from renbi.models.base import Model
+from renbi.models.parameters import searched
 from renbi.runtime.text import inert, printable
 
 _WIDEST_COLUMN = 60  # a longer cell overflows, and does not widen every row
@@ -44,10 +47,26 @@ def settings(parameters: dict[str, Any]) -> str:
     return " ".join(f"{name}={json.dumps(value)}" for name, value in parameters.items())
 
 
+def notable(model: Model, metric: str) -> dict[str, Any]:
+    """The parameters that a search for `metric` has chosen or set."""
+    defaults = asdict(type(model)())
+    return {
+        name: value
+        for name, value in asdict(model).items()
+        if name in searched(model, metric) or value != defaults[name]
+    }
+
+
+def flags(model: Model, metric: str) -> str:
+    """What makes `recommend` use a model that was tuned for `metric`. It holds no user's text."""
+    pairs = [f"-p {name} {value:g}" for name, value in notable(model, metric).items()]
+    return " ".join(["--method", model.name, *pairs])
+
+
 def write_results(
     results: list[dict[str, Any]], style: str, stream: TextIO, measures: Sequence[str]
 ) -> None:
-    """One row for each method. A table shows only these `measures`."""
+    """One row for each method. A table shows only these `measures`, in their order."""
     if style == "json":
         stream.write(json.dumps(results, indent=2) + "\n")
         return

@@ -7,54 +7,86 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from renbi.cli import inputs
-from renbi.errors import notices, whole
+from renbi.cli import auto, inputs
+from renbi.errors import RenbiError, notices, whole
 from renbi.lists import choosing, recommending
 from renbi.lists.explaining import with_reasons
+from renbi.models.base import Model
+from renbi.models.baselines import SameForAll
 from renbi.network import Network
 
 _SHORT_HISTORY = 10  # links; up to about here, subtracting tends to do harm
+_RARE = 20  # links; so it does when most links go to objects with fewer
 
 
 def lists(arguments: Namespace, client: Any, all_reasons: bool) -> Iterator[pd.DataFrame]:
     """The users' lists, a block at a time, and then the newcomer's."""
-    (model,) = inputs.models(arguments, [arguments.method or "re-nbi"]).values()
+    named = _named_model(arguments)
     n = whole("-n", arguments.n)
     only = inputs.filter_lines(arguments.only, arguments.encoding)
     exclude = inputs.filter_lines(arguments.exclude, arguments.encoding)
-    network, _ = inputs.networks(arguments, model.uses_times)
+    network, repeats = inputs.network_and_repeats(arguments, named is None or named.uses_times)
 
     # Unknown ids are refused before any work is done or anything is written.
     newcomer_alone = arguments.liked and not arguments.user
     rows = choosing.user_rows(network, [] if newcomer_alone else arguments.user)
     liked = recommending.history_of(network, arguments.liked or [])
-    scoring = model.fit(network).scoring
     barred = choosing.barred_columns(network, only, exclude)
-    choices = (arguments.method, arguments.a, arguments.b, arguments.beta, *arguments.p)
-    if all(choice is None for choice in choices):
-        _suggest_tuning(network)
+    if arguments.method is None and not inputs.given_parameters(arguments):
+        _suggest_auto(network)
+
+    model = auto.choose(network, n, client) if named is None else named.fit(network)
+    scoring = model.scoring
+    # The best-sellers cannot explain, but nobody could know that `auto` would choose them.
+    no_reasons = arguments.explain and named is None and isinstance(scoring, SameForAll)
+    if named is None:
+        auto.note_repeats(repeats)
+        auto.say_how_to_repeat(model, without_explain=no_reasons)
+
+    def explained(frame: pd.DataFrame, newcomers: bool) -> Iterator[pd.DataFrame]:
+        if not arguments.explain:
+            yield frame
+        elif no_reasons:
+            yield frame.assign(because=[[] if all_reasons else "popular"] * len(frame))
+        elif newcomers:
+            yield from with_reasons(scoring, frame, liked, all_reasons, newcomers=True)
+        else:
+            listed = network.user_ids.locate(frame["user"][frame["rank"] == 1].tolist())
+            yield from with_reasons(scoring, frame, scoring.histories[listed], all_reasons)
 
     if not newcomer_alone:
         include_rated = arguments.include_rated
         for frame in recommending.stream_lists(scoring, rows, n, barred, client, include_rated):
-            if arguments.explain:
-                listed = network.user_ids.locate(frame["user"][frame["rank"] == 1].tolist())
-                yield from with_reasons(scoring, frame, scoring.histories[listed], all_reasons)
-            else:
-                yield frame
+            yield from explained(frame, newcomers=False)
     if arguments.liked:
         frame = recommending.newcomers_list(scoring, liked, n, barred)
         frame.insert(0, "user", "")
-        if arguments.explain:
-            yield from with_reasons(scoring, frame, liked, all_reasons, newcomers=True)
-        else:
-            yield frame
+        yield from explained(frame, newcomers=True)
 
 
-def _suggest_tuning(network: Network) -> None:
-    typical = np.median(network.user_degrees[network.user_degrees > 0])
-    if typical <= _SHORT_HISTORY:
-        notices.info(
-            f"histories are short (the median is {typical:g}), and then the paper's a often ranks "
-            "worse than plain NBI; `renbi tune` chooses a for this data"
+def _named_model(arguments: Namespace) -> Model | None:
+    """The model that the flags ask for, or None if `auto` is to choose."""
+    if arguments.method != "auto":
+        (model,) = inputs.models(arguments, [arguments.method or "re-nbi"]).values()
+        return model
+    if given := inputs.given_parameters(arguments):
+        raise RenbiError(
+            f"--method auto chooses the parameters itself, so it cannot take {min(given)!r}; "
+            "leave that out, or name a method"
         )
+    return None
+
+
+def _suggest_auto(network: Network) -> None:
+    typical = np.median(network.user_degrees[network.user_degrees > 0])
+    to_rare = network.item_degrees[network.item_degrees < _RARE].sum() / network.links.nnz
+    if typical <= _SHORT_HISTORY:
+        sign = f"histories are short (the median is {typical:g})"
+    elif to_rare > 0.5:
+        sign = f"{to_rare:.0%} of the links go to items with fewer than {_RARE} users"
+    else:
+        return
+    notices.info(
+        f"{sign}, and then the paper's a often ranks worse than plain NBI; --method auto tests "
+        "and tunes a method for this data, and `renbi tune` chooses a"
+    )

@@ -1,7 +1,7 @@
 """The runs of `evaluate` and `tune`: how many, on which splits, and their means."""
 
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
@@ -9,74 +9,105 @@ import numpy as np
 import pandas as pd
 
 from renbi.cli import inputs
-from renbi.errors import RenbiError, notices, whole
-from renbi.evaluation import FEW_PROBE_LINKS, MEASURES, METRICS, compare
+from renbi.errors import RenbiError, fraction, notices, whole
+from renbi.evaluation import FEW_PROBE_LINKS, MEASURES, METRICS
 from renbi.models import model_class
 from renbi.network import Network
 from renbi.splitting import (
     Split,
     align,
     nested_splits,
+    split,
     splits,
     warn_of_cold_users,
+    warn_of_divided_orders,
+    warn_of_new_items,
     warn_of_time_running_out,
 )
+from renbi.tuning.trials import VALIDATION_FRACTION
 
 _USUAL_RUNS = 5
 _MAX_RUNS = 1000
 _PROBE_FRACTION = 0.1
 
 
-def measure(methods: dict[str, Any], arguments: Namespace, client: Any) -> pd.DataFrame:
-    """A row for each method and run. `methods` is as in `compare`, by the methods' names."""
+def methods(arguments: Namespace, default: list[str]) -> list[str]:
+    if "auto" in (arguments.method or []):
+        raise RenbiError(
+            "--method auto is for renbi recommend, where it does its own test; "
+            f"give renbi {arguments.command} a method such as spectral or recent-spectral"
+        )
+    return arguments.method or default
+
+
+def parts(methods: Iterable[str], arguments: Namespace) -> Sequence[Split]:
+    """The training links and the probe of each run, with any warnings about them."""
     length = whole("--length", arguments.length)
     seed = whole("--seed", arguments.seed, 0)
     if arguments.runs is not None:
         whole("--runs", arguments.runs, 1, _MAX_RUNS)
+    share = _probe_fraction(arguments)
     by = arguments.split or "random"
     uses_times = any(model_class(method).uses_times for method in methods)
     network, probe = inputs.networks(arguments, with_times=uses_times or by != "random")
 
-    parts: Sequence[Split]  # its length lets `compare` tell how long it will take
+    chosen: Sequence[Split]
     if probe is not None:
-        parts = [align(network, probe)] * (arguments.runs or 1)
+        chosen = [align(network, probe)] * (arguments.runs or 1)
     elif by == "random":
-        parts = splits(network, arguments.runs or _USUAL_RUNS, _PROBE_FRACTION, seed)
+        chosen = splits(network, arguments.runs or _USUAL_RUNS, share, seed)
     else:
-        runs = _possible_runs(network, arguments, uses_times)
-        parts = list(islice(nested_splits(network, _PROBE_FRACTION, seed, by), runs))
-    first = parts[0]
+        chosen = _splits_by_time(network, share, arguments, uses_times)
+    first = chosen[0]
     _warn_if_small(*first, length)
     if probe is None:  # `align` has judged a probe from a file
         warn_of_cold_users(*first)
-    return compare(methods, parts, length, client=client)
+        warn_of_new_items(*first)
+        if by == "latest":
+            warn_of_divided_orders(*first)
+    return chosen
 
 
-def _possible_runs(network: Network, arguments: Namespace, uses_times: bool) -> int:
-    """How many splits by time to run. Too many are refused if asked for, and else left out."""
+def _probe_fraction(arguments: Namespace) -> float:
+    if arguments.probe_fraction is None:
+        return _PROBE_FRACTION
+    if arguments.probe:
+        notices.warning("--probe fixes the split, so --probe-fraction is ignored")
+    return fraction("--probe-fraction", arguments.probe_fraction)
+
+
+def _splits_by_time(
+    network: Network, share: float, arguments: Namespace, uses_times: bool
+) -> list[Split]:
+    """As many as the past allows. Too many are refused if asked for, and else left out."""
     wanted = arguments.runs or _USUAL_RUNS
-    # A run's validation links are those of the next split, so tuning needs one split more.
-    spare = 1 if arguments.command == "tune" else 0
-    parts = nested_splits(network, _PROBE_FRACTION, arguments.seed, arguments.split)
-    probe_sizes = []
-    for train, probe in islice(parts, wanted + spare):
-        if uses_times and np.ptp(np.asarray(train.times)) == 0:
+    tuning = arguments.command == "tune"
+    nested = nested_splits(network, share, arguments.seed, arguments.split)
+    possible = []
+    for seed, (train, probe) in enumerate(islice(nested, wanted), arguments.seed):
+        fitting = train
+        if tuning:
+            try:
+                fitting, _ = split(train, VALIDATION_FRACTION, seed, arguments.split)
+            except RenbiError:
+                break
+        if uses_times and np.ptp(np.asarray(fitting.times)) == 0:
             break
-        probe_sizes.append(probe.links.nnz)
-    possible = len(probe_sizes) - spare
+        possible.append((train, probe))
 
-    if possible < 1:
-        need = "to split off validation links too" if spare else "for a method that uses times"
+    runs = len(possible)
+    if not runs:
+        need = "to split off validation links too" if tuning else "for a method that uses times"
         raise RenbiError(
             f"--split {arguments.split} leaves too little past {need}; "
             "use a longer log, or --split random"
         )
-    if arguments.runs and possible < wanted:
+    if arguments.runs and runs < wanted:
         raise RenbiError(
             f"--runs {wanted} is too many: with --split {arguments.split} this data has enough "
-            f"past for only {possible}; give --runs {possible}, or leave the flag out"
+            f"past for only {runs}; give --runs {runs}, or leave the flag out"
         )
-    warn_of_time_running_out(probe_sizes[:possible], wanted)
+    warn_of_time_running_out([probe.links.nnz for _, probe in possible], wanted)
     return possible
 
 

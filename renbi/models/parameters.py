@@ -60,6 +60,13 @@ def check(model: Any) -> None:
             number(own.name, value, *limits)
 
 
+def can_go_beyond(model: Any, name: str, search: Search) -> bool:
+    """Whether the parameter may take values past the nearer end of its search."""
+    end = search.low if search.position(getattr(model, name)) < 0.5 else search.high
+    (own,) = (own for own in fields(model) if own.name == name)
+    return end not in own.metadata["limits"]
+
+
 def searched(model: Any, metric: str = "ranking_score") -> dict[str, Search]:
     """What `tune` searches for a model or its class."""
     kind = "search" if metric == "ranking_score" else "for_lists"

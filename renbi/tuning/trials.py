@@ -36,7 +36,7 @@ TRIALS_PER_PARAMETER = 10
 _TRIALS_WITH_RERANKING = 12
 _FILTER_WORK = 65 * 10**10  # terms × users × links: about a minute to serve everybody
 _FILTER_DEGREES = (6, 16)
-_EDGE = 0.01  # of a range: a best value this near its end may lie beyond it
+_EDGE = 0.01  # of a range: a value this near its end is at the edge
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Tuned:
     parameters: dict[str, Any]
     validation_score: float  # in the metric that the search aimed at
     trials: int
-    at_edge: tuple[str, ...]  # parameters whose best value may lie outside the search
+    at_edge: tuple[str, ...]  # parameters whose best value is at an end of their search
 
 
 def tune(
@@ -69,7 +69,7 @@ def tune(
     {"tau": 0}. Give a Dask `client` to share the work among its workers.
 
     The result has the fitted `model`, its `parameters`, the `validation_score`, the number of
-    `trials`, and in `at_edge` the parameters whose best value may lie outside the search. The
+    `trials`, and in `at_edge` the parameters whose best value is at an end of the search. The
     probe is no argument, so it cannot influence the choice.
 
         renbi.evaluate(renbi.tune(train, "re-nbi", "ndcg", 20).model, probe, 20)
@@ -86,6 +86,12 @@ def tune(
     panel = None
     if metric != "ranking_score":
         panel = Panel(validation, train.links.nnz, metric, length, seed, client)
+        tested = np.count_nonzero(validation.user_degrees)
+        if len(panel.rows) < tested:
+            notices.warning(
+                f"the validation {metric} is estimated from a sample: {len(panel.rows):,} "
+                f"of the {tested:,} users who have validation links"
+            )
     return tune_on(train, (fitting, validation), method, client, trials, fixed, panel)
 
 

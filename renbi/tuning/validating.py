@@ -13,7 +13,6 @@ from renbi.engine.lanes import ROW_BYTES
 from renbi.engine.ranking import lists_on_a_line
 from renbi.engine.scoring import Array, Scorer, Scoring, candidate_scores
 from renbi.engine.shortlists import Shortlists, shortlisted
-from renbi.errors import notices
 from renbi.evaluation import require_lists
 from renbi.ids import Ids
 from renbi.network import Network
@@ -36,11 +35,6 @@ class Panel:
         drawn = np.random.default_rng(seed).permutation(tested)[: np.clip(_WORK // links, *_PANEL)]
         self.rows = np.sort(drawn)
         self.share = len(tested) / len(validation.users)
-        if len(drawn) < len(tested):
-            notices.warning(
-                f"the validation {metric} is estimated from a sample: {len(drawn):,} "
-                f"of the {len(tested):,} users who have validation links"
-            )
         users = Ids("user", validation.users[self.rows])
         self.probe = Network(validation.links[self.rows], users, validation.item_ids)
         self.metric = metric
