@@ -74,7 +74,7 @@ def parser() -> argparse.ArgumentParser:
         help="what to aim at, on lists of --length (default: ranking_score)",
     )
     tune.add_argument(
-        "--trials", type=int, metavar="N", help="settings to try (default: 10 for each parameter)"
+        "--trials", type=int, metavar="N", help="settings to try (usually 10 for each parameter)"
     )
     _data(tune)
     return root

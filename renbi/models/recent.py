@@ -14,6 +14,8 @@ from renbi.models.variants import Spectral
 from renbi.network import Network, require_times
 
 _DOUBT = 2  # links added to both sides of a trend, so that one late link makes none
+# With one list for all, a measure moves in steps. An optimiser stalls on them, and a grid cannot.
+_HALF_LIVES = (0.01, 0.017, 0.028, 0.046, 0.077, 0.13, 0.22, 0.36, 0.6, 1.0)
 
 
 def faded_degrees(network: Network, half_life: float) -> Array:
@@ -33,7 +35,7 @@ class RecentPopularity(Model, name="recent-popularity", label="Recent popularity
 
     uses_times = True
 
-    half_life: float = parameter(0.1, (1e-6, 1e6), Search(0.01, 1, log=True))
+    half_life: float = parameter(0.1, (1e-6, 1e6), Search(0.01, 1, log=True, only=_HALF_LIVES))
 
     def formula(self, network: Network) -> Scoring:
         require_times(network, f"the method {self.name}")

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import renbi
 from renbi.engine.columns import Matrix, Plan
 from renbi.engine.flow import Flow
+from renbi.models.parameters import searched
 from renbi_book import rivals
 
 MODELS = [
@@ -86,11 +87,18 @@ def test_recent_popularity_matches_the_dense_formula(matrices, seed, half_life):
     assert lists["score"].tolist() == pytest.approx(faded[lists["item"]])
 
 
-def test_the_book_tunes_recent_popularity_as_the_library_does(medium):
-    books = rivals.tune_rival(rivals.RecentPopularity(), medium[0], "time", 0)
-    tuned = renbi.tune(medium[0], "recent-popularity", "ndcg", 20, "time")
-    assert type(books) is renbi.RecentPopularity
-    assert books.half_life == tuned.parameters["half_life"]
+def test_recent_popularity_gets_the_best_half_life_of_its_whole_range(medium):
+    tuned = renbi.tune(medium[0], "recent-popularity", "ndcg", 5, "time")
+    fitting, validation = renbi.split(medium[0], by="time")
+    scores = [
+        renbi.evaluate(renbi.RecentPopularity(half_life).fit(fitting), validation, 5).ndcg
+        for half_life in searched(renbi.RecentPopularity)["half_life"].only
+    ]
+    assert tuned.validation_score == pytest.approx(max(scores))
+
+
+def test_the_books_rival_is_the_librarys():
+    assert rivals.RecentPopularity is renbi.RecentPopularity
 
 
 def test_it_beats_re_nbi_by_a_fifth_on_movielens_latest_links():
