@@ -22,6 +22,7 @@ from renbi.tuning.validating import Panel
 
 _JUDGED_LENGTHS = (10, 100)  # shorter lists have too few hits to judge, and longer ones are slow
 _FEW_USERS = 20  # an interval over fewer cannot be trusted
+_SLIGHT_LEAD = 5  # per cent; luck in tuning moves a lead this far, and no interval covers that
 _MANY_REPEATS = 0.1  # of the rows that make links
 _FILTERS = {"time": "recent-spectral", "random": "spectral"}
 _BEST_SELLERS = {"time": "recent-popularity", "random": "grm"}
@@ -130,11 +131,14 @@ def _say_how_it_did(
             f"auto: it serves {served}, which was clearly better than {favourite}, "
             f"and {against(served, best_sellers)}"
         )
-    if not Lead.of(table, served, best_sellers, "ndcg").is_clear:
-        notices.warning(
-            f"auto: {served} did not clearly beat {_IN_WORDS[best_sellers]}, so on this data "
-            f"they may do as well; {best_sellers} is the method that serves them"
-        )
+    lead = Lead.of(table, served, best_sellers, "ndcg")
+    if lead.is_clear and lead.percent >= _SLIGHT_LEAD:
+        return
+    outcome = "barely beat" if lead.is_clear else "did not clearly beat"
+    notices.warning(
+        f"auto: {served} {outcome} {_IN_WORDS[best_sellers]}, so on this data they may do as "
+        f"well; {best_sellers} is the method that serves them"
+    )
 
 
 def note_repeats(share: float) -> None:

@@ -48,10 +48,10 @@ def printed_flags(report):
     return flags.split()
 
 
-def with_fixed_margins(monkeypatch, **scores):
-    """Let the test give these scores, each lead with a half-width of 10%."""
+def with_fixed_margins(monkeypatch, half_width=10, **scores):
+    """Let the test give these scores, and every lead this half-width."""
     rows = [
-        (method, rival, "ndcg", ours, 100 * (ours / theirs - 1), 10)
+        (method, rival, "ndcg", ours, 100 * (ours / theirs - 1), half_width)
         for method, ours in scores.items()
         for rival, theirs in scores.items()
         if method != rival
@@ -81,7 +81,7 @@ def test_the_report_and_the_lists_are_those_of_the_librarys_own_steps(
     assert f"the {probe.links.nnz} hidden links of {table['users'][0]} users" in output.err
     assert f"by nDCG at 10, {method} was {lead:.1f}% better than the" in output.err
     assert f"(95% interval: {lead - doubt:+.1f}% to {lead + doubt:+.1f}%)" in output.err
-    assert "did not clearly beat" not in output.err
+    assert "may do as well" not in output.err
     assert "repeat a link" not in output.err
     assert json.loads(output.out) == tuned(network, method).recommend_all(3).to_dict("records")
 
@@ -134,6 +134,12 @@ def test_only_a_clearly_better_rival_is_served(
     report = recommend(log, "--time-column", "none", "--user", "u0").err
     assert printed_flags(report)[1] == served
     assert words in report
+
+
+def test_a_clear_but_slight_lead_is_called_so(recommend, log, monkeypatch):
+    with_fixed_margins(monkeypatch, half_width=1, spectral=1.04, grm=1, nbi=0.5)
+    report = recommend(log, "--time-column", "none", "--user", "u0").err
+    assert "spectral barely beat the best-sellers" in report
 
 
 def test_best_sellers_are_served_even_when_reasons_are_asked_for(recommend, log, monkeypatch):
