@@ -16,12 +16,16 @@ parse:
 
 sphinx:
   recursive_update: true
-  extra_extensions: [sphinx-mathjax-offline, renbi_book.building.extension]
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - renbi_book.building.extension
+    - renbi_book.building.downloads
+    - renbi_book.building.numbered
   config:
     include_patterns: ["book/**"]
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [downloads.js]
+    html_js_files: [downloads.js, search.js, tables.js]
     html_context: {default_mode: auto}
     html_theme_options: {navbar_persistent: []} # else an empty bar repeats the search box
     nb_execution_raise_on_error: true

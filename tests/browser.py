@@ -1,14 +1,19 @@
 """Open a built site in a real browser, served on loopback, with every other address blocked."""
 
+import os
 import shutil
 import threading
 from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
+HTML = Path(os.environ.get("RENBI_SITE", Path(__file__).parents[1] / "_build" / "html"))
+PHONE = {"viewport": {"width": 375, "height": 700}, "has_touch": True}
+DESKTOP = {"viewport": {"width": 1280, "height": 720}}
 
 
 class QuietHandler(SimpleHTTPRequestHandler):

@@ -1,7 +1,6 @@
 """The built site, in a browser. RENBI_SITE names another folder than _build/html."""
 
 import json
-import os
 import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -9,19 +8,47 @@ from urllib.parse import unquote, urlsplit
 import browser
 import pandas as pd
 import pytest
+from browser import DESKTOP, HTML, PHONE
 from markup import assert_no_raw_markup
+from playwright.sync_api import expect
 
-from renbi_book.inputs import contents, sources
+from renbi_book.inputs import contents
 
 pytestmark = pytest.mark.site
-HTML = Path(os.environ.get("RENBI_SITE", sources.ROOT / "_build" / "html"))
-PHONE = {"viewport": {"width": 375, "height": 700}, "has_touch": True}
+SMALLEST_LETTERS = 7.5  # pixels, in any figure on a phone
+SIGNS_OF_TROUBLE = re.compile(
+    r"(?<!np\.)\bnan\b|has not been run with"
+    r"|record of \w+ is (outdated|up to date)|recorded results are outdated"
+)
 
 
 @pytest.fixture(scope="module")
 def site():
     with browser.visitor(HTML) as visitor:
         yield visitor
+
+
+def open_every_fold(page):
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+
+
+def assert_wide_tables_say_so(page):
+    page.wait_for_function(
+        """() => [...document.querySelectorAll("article table")].every((table) => {
+            const frame = table.parentElement, sign = frame.previousElementSibling;
+            const isCut = [table, frame].some((box) => box.scrollWidth > box.clientWidth + 1);
+            return isCut === Boolean(sign?.matches(".more-columns") && sign.checkVisibility());
+        })""",
+        timeout=5000,
+    )
+
+
+def assert_figures_are_legible(page):
+    for image in page.locator(".renbi .panels img:visible").all():
+        svg = (HTML / urlsplit(image.evaluate("e => e.src")).path[1:]).read_text("utf-8")
+        scale = image.bounding_box()["width"] / float(re.search(r'width="([\d.]+)pt"', svg)[1])
+        smallest = min(map(float, re.findall(r"font(?:-size)?:[^;\"]*?([\d.]+)px", svg)))
+        assert scale * smallest >= SMALLEST_LETTERS, image.get_attribute("data-name")
 
 
 @pytest.mark.parametrize("name", contents.pages())
@@ -31,20 +58,22 @@ def test_a_page_loads_whole(site, name):
         for formula in article.locator(".math").all():
             assert formula.locator("mjx-container").count() == 1
         assert article.locator("mjx-merror").count() == 0
-        assert not re.search(r"(?<!np\.)\bnan\b|has not been run with", article.inner_text())
-        assert not re.search(r"record of \w+ is (outdated|up to date)", article.inner_text())
         assert not article.locator(".tag_parameters pre").is_visible()
         assert article.locator("img").evaluate_all("all => all.every(i => i.naturalWidth && i.alt)")
+        open_every_fold(page)
+        assert not SIGNS_OF_TROUBLE.search(article.inner_text())
+        assert_wide_tables_say_so(page)
+        assert_figures_are_legible(page)
         for width in (375, 1280):
             page.set_viewport_size({"width": width, "height": 700})
             page.wait_for_function(
                 "document.documentElement.scrollWidth <= innerWidth", timeout=5000
             )
-        page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
         cut_off = (
             "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.parentNode.id)"
         )
         assert article.locator(".scroll").evaluate_all(cut_off) == []  # on a desktop
+        assert_wide_tables_say_so(page)
 
         for link in set(page.locator("a[href]").evaluate_all("all => all.map(a => a.href)")):
             if link.startswith(site.address):
@@ -97,57 +126,72 @@ def test_the_download_button_saves_the_notebook(site, from_disk):
     assert saved == json.loads((HTML / "_sources/book/table1.ipynb").read_bytes())
 
 
-def test_search_works(site):
-    with site.visit("search.html?q=redundancy") as page:
-        page.wait_for_selector("#search-results a[href*='redundancy.html']")
-        assert page.locator("#search-results li").count() > 0
+def test_a_figure_links_its_drawings_and_a_table_itself_as_shown(site):
+    with site.visit("book/diversity.html") as page:
+        links = page.locator("#figure-8 figcaption a[download$='.svg']")
+        drawings = page.locator("#figure-8 img").evaluate_all("all => all.map(e => e.src)")
+        assert links.evaluate_all("all => all.map(e => e.href)") == drawings != []
+    with site.visit("book/table1.html") as page:
+        with page.expect_download() as download:
+            page.locator("#table-1").get_by_role("link", name="Table as shown").click()
+        saved = pd.read_csv(download.value.path())
+        cells = page.locator("#table-1 td").all_inner_texts()
+        assert [cell.split() for cell in saved.to_numpy().ravel()] == [c.split() for c in cells]
+        assert "split" in pd.read_csv(HTML / "_results/table1/table-1.csv")
 
 
-def test_the_slider_moves_the_metrics_and_the_list(site):
-    curves = pd.read_csv(HTML / "_results/explorer/five-curves.csv").groupby("a").mean()
-    with site.visit("book/explorer.html", **PHONE) as page:
-        slider, top = page.locator(".explorer input"), page.locator(".explorer li")
-        score, before = page.locator(".explorer .metric b").first, top.all_inner_texts()
-        assert float(score.inner_text()) == pytest.approx(curves["ranking_score"][0], abs=6e-5)
-
-        slider.focus()
-        for _ in range(15):
-            page.keyboard.press("ArrowLeft")
-        a = float(page.locator(".explorer output").inner_text().replace("−", "-"))
-        assert a < 0
-        assert float(score.inner_text()) == pytest.approx(curves["ranking_score"][a], abs=6e-5)
-        assert top.all_inner_texts() != before
-
-        moved = top.all_inner_texts()
-        page.locator(".explorer select").select_option(index=0)
-        assert top.all_inner_texts() != moved
-        slider.tap(position={"x": 300, "y": 15})
-        assert "−" not in page.locator(".explorer output").inner_text()
+def test_the_contents_name_every_figure_and_table(site):
+    with site.visit("book/index.html", **DESKTOP) as page:
+        titles = page.locator(".bd-docs-nav").inner_text()
+    spans = re.findall(r"Figures? (\d+)(?: (?:to|and) (\d+))?:", titles)
+    figures = [n for first, last in spans for n in range(int(first), int(last or first) + 1)]
+    assert figures == list(range(1, 11))
+    assert re.findall(r"Table (\d):", titles) == ["1", "2"]
 
 
-@pytest.mark.parametrize("screen", [PHONE, {"viewport": {"width": 1280, "height": 720}}])
-def test_the_first_screen_has_the_answer_and_the_slider(site, screen):
-    with site.visit("book/index.html", **screen) as page:
-        slider, top = page.locator(".explorer input"), page.locator(".explorer li")
-        chart = page.locator(".explorer .chart").bounding_box()
-        assert chart["y"] + chart["height"] <= screen["viewport"]["height"]
-        before = top.all_inner_texts()
-        slider.focus()
-        for _ in range(15):
-            page.keyboard.press("ArrowLeft")
-        assert "better than NBI" in page.locator(".explorer .reading.whole").inner_text()
-        assert "worse than NBI" in page.locator(".explorer .reading.thinned").inner_text()
-        assert top.all_inner_texts() != before
-        page.keyboard.press("Home")
-        assert "worse than NBI" in page.locator(".explorer .reading.whole").inner_text()
+def test_every_number_of_the_paper_has_a_link_to_its_place(site):
+    places = {f"Eq. ({n})": f"equation-{n}" for n in range(1, 19)}
+    places |= {f"Fig. {n}": f"figure-{n}" for n in range(1, 11)}
+    places |= {f"Table {n}": f"table-{n}" for n in (1, 2)}
+    with site.visit("book/verdicts.html") as page:
+        links = page.locator("#the-paper-number-by-number td a")
+        assert dict(links.evaluate_all("all => all.map(a => [a.text, a.hash.slice(1)])")) == places
 
 
-def test_the_sliders_have_still_figures_without_javascript(site):
-    context = site.browser.new_context(java_script_enabled=False)
-    page = context.new_page()
-    page.goto(f"{site.address}book/explorer.html")
-    assert not page.locator(".explorer input").is_visible()
-    assert page.locator("#five-curves img").count() == 5
-    page.goto(f"{site.address}book/index.html")
-    assert page.locator("#result img").is_visible()
-    context.close()
+@pytest.mark.parametrize("screen", [PHONE, DESKTOP])
+@pytest.mark.parametrize(
+    ("chapter", "words", "place"),
+    [("nbi", "Eq. (8)", "#equation-8"), ("diversity", "Fig. 3", "#figure-3")],
+)
+def test_a_link_to_a_number_lands_on_it(site, screen, chapter, words, place):
+    with site.visit(f"book/{chapter}.html", **screen) as page:
+        page.locator("article").get_by_role("link", name=words).click()
+        page.wait_for_url(f"**{place}")
+        page.evaluate("() => window.MathJax.startup.promise")
+        expect(page.locator(place)).to_be_in_viewport(ratio=0.7)
+
+
+@pytest.mark.parametrize(
+    ("query", "chapter", "marked"),
+    [
+        ("Dask", "speed", "dask"),
+        ("irspack's P3alpha", "speed", "irspack's P3alpha"),  # in a computed table
+        ("Receiver", "allocation", "Receiver"),  # a table's first heading
+        ("nonzeros", "table1", "nonzero"),  # by its stem
+        ("uniform draw", "errata", "uniform draw"),  # in a fold
+    ],
+)
+def test_search_lands_on_the_word(site, query, chapter, marked):
+    with site.visit(f"search.html?q={query}", **PHONE) as page:
+        page.locator(f"#search-results a[href$='/{chapter}.html']").click(timeout=10_000)
+        first = page.locator("article .highlighted").first
+        expect(first).to_have_text(marked, ignore_case=True)
+        expect(first).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("screen", [PHONE, DESKTOP])
+def test_search_is_at_hand_at_the_end_of_the_book(site, screen):
+    with site.visit("book/provenance.html", **screen) as page:
+        page.evaluate("document.querySelector('.bd-sidebar-primary').scrollTop = 1e5")
+        page.evaluate("scrollTo({top: 1e5, behavior: 'instant'})")
+        expect(page.locator(".search-button__button:visible")).to_be_in_viewport(ratio=1)

@@ -10,7 +10,6 @@ from typing import Any
 
 import pandas as pd
 from IPython.display import display
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from renbi.errors import RenbiError
@@ -19,8 +18,9 @@ from renbi.runtime.text import inert, printable
 from renbi_book import trace
 from renbi_book.inputs.sampling import fitting_length
 from renbi_book.inputs.study import Study
+from renbi_book.showing import settings
 from renbi_book.showing.metrics import Strong
-from renbi_book.showing.plots import STYLE
+from renbi_book.showing.plots import styled
 from renbi_book.wording import minus
 
 _NUMERIC = re.compile(r"[-−+]?\d[\d,.e±%×\s-]*$|—$|−?∞$")
@@ -34,6 +34,7 @@ def check(notebook: Mapping[str, Any]) -> Study:
             raise RenbiError(f"{name} must be a number, not the text {notebook[name]!r}")
     if "dataset" in notebook:
         banner(study)
+    settings.follow(study)
     warnings.filterwarnings("ignore", "IProgress not found")  # from a library whose bars are off
     trace.log_steps()
     return study
@@ -84,16 +85,22 @@ def _data_uri(kind: str, content: bytes) -> str:
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def _caption(words: str, name: str, data: pd.DataFrame | None) -> str:
-    """A caption that opens in bold up to its first full stop, and carries the numbers."""
+def _offer_csv(data: pd.DataFrame, name: str, words: str = "Download CSV") -> str:
+    """The site turns an offer into a link. Jupyter would block a link that holds its own data."""
+    safe = data.map(lambda cell: inert(cell) if isinstance(cell, str) else cell)
+    uri = _data_uri("text/csv", safe.to_csv(index=False, lineterminator="\r\n").encode())
+    return f'<span data-csv="{uri}" data-name="{name}.csv" data-offer="{words}"></span>'
+
+
+def _offer_svg(name: str, words: str) -> str:
+    return f'<span data-name="{name}.svg" data-offer="{words}"></span>'
+
+
+def _caption(words: str, labels: Iterable[str], offers: Iterable[str]) -> str:
+    """A caption that opens in bold up to its first full stop, and ends with its files."""
+    words = f"{words} {settings.sentence(words, labels)}".strip()
     lead, rest = re.split(r"(?<!Fig\.)(?<!Eq\.)(?<=\.) |$", minus(words), maxsplit=1)
-    numbers = ""
-    if data is not None:
-        safe = data.map(lambda cell: inert(cell) if isinstance(cell, str) else cell)
-        uri = _data_uri("text/csv", safe.to_csv(index=False, lineterminator="\r\n").encode())
-        # The site turns this into a link. Jupyter would block one that holds its own data.
-        numbers = f' <span data-csv="{uri}" data-name="{name}.csv"></span>'
-    return f"<figcaption><strong>{text(lead)}</strong> {text(rest)}{numbers}</figcaption>"
+    return f"<figcaption><strong>{text(lead)}</strong> {text(rest)} {' '.join(offers)}</figcaption>"
 
 
 def _value(cell: object, side: str) -> str:
@@ -110,7 +117,7 @@ def table(
     data: pd.DataFrame | None = None,
     folded: str | None = None,
 ) -> None:
-    """Show a table. A tuple cell has small lines under its first; `data` is the download.
+    """Show a table. A tuple cell has small lines under its first; `data` has the rows behind it.
 
     With `folded`, the table opens from a line with those words.
     """
@@ -130,30 +137,37 @@ def table(
             below = "".join(f"<br>\n<small>{text(line)}</small>" for line in small if line)
             # Inline, because Jupyter has none of the site's style sheets.
             look = f'class="{side}" style="text-align:{side}"'
-            markup += f"<{tag} {look}>{_value(main, side)}{below}</{tag}>"
+            # The search index drops the tags, so a space must keep the cells' words apart.
+            markup += f"<{tag} {look}>{_value(main, side)}{below}</{tag}> "
         return f"<tr>{markup}</tr>"
 
     body = "".join(row("td", cells) for cells in frame.itertuples(index=False))
+    shown = frame.map(lambda cell: " ".join(cell) if isinstance(cell, tuple) else cell)
     if data is None:
-        data = frame.map(lambda cell: " ".join(cell) if isinstance(cell, tuple) else cell)
+        offers = [_offer_csv(shown, name)]
+    else:
+        offers = [_offer_csv(data, name), _offer_csv(shown, f"{name}-shown", "Table as shown")]
+    caption = _caption(words, map(str, shown.to_numpy().ravel()), offers)
     markup = (
-        f'<figure id="{name}">{_caption(words, name, data)}<div class="scroll" tabindex="0"><table>'
+        f'<figure id="{name}">{caption}<div class="scroll" tabindex="0"><table>'
         f"<thead>{row('th', frame.columns)}</thead><tbody>{body}</tbody></table></div></figure>"
     )
-    html(
-        f"<details><summary>{text(folded)}</summary>{markup}</details>" if folded else markup, words
-    )
+    if folded:
+        markup = f"<details><summary>{text(folded)}</summary> {markup}</details>"
+    html(markup, words)
 
 
+@styled
 def _image(panel: Figure, alt: str, name: str) -> str:
     svg = io.BytesIO()
-    with rc_context(STYLE), warnings.catch_warnings():
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text
         panel.savefig(svg, format="svg", metadata={"Date": None}, dpi=200)
     title = " ".join(panel.axes[0].get_title("left").split())
     return (
         f'<img src="{_data_uri("image/svg+xml", svg.getvalue())}" data-name="{name}.svg"'
         f' class="{panel.get_label()}" width="{panel.get_figwidth() * 96:.0f}"'
+        f' height="{panel.get_figheight() * 96:.0f}"'
         f' alt="{escape(printable(f"{alt} {title}".strip()))}">'
     )
 
@@ -168,6 +182,10 @@ def figure_markup(
     panels: Sequence[Figure], words: str, name: str, alt: str, data: pd.DataFrame | None = None
 ) -> str:
     """Each panel is an image of its own, so that panels stack on a narrow screen."""
-    images = "".join(_image(panel, alt, f"{name}-{n}") for n, panel in enumerate(panels, 1))
-    caption = _caption(words, name, data)
+    images = ""
+    offers = [] if data is None else [_offer_csv(data, name)]
+    for n, panel in enumerate(panels, 1):
+        images += _image(panel, alt, f"{name}-{n}")
+        offers.append(_offer_svg(f"{name}-{n}", f"SVG {n}" if len(panels) > 1 else "SVG"))
+    caption = _caption(words, (str(panel.axes[0].get_label()) for panel in panels), offers)
     return f'<figure id="{name}"><div class="panels">{images}</div>{caption}</figure>'

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -34,7 +34,8 @@ STYLE: Any = {
     "legend.fontsize": 8.5,
     "legend.edgecolor": "none",
 }
-styled = matplotlib.rc_context(STYLE)
+# Over Matplotlib's own defaults, so that nothing of a reader's matplotlibrc gets through.
+styled = matplotlib.style.context(STYLE, after_reset=True)
 
 AXIS = {
     "a": "a, the weight of W²",
@@ -52,10 +53,11 @@ _FAR_BEHIND = -15  # per cent, where the frame of the standings ends
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
+@styled
 def panel(title: str, x: str, y: str, wide: bool = False) -> tuple[Figure, Axes]:
     figure = Figure((5.2, 3.6) if wide else (3.8, 3.3), layout="constrained")
     axes = figure.subplots()
-    axes.set(xlabel=AXIS.get(x, x), ylabel=AXIS.get(y, y), axisbelow=True)
+    axes.set(xlabel=AXIS.get(x, x), ylabel=AXIS.get(y, y), axisbelow=True, label=title)
     axes.set_title(textwrap.fill(title, 56 if wide else 38, max_lines=3))
     axes.grid(True)
     axes.locator_params("x", nbins=8 if wide else 5)
@@ -84,6 +86,7 @@ def curves(
     ceiling: float | None = None,
     papers: Sequence[tuple[float, float]] = (),
     papers_x: float | None = None,
+    papers_label: str = "the paper",
 ) -> Figure:
     """The mean of `y` against `x` with a band of one standard deviation, a line for each `by`.
 
@@ -103,7 +106,7 @@ def curves(
     for marker, (name, point) in zip("osD", (points or {}).items(), strict=False):
         axes.plot(*point, marker, markersize=9, color=ORANGE, fillstyle="none", mew=1.6, label=name)
     if papers:
-        axes.plot(*zip(*papers, strict=True), "x", color="black", ms=7, mew=1.6, label="the paper")
+        axes.plot(*zip(*papers, strict=True), "x", color="black", ms=7, mew=1.6, label=papers_label)
     if papers_x is not None:
         axes.axvline(
             papers_x, color="black", linestyle=":", linewidth=1.3, label="the paper's best"

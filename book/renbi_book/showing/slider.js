@@ -4,17 +4,19 @@
   const find = (selector) => root.querySelector(selector);
   const data = JSON.parse(find("script[type='application/json']").textContent);
   (find(".panels") ?? find(".live")).outerHTML = `
+    <div class="control">
+      <div>a, the strength of the correction: <output></output></div>
+      <input type="range" min="0" step="1" aria-label="a, the strength of the correction">
+    </div>
     <div class="columns">
-      <div>
-        <label>Drag the slider: a = <output></output><input type="range" min="0" step="1"></label>
-        <div class="metrics"></div>
-      </div>
-      <div><label class="whose"></label><ol></ol><p class="history"></p></div>
+      <div class="first"></div>
+      <div class="person"><label class="whose"></label><ol></ol><p class="history"></p></div>
+      <div class="others"></div>
     </div>`;
   const slider = find("input");
   const list = find("ol");
   const plain = data.a.indexOf(0);
-  const lastStep = Math.max(data.a.length - 1, 1);
+  const kinds = ["whole", "thinned"];
 
   function add(parent, tag, text = "", className = "") {
     const element = parent.appendChild(document.createElement(tag));
@@ -30,54 +32,50 @@
     return `${Math.abs(change)}% ${change * sign < 0 ? "better" : "worse"} than NBI`;
   }
 
-  // Curves over a. What lies above `metric.top` leaves the frame, so that the gain can fill it.
-  // A second curve is scaled to meet the first at NBI.
-  function gauge(metric) {
-    const box = add(find(".metrics"), "div", "", "metric");
-    const level = metric.curves[0].values[plain];
-    const scaled = metric.curves.map(({ values }) =>
-      values.map((y) => y * (level / values[plain] || 1)),
-    );
-    const range = metric.top - Math.min(...scaled.flat()) || 1;
-    const depths = scaled.map((values) => values.map((y) => (metric.top - y) / range));
-    const kinds = ["whole", "thinned"];
-    const readings = metric.curves.map((curve, n) => {
-      const line = add(box, "div", "", `reading ${kinds[n]}`);
-      add(line, "span", curve.name);
-      const figures = add(line, "span");
-      return [add(figures, "b"), add(figures, "small")];
-    });
+  // `x` and `y` are shares of the frame, from its lower left corner.
+  function put(element, [x, y]) {
+    element.style.left = `${100 * x}%`;
+    element.style.top = `${100 * (1 - Math.min(y, 1))}%`;
+  }
+
+  // The lines stretch with the frame. The words lie over them, and keep their size.
+  function gauge(metric, index) {
+    const box = add(find(index ? ".others" : ".first"), "div", "", "metric");
+    add(box, "div", metric.title, "y-title");
     const chart = add(box, "div", "", "chart");
-    const lines = depths.map((own, n) => {
-      const points = own.map((y, step) => `${step},${y}`).join(" ");
-      return `<polyline class="curve ${kinds[n]}" points="${points}"/>`;
+    const lines = metric.curves.map(({ points }, n) => {
+      const corners = points.map(([x, y]) => `${x},${1 - y}`).join(" ");
+      return `<polyline class="curve ${kinds[n]}" points="${corners}"/>`;
     });
     chart.innerHTML = `
-      <svg viewBox="0 -0.04 ${lastStep} 1.08" preserveAspectRatio="none" aria-hidden="true">
-        <path class="level" d="M0,${depths[0][plain]}H${lastStep}"/>${lines.join("")}
+      <svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true">
+        <path class="level" d="M0,${1 - metric.level}H1"/>${lines.join("")}
       </svg>`;
-
-    function place(element, step, n) {
-      element.style.left = `${(100 * step) / lastStep}%`;
-      element.style.top = `${(100 * (Math.max(depths[n][step], -0.04) + 0.04)) / 1.08}%`;
+    for (const [words, x] of metric.xTicks) put(add(chart, "span", words, "x-tick"), [x, 0]);
+    for (const [words, y] of metric.yTicks) put(add(chart, "span", words, "y-tick"), [0, y]);
+    for (const [words, at] of Object.entries(metric.marks)) {
+      put(add(chart, "span", words, "landmark"), at);
     }
+    add(box, "div", "a (below 0 subtracts, above 0 adds)", "x-title");
 
-    for (const [words, step] of Object.entries(metric.marks)) {
-      place(add(chart, "span", words, `landmark ${step === plain ? "above" : "beside"}`), step, 0);
-    }
-    const dots = metric.curves.map((_, n) => add(chart, "span", "", `dot ${kinds[n]}`));
-    return (step) =>
-      metric.curves.forEach(({ values }, n) => {
-        const [value, change] = readings[n];
+    const shows = metric.curves.map(({ name, values, points, label }, n) => {
+      if (name) put(add(chart, "span", name, `name ${kinds[n]}`), label);
+      const dot = add(chart, "span", "", `dot ${kinds[n]}`);
+      const reading = add(box, "div", "", `reading ${kinds[n]}`);
+      if (name) add(reading, "span", name);
+      const [value, change] = [add(reading, "b"), add(reading, "small")];
+      return (step) => {
         value.textContent = values[step].toFixed(metric.digits);
         change.textContent = againstNbi(values, metric.sign, step);
-        place(dots[n], step, n);
-      });
+        put(dot, points[step]);
+      };
+    });
+    return (step) => shows.forEach((show) => show(step));
   }
 
   function movement(before, place) {
     if (before < 0) return "not on NBI's list";
-    if (before === place) return "same place as in NBI";
+    if (before === place) return "as in NBI";
     return `${before > place ? "up" : "down"} ${Math.abs(before - place)} from NBI`;
   }
 
@@ -94,7 +92,9 @@
       const [title, degree] = data.items[item];
       const entry = add(list, "li");
       const hidden = user.hidden.includes(item);
-      add(entry, hidden ? "strong" : "span", hidden ? `${title} ✓` : title);
+      const line = add(entry, "div");
+      add(line, hidden ? "strong" : "span", title).title = title;
+      if (hidden) add(line, "b", "✓");
       const moved = step === plain ? "" : `, ${movement(user.lists[plain].indexOf(item), place)}`;
       add(entry, "small", `collected by ${degree}${moved}`);
     });
@@ -112,5 +112,7 @@
   slider.max = data.a.length - 1;
   slider.value = plain;
   root.addEventListener("input", draw);
+  // After Back, the browser puts the controls where they were, and sends no event for that.
+  addEventListener("pageshow", () => setTimeout(draw));
   draw();
 })();

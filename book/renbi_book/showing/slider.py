@@ -11,11 +11,9 @@ from renbi.evaluation import METRICS
 from renbi.network import Network
 from renbi.runtime.text import printable
 from renbi_book import trace, wording
-from renbi_book.showing import metrics, page
-from renbi_book.showing.curves import ceiling
+from renbi_book.showing import gauges, page
 
 HISTORY_SHOWN = 6
-_ROOM_FOR_A_LOSS = 1.25  # times NBI's score
 _WITHOUT_SCRIPTS = (
     "The slider needs JavaScript; in Jupyter, run the notebook or trust it. "
     "The figure below shows the same metrics."
@@ -56,12 +54,13 @@ def show_slider(
             "lists": [tops.get((user, a), []) for a in means.index],
         }
 
-    gauges = [_gauge(means[metric]) for metric in METRICS if metric in means]
+    charts = [gauges.single(means[metric]) for metric in METRICS if metric in means]
     if thinned is not None:
-        _add_thinned(gauges[0], means["ranking_score"], thinned)
+        quarter = thinned.groupby("a")["ranking_score"].mean()[means.index]
+        charts[0] = gauges.with_a_quarter(means["ranking_score"], quarter)
     contents = {
         "a": means.index.tolist(),
-        "metrics": gauges,
+        "metrics": charts,
         "users": [described(user) for user in users],
         "firstUser": users.index(first),
         "items": {
@@ -77,32 +76,3 @@ def show_slider(
         f'<script type="application/json">{data}</script><script>{script}</script></div>',
         "A slider for a, which needs a browser.",
     )
-
-
-def _gauge(means: pd.Series) -> dict[str, Any]:
-    """One metric at each a, the top of its frame, and the steps that get a label."""
-    metric, values = str(means.name), means.to_numpy()
-    _, digits, sign = metrics.MEASURES[metric]
-    top, marks = values.max(), {}
-    if metric == "ranking_score":
-        top = min(top, ceiling(means[0], values.min()))
-        lowest = int(values.argmin())
-        marks = {"NBI": means.index.get_loc(0)}
-        if lowest != marks["NBI"]:
-            marks["best"] = lowest
-        if len(cliff := np.flatnonzero(values[:lowest] > top)):
-            marks["the cliff"] = int(cliff[-1])
-    return {
-        "digits": digits,
-        "sign": sign,
-        "curves": [{"name": metrics.heading(metric), "values": values.tolist()}],
-        "top": top,
-        "marks": marks,
-    }
-
-
-def _add_thinned(gauge: dict[str, Any], whole: pd.Series, thinned: pd.DataFrame) -> None:
-    values = thinned.groupby("a")["ranking_score"].mean()[whole.index]
-    gauge["curves"].append({"name": "¼ of the links", "values": values.tolist()})
-    gauge["top"] = max(gauge["top"], _ROOM_FOR_A_LOSS * whole[0])
-    gauge["marks"].pop("the cliff", None)  # its label would lie on the second curve

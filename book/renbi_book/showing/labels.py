@@ -1,0 +1,85 @@
+"""Find room for labels on a chart, clear of its lines and of each other."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+MARKER = 7  # pixels across
+_PADDING = 2  # pixels around a label
+_TOO_NEAR = 11  # pixels from another point, whose name it would seem to be
+# Costs, as pixels of distance. A label covers something only if it must.
+_MISLEADING, _COVERING = 20, 10_000
+_STEP = 2  # pixels between the places that are tried
+
+
+class Place(NamedTuple):
+    centre: np.ndarray
+    edge: np.ndarray  # the label's nearest point to the one that it names
+    named: np.ndarray
+
+    @property
+    def gap(self) -> float:
+        return float(np.linalg.norm(self.edge - self.named))
+
+
+class Board:
+    """A chart's frame as a grid of pixels, which knows what has been drawn on each."""
+
+    def __init__(self, width: float, height: float) -> None:
+        self.lines = np.zeros((int(width), int(height)), bool)
+        self.solids = self.lines.copy()  # markers and labels
+
+    def add_line(self, points: np.ndarray) -> None:
+        self.lines[self._pixels(points)] = True
+
+    def add_box(self, centre: np.ndarray, size: np.ndarray) -> None:
+        left, bottom = np.maximum(centre - size / 2, 0).astype(int)
+        right, top = np.maximum(centre + size / 2 + 1, 0).astype(int)
+        self.solids[left:right, bottom:top] = True
+
+    def place(self, size: np.ndarray, target: np.ndarray, others: Iterable[Any] = ()) -> Place:
+        """Take the free place nearest to a point for its label, but not beside the `others`."""
+        box = np.ceil(size).astype(int) + 2 * _PADDING
+        covers = maximum_filter(self.lines | self.solids, box, mode="constant", cval=True)
+        covers = covers[::_STEP, ::_STEP]
+        x, y = (_STEP * index for index in np.indices(covers.shape, sparse=True))
+
+        def gaps(point: np.ndarray) -> np.ndarray:
+            across, up = abs(x - point[0]) - size[0] / 2, abs(y - point[1]) - size[1] / 2
+            return np.hypot(across.clip(0), up.clip(0))
+
+        off_centre = np.hypot(x - target[0], y - target[1])
+        costs = gaps(target) + 0.05 * off_centre + _COVERING * covers
+        for other in others:
+            costs += _MISLEADING * (gaps(other) < _TOO_NEAR)
+
+        def at(index: int) -> Place:
+            centre = _STEP * np.array(np.unravel_index(index, costs.shape), float)
+            return Place(centre, target.clip(centre - size / 2, centre + size / 2), target)
+
+        order = np.argsort(costs, axis=None, kind="stable")
+        free = map(at, order[~covers.ravel()[order]])
+        chosen = next(filter(self._can_point, free), at(order[0]))
+        self.add_box(chosen.centre, size)
+        self.add_line(np.array([chosen.edge, chosen.named]))
+        return chosen
+
+    def _can_point(self, place: Place) -> bool:
+        """Whether a line from the named thing to the label meets nothing solid on its way."""
+        solid = self.solids[self._pixels(np.array([place.named, place.edge]))]
+        return not solid[MARKER // 2 + 2 :].any()  # its own marker comes first
+
+    def _pixels(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Those that a line through these points passes, in order and within the frame."""
+        longest = 10 * sum(self.lines.shape)  # a cliff may end far outside the frame
+        points = points[np.isfinite(points).all(axis=1)]
+        stretches = [
+            np.linspace(start, end, min(int(abs(end - start).max()) + 2, longest))
+            for start, end in pairwise(points)
+        ]
+        pixels = np.concatenate(stretches or [points]).round().astype(int)
+        inside = ((pixels >= 0) & (pixels < self.lines.shape)).all(axis=1)
+        return tuple(pixels[inside].T)

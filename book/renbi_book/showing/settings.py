@@ -1,0 +1,62 @@
+"""Name a run's own settings in the captions of its results, so that a quoted one stands alone.
+
+A table or figure counts as the run's if it names the run's data. Recorded results and made-up
+examples name other data, or say "recorded", and so get no such sentence.
+"""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from renbi_book.inputs.study import Study
+from renbi_book.parameters import checked
+from renbi_book.wording import listing
+
+_NAME_THE_DATA = ("dataset", "netflix")
+_NOT_FOR_NETFLIX = ("min_rating", "hints")
+_MOST_LISTED = 4  # values of a grid
+
+_current: Study | None = None
+
+
+def follow(study: Study) -> None:
+    """From now on, the notebook's captions are those of this run."""
+    global _current
+    _current = study
+
+
+def sentence(caption: str, labels: Iterable[str]) -> str:
+    """What to add to a caption, if anything. `labels` are its panels' titles or its cells."""
+    if _current is None or not (changed := _changed(_current)):
+        return ""
+    # Under such a caption, a label that is the data's bare name means its record.
+    texts = [caption] if "recorded" in caption.lower() else [caption, *labels]
+    runs = [(_current, changed)]
+    on_netflix = {name: value for name, value in changed.items() if name not in _NOT_FOR_NETFLIX}
+    if on_netflix and _current.live_netflix:
+        runs.append((_current.live_netflix, on_netflix))
+    return " ".join(
+        f"On {data.name}, this run sets {listing(f'{name} = {own[name]}' for name in own)}."
+        for data, own in runs
+        if _is_named(data, texts)
+    )
+
+
+def _changed(study: Study) -> dict[str, str]:
+    defaults = checked({})
+    return {
+        name: _shown(value)
+        for name, value in study.parameters.items()
+        if value != defaults[name] and name not in _NAME_THE_DATA
+    }
+
+
+def _is_named(data: Study, texts: Iterable[str]) -> bool:
+    name = re.compile(rf"(?<![\w-]){re.escape(data.name)}(?![\w-]| \(recorded\))")
+    return any(name.search(text) for text in texts)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list) and len(value) > _MOST_LISTED:
+        return f"{len(value)} values from {value[0]:g} to {value[-1]:g}"
+    return f"{value:g}" if isinstance(value, float) else str(value)
