@@ -11,8 +11,17 @@ from renbi_book.inputs.study import Study
 from renbi_book.judging import findings
 from renbi_book.showing import curves, page, plots
 from renbi_book.showing.curves import BANDS, Data
-from renbi_book.showing.metrics import at, averaged, best, best_a_in_words, by_method, gain, leader
-from renbi_book.wording import listing, literal, magnitude, number, spread
+from renbi_book.showing.metrics import (
+    at,
+    averaged,
+    best,
+    best_a_in_words,
+    by_method,
+    edge_note,
+    gain,
+    leader,
+)
+from renbi_book.wording import against, listing, literal, magnitude, number, spread
 
 Frames = Sequence[pd.DataFrame]
 
@@ -22,7 +31,7 @@ def optimum(study: Study, other: Data, frames: Frames) -> None:
     other.save("a_curve", frames[1])
     a = best(frames[0], "a")
     if not findings.subtracting_helps(frames[0]):
-        page.write(f"Subtracting gains next to nothing on {literal(study.name)}.")
+        page.write(f"On {literal(study.name)}, {curves.why_no_gain(frames[0])}")
         return
     page.write(
         f"On {literal(study.name)}, subtracting helps until $a$ = {best_a_in_words(frames[0])}, "
@@ -41,14 +50,14 @@ def optima(sets: Sequence[Data], curves: Sequence[pd.DataFrame]) -> None:
         pd.DataFrame(
             {
                 "Data": data.label,
-                "Best a": number(a, 2),
+                "Best a": number(a, 2) + edge_note(curve, a=a),
                 "Gain over NBI": percent(curve, a),
                 f"Gain at a = {number(printed, 2)}": percent(curve, printed),
             }
             for data, curve, a in zip(sets, curves, places, strict=True)
         ),
         "The optimum on several data sets. The gain is in ranking score, with its spread over "
-        "splits.",
+        "splits. A negative gain is a loss.",
         "optima",
     )
     gains = [findings.percent_gained(curve, a) for curve, a in zip(curves, places, strict=True)]
@@ -64,12 +73,14 @@ def precision(study: Study, other: Data, frames: Frames) -> None:
     for data, rows, figure in zip([study, other], frames, (4, 5), strict=True):
         curves.list_figure([data], [rows], "precision", figure)
     optima = frames[0].groupby("length").apply(best, "a", "precision", -1)
-    peaks = listing(f"$a$ = {a:g} for $L$ = {length}" for length, a in optima.items())
+    peaks = listing(
+        f"$a$ = {a:g} for $L$ = {length}{edge_note(frames[0], a=a)}" for length, a in optima.items()
+    )
     if optima.nunique() == 1:
-        peaks = f"$a$ = {optima.iloc[0]:g} for every $L$"
+        peaks = f"$a$ = {optima.iloc[0]:g} for every $L${edge_note(frames[0], a=optima.iloc[0])}"
     page.write(
-        f"On {literal(study.name)}, precision peaks at {peaks}, and the ranking score at "
-        f"{best(frames[0], 'a'):g}."
+        f"On {literal(study.name)}, precision peaks at {peaks}. The ranking score is best at "
+        f"{best_a_in_words(frames[0])}."
     )
 
 
@@ -100,9 +111,10 @@ def exponent(study: Study, other: Data, frames: Frames) -> None:
     )
     plain = at(frames[0], beta=0)
     words = f"On {literal(study.name)} the best $\\beta$ is {optima[0]:g}"
+    words += edge_note(frames[0], beta=optima[0])
     if len(plain):
         percent = gain(plain, at(frames[0], beta=optima[0])).mean()
-        words += f", which gains {percent:.0f}% over NBI"
+        words += f". There the ranking score is {against(percent)} NBI's"
     page.write(f"{words}. The paper uses {paper.MOVIELENS['best_beta']:g} for MovieLens.")
 
 

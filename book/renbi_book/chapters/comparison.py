@@ -11,8 +11,25 @@ from renbi.models.parameters import searched
 from renbi.tuning.trials import Tuned
 from renbi_book.inputs.study import Study
 from renbi_book.showing import metrics, page, paired
-from renbi_book.showing.metrics import MEASURES, at, averaged, best, by_method, leader
-from renbi_book.wording import counted, listing, literal, minus, number, place
+from renbi_book.showing.metrics import (
+    MEASURES,
+    at,
+    averaged,
+    best,
+    best_a_in_words,
+    by_method,
+    leader,
+)
+from renbi_book.wording import (
+    against,
+    better_or_worse,
+    counted,
+    listing,
+    literal,
+    minus,
+    number,
+    place,
+)
 
 Searches = Sequence[tuple[Tuned, float]]  # each search, and the processor's seconds for it
 
@@ -40,11 +57,11 @@ def differences(study: Study, rows: pd.DataFrame) -> None:
         sides = {m: paired.side(rows, m, "RE-NBI", "ranking_score") for m in order if m != "RE-NBI"}
         ahead, level, behind = ([literal(m) for m in sides if sides[m] == s] for s in (1, 0, -1))
         words += (
-            f" The intervals put {listing(ahead, 'no method')} ahead of it, and "
-            f"{listing(behind, 'no method')} behind."
+            f" It is clearly behind {listing(ahead, 'no method')}, and clearly ahead of "
+            f"{listing(behind, 'no method')}."
         )
         if level:
-            words += f" They cannot tell it from {listing(level)}."
+            words += f" The gap to {listing(level)} could be chance."
     page.write(words)
 
 
@@ -81,12 +98,12 @@ def advice(rows: pd.DataFrame, searches: Searches) -> None:
     if simple := simple & set(rows["method"]):
         own, slowest = rows[rows["method"].isin(simple)], seconds.idxmax()
         listing_best, ranking_best = leader(own, "ndcg"), leader(own, "ranking_score")
-        also = "" if listing_best == ranking_best else f" **{ranking_best}**"
+        also = "also" if listing_best == ranking_best else f"**{ranking_best}**"
         lines.append(
-            "- For one parameter, explanations and a quick search: of the relatives of NBI, "
-            f"**{listing_best}** has the best nDCG, and{also} the best ranking score. Each tunes "
-            f"within {seconds[list(simple)].max():.1f} s, where {slowest} takes "
-            f"{seconds[slowest]:.1f} s."
+            "- To keep things simple, take a relative of NBI with one parameter. Among those, "
+            f"**{listing_best}** has the best nDCG, and {also} the best ranking score. They can "
+            f"explain their lists, and take at most {seconds[list(simple)].max():.1f} seconds to "
+            f"tune. The slowest search, {slowest}'s, takes {seconds[slowest]:.1f}."
         )
     page.write("On this data, with every method tuned for the ranking score:", "\n".join(lines))
 
@@ -131,7 +148,8 @@ def numbers(study: Study, rows: pd.DataFrame, searches: Searches) -> None:
             }
             for method, own in each.groupby("method", sort=False)
         ),
-        "The searches. A choice at an edge of its range may not be the best.",
+        f"The searches on {study.compact.label}. A choice at an edge of its range may not be "
+        "the best.",
         "searches",
         each,
         folded="What each search chose and cost",
@@ -143,6 +161,7 @@ def peeking(curve: pd.DataFrame, rows: pd.DataFrame) -> None:
     peeked = 100 * (1 - at(curve, a=best(curve, "a")).mean() / plain)
     fair = 100 * (1 - at(rows, method="RE-NBI").mean() / plain)
     page.write(
-        f"With $a$ chosen on the probe, as in the paper, RE-NBI's gain over NBI is {peeked:.1f}%. "
-        f"Chosen on validation links, it is {fair:.1f}%."
+        f"Chosen on the probe, $a$ is {best_a_in_words(curve)}, and RE-NBI's ranking score is "
+        f"{against(peeked, 1)} NBI's. With $a$ chosen on validation links, it is "
+        f"{better_or_worse(fair, 1)}."
     )

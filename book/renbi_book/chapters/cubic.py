@@ -6,7 +6,8 @@ from renbi_book import paper
 from renbi_book.inputs.study import Study
 from renbi_book.judging.checks import LINEAR, valley_correlation
 from renbi_book.showing import curves, page, plots
-from renbi_book.showing.metrics import at, averaged, best, gain
+from renbi_book.showing.metrics import at, averaged, best, edge_note, gain
+from renbi_book.wording import against
 
 _NOTABLE = 0.5  # per cent
 
@@ -43,8 +44,9 @@ def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
         points,
     )
     words = (
-        f"The grid's lowest score is {lowest.mean():.4f}, at ({a:g}, {b:g}). For MovieLens the "
-        f"paper has {printed['plane_minimum']} at ({theirs[0]}, {theirs[1]})."
+        f"The grid's lowest score is {lowest.mean():.4f}, at ({a:g}, {b:g})"
+        f"{edge_note(points, a=a, b=b)}. For MovieLens the paper has "
+        f"{printed['plane_minimum']} at ({theirs[0]}, {theirs[1]})."
     )
     there = at(points, a=theirs[0], b=theirs[1])
     if study.follows_paper and len(there) and (a, b) != theirs:
@@ -55,7 +57,7 @@ def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
     fine_a, fine_b = _minimum(fine)
     floor = at(fine, a=fine_a, b=fine_b)
     if gain(lowest, floor).mean() > _NOTABLE:
-        edge = ", at the edge of the search" if fine_a == fine["a"].min() else ""
+        edge = edge_note(fine, a=fine_a, b=fine_b)
         page.write(
             "That minimum is only where the grid happens to meet the floor. With the finer $b$, "
             f"the score falls to {floor.mean():.4f} at $a$ = {fine_a:g}{edge}."
@@ -87,9 +89,16 @@ def greedy(study: Study, line: pd.DataFrame, points: pd.DataFrame) -> None:
         f"A curve with its minimum at b = {b:g}.",
         line,
     )
-    second = f"gains {gain(square, stepped).mean():.1f}%" if b else "gains nothing"
+    first_step = pd.DataFrame({"a": [0, *study.parameters["a_grid"]]})
+    first = f"The first step picks $a$ = {a:g}{edge_note(first_step, a=a)}."
+    second = "The second keeps $b = 0$, and so gains nothing."
+    if b:
+        second = (
+            f"The second picks $b$ = {b:g}{edge_note(line, b=b)}, which is "
+            f"{against(gain(square, stepped).mean(), 1)} the first."
+        )
     page.write(
-        f"From $a$ = {a:g}, the second step {second}. Searching the whole grid gains "
-        f"**{gain(square, lowest).mean():.1f}%**, where the paper has about "
-        f"{paper.MOVIELENS['cubic_gain_percent']}%."
+        f"{first} {second} The best point of the whole plane is "
+        f"**{against(gain(square, lowest).mean(), 1)}** the first step's. For MovieLens the paper "
+        f"finds it about {paper.MOVIELENS['cubic_gain_percent']}% better."
     )

@@ -28,7 +28,14 @@ def meet(study: Study, train: Network, probe: Network, row: int) -> None:
     )
 
 
-def lists(train: Network, probe: Network, row: int, tops: Mapping[str, pd.DataFrame]) -> None:
+def lists(
+    train: Network,
+    probe: Network,
+    row: int,
+    tops: Mapping[str, pd.DataFrame],
+    study: Study | None = None,  # which older notebooks do not pass
+) -> None:
+    of_data = f" of {study.label}" if study else ""
     columns = {name: train.items.get_indexer(top["item"]) for name, top in tops.items()}
     degrees = train.item_degrees
 
@@ -46,7 +53,7 @@ def lists(train: Network, probe: Network, row: int, tops: Mapping[str, pd.DataFr
                 for name, places in columns.items()
             }
         ),
-        f"Each method's list for user {train.users[row]}. The best comes first.",
+        f"Each method's list for user {train.users[row]}{of_data}. The best comes first.",
         "five-lists",
     )
     if len(ours := columns.get("NBI", [])) and "GRM" in columns:

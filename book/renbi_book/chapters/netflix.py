@@ -29,12 +29,16 @@ def table(data: Data, rows: pd.DataFrame, length: int) -> None:
     data.save("table", rows)
     length = data.length if isinstance(data, Recorded) else fitting_length(length, data.network)
     compares = length == paper.PRINTED["length"]
-    beside = paper.TABLE_2 if data.is_drawn_as_in_paper else _LIST_VALUES
+    caveat = ""
+    if compares:
+        caveat = " The paper's values come from its own sample."
+    if compares and not data.is_drawn_as_in_paper:
+        caveat += " Its catalogue is not ours, so the ranking scores do not compare."
     page.table(
-        by_method(rows, beside=beside if compares else None),
+        by_method(rows, beside=paper.TABLE_2 if compares else None),
         f"Table 2. Results on {data.label}, with L = {length}, a = "
-        f"{paper.NETFLIX['best_a']:g} and β = {paper.NETFLIX['best_beta']:g}. {averaged(rows)}. "
-        "The paper's values come from its own sample.",
+        f"{paper.NETFLIX['best_a']:g} and β = {paper.NETFLIX['best_beta']:g}. {averaged(rows)}."
+        f"{caveat}",
         "table-2",
         rows.assign(data=data.label),
     )
@@ -42,10 +46,11 @@ def table(data: Data, rows: pd.DataFrame, length: int) -> None:
     groups = pd.Series(list(ahead), list(ahead.values())).groupby(level=0, sort=False)
     leads = listing(f"of {listing(who)} on {what}" for what, who in groups)
     page.write(f"Here RE-NBI is ahead {leads}.")
-    if not data.is_drawn_as_in_paper:
+    if compares and not data.is_drawn_as_in_paper:
         page.write(
-            "The ranking scores cannot be compared with the paper's. They are ranks over the size "
-            f"of the catalogue, which is {data.size['objects']:,} films here and "
+            "In the first column, compare the order of the methods with the paper's, and not the "
+            "values. A ranking score is a rank divided by the length of the queue, so it depends "
+            f"on the size of the catalogue: {data.size['objects']:,} films here, and "
             f"{paper.NETFLIX['objects']:,} there."
         )
 

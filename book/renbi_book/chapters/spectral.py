@@ -9,10 +9,10 @@ from renbi import Spectral
 from renbi.models.parameters import searched
 from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
-from renbi_book.showing import metrics, page, paired, plots
+from renbi_book.showing import page, paired, plots
 from renbi_book.showing.metrics import averaged, by_method
 from renbi_book.showing.plots import Curve
-from renbi_book.wording import better_or_worse, listing, literal
+from renbi_book.wording import better_or_worse, literal
 
 _ACCURACY = ["ranking_score", "precision", "recall", "ndcg"]
 
@@ -31,7 +31,7 @@ def changes(study: Study, rows: pd.DataFrame) -> None:
 
     scores = rows[rows["method"] != "Spectral"].groupby("method")["ranking_score"].mean()
     page.write(
-        "From the greatest loss to the least:",
+        "Against the whole filter:",
         "\n".join(
             f"- {literal(method)}, the ranking score is {effect(method, 'ranking_score')}."
             for method in scores.sort_values(ascending=False).index
@@ -39,7 +39,7 @@ def changes(study: Study, rows: pd.DataFrame) -> None:
     )
     page.table(
         by_method(rows),
-        f"The same runs. {averaged(rows)}.",
+        f"The same runs. {averaged(rows)} of {study.compact.label}.",
         "without",
         rows,
         folded="The five metrics",
@@ -57,8 +57,8 @@ def shape(study: Study, model: Spectral, gain: Curve, q: Curve, modes: np.ndarra
     page.figure(
         [plots.filters(shapes, modes, study.compact.label, "weight, scaled to a peak of 1")],
         f"The filter that validation chose on the first split. It has {settings}. Each dot is one "
-        "of the strongest modes; softer degrees move popularity below 1. Ripples between the dots "
-        "touch no mode.",
+        "of the strongest modes. Only the weights at the dots matter, so the polynomial's ripples "
+        "between them do no harm. Softer degrees move popularity's eigenvalue below 1.",
         "filter",
         "The tuned filter and its polynomial, with a dot at each eigenvalue.",
         pd.DataFrame({"eigenvalue x": x} | {name: own(x) for name, own in shapes.items()}),
@@ -66,26 +66,10 @@ def shape(study: Study, model: Spectral, gain: Curve, q: Curve, modes: np.ndarra
 
 
 def carried_over(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> None:
-    phrases = {1: "ahead in", -1: "behind in", 0: "too close to tell in"}
-    lines = []
-    for data, rows in zip(sets, frames, strict=True):
-        sides = {metrics.name(m): paired.side(rows, "Spectral", "iALS", m) for m in _ACCURACY}
-        outcomes = [
-            f"{phrase} {listing(m for m in sides if sides[m] == side)}"
-            for side, phrase in phrases.items()
-            if side in sides.values()
-        ]
-        lines.append(
-            f"- On {literal(data.name)} the filter ranks "
-            f"{paired.margin(rows, 'Spectral', 'RE-NBI', 'ranking_score')} RE-NBI. Against iALS it "
-            f"is {'; and '.join(outcomes)}."
-        )
-    page.write("\n".join(lines))
     for data, rows in zip(sets, frames, strict=True):
         page.table(
             by_method(rows, _ACCURACY),
             f"{data.label}. {averaged(rows)}, with L = {data.length}.",
             f"duel-{data.key}",
             rows.assign(data=data.label),
-            folded=f"The numbers on {data.name}",
         )

@@ -9,7 +9,7 @@ from renbi_book.inputs.study import Study
 from renbi_book.judging import findings
 from renbi_book.judging.findings import WHOLE_TERM
 from renbi_book.showing import curves, page, plots
-from renbi_book.showing.metrics import at, averaged, best
+from renbi_book.showing.metrics import at, averaged, best, best_a_in_words, is_at_edge
 from renbi_book.wording import against, counted, number
 
 _CONTRASTS, _AT_EACH_END = 3, 3
@@ -80,14 +80,18 @@ def three_terms(study: Study, rows: pd.DataFrame) -> None:
         rows,
     )
     share = findings.popularitys_share(rows)
+    whole = rows[rows["term"] == WHOLE_TERM]
     if share is None:
-        page.write("Subtracting gains next to nothing on this data, so there is no gain to divide.")
+        page.write(f"On this data, {curves.why_no_gain(whole)} So there is no gain to divide.")
         return
-    a = best(rows[rows["term"] == WHOLE_TERM], "a")
+    a = best(whole, "a")
+    alone = rows[rows["term"] == "popularity"]
+    edge = " (at the edge of the grid)" if is_at_edge(alone, a=best(alone, "a")) else ""
     rest = findings.percent_gained(rows[rows["term"] == "the rest"], a)
     page.write(
-        f"Subtracting popularity alone, at its own best weight, gives **{share} of RE-NBI's "
-        f"gain**. Subtracting only the rest, with RE-NBI's $a$ = {a:g}, is {against(rest)} NBI."
+        f"Subtracting popularity alone, at its own best weight{edge}, gives **{share} of RE-NBI's "
+        f"gain**. RE-NBI's best $a$ is {best_a_in_words(whole)}. Subtracting only the rest, with "
+        f"that weight, is {against(rest)} NBI."
     )
 
 

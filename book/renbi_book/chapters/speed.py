@@ -152,16 +152,14 @@ def precision() -> None:
 
 
 def filters() -> None:
-    times = _rows("filters").pivot_table("seconds", "method", "filter")
-
-    def paces(choice: str) -> str:
-        return listing(
-            f"{method} {_pace(own[choice], own['none'])}" for method, own in times.iterrows()
-        )
-
-    page.write(
-        "As recorded on the Gowalla data below, keeping a hundredth of the objects makes "
-        f"{paces('only')}. Excluding them leaves {paces('exclude')}."
+    rows = _rows("filters")
+    times = rows.pivot_table("seconds", "method", "filter").map(_seconds)
+    headings = {"none": "All objects", "only": "Only a hundredth", "exclude": "All but a hundredth"}
+    page.table(
+        times[list(headings)].rename(columns=headings).reset_index(names="Method"),
+        "Seconds for every user's list, with fewer candidates. Recorded on the Gowalla data below.",
+        "filters",
+        rows,
     )
 
 

@@ -13,7 +13,7 @@ from renbi_book.inputs.study import Study
 from renbi_book.judging import rule
 from renbi_book.saved import sharing
 from renbi_book.showing import metrics
-from renbi_book.showing.metrics import MEASURES, advantage, at, best, gain
+from renbi_book.showing.metrics import MEASURES, advantage, at, best, gain, is_at_edge
 
 Data = Study | Recorded
 LINEAR = -0.95  # the correlation that counts as a falling straight line
@@ -37,6 +37,7 @@ class Check(NamedTuple):
     base: float = nan  # what a margin is a share of
     total: float = nan  # what a count is out of
     stricter_for: str = ""  # the claim whose stricter reading adds this check
+    is_at_edge: bool = False  # it rests on an optimum at the edge of its grid
 
 
 def _value(
@@ -97,7 +98,15 @@ def _optimum(
     claim: str, check: str, printed: float, rows: pd.DataFrame, by: str, **which: Any
 ) -> Check:
     step = rows[by].drop_duplicates().sort_values().diff().min()
-    return _value(claim, check, printed, _places(rows, by), round(step / 2, 9), 2, **which)
+    places = _places(rows, by)
+    found = _value(claim, check, printed, places, round(step / 2, 9), 2, **which)
+    return _noting_edge(found, rows, **{by: places.median()})
+
+
+def _noting_edge(check: Check, rows: pd.DataFrame, **optimum: float) -> Check:
+    if not is_at_edge(rows, **optimum):
+        return check
+    return check._replace(ours=check.ours + metrics.AT_EDGE, is_at_edge=True)
 
 
 def _lead(claim: str, table: pd.DataFrame, method: str, rival: str, metric: str) -> Check:
@@ -162,7 +171,8 @@ def _accuracy_of_nbi(table: pd.DataFrame) -> Iterator[Check]:
 def _precision_peaks(rows: pd.DataFrame, length: int) -> Iterator[Check]:
     peaks = _places(rows, "a", "precision")
     words = f"How far below a = 0 it peaks, L = {length}"
-    yield _direction("precision", words, -peaks, 2, key="peak", length=length)
+    peak = _direction("precision", words, -peaks, 2, key="peak", length=length)
+    yield _noting_edge(peak, rows, a=peaks.median())
     if length == paper.PRINTED["length"]:
         apart = peaks - _places(rows, "a")
         words = f"How far its peak is from the ranking score's, L = {length}"
@@ -252,7 +262,8 @@ def _third_power(study: Study) -> Iterator[Check]:
         place = printed[f"plane_{name}"]
         yield _optimum("details", words, place, plane, name, stricter_for="cubic")
     percent, words = gain(at(line, b=0), lowest), "The further gain, in per cent"
-    yield _value("cubic", words, printed["cubic_gain_percent"], percent, 0.5, 1, key="gain")
+    further = _value("cubic", words, printed["cubic_gain_percent"], percent, 0.5, 1, key="gain")
+    yield _noting_edge(further, plane, a=a, b=b)
     falling = plane.groupby("split").apply(valley_correlation)
     words = f"How far the valley's correlation is below {wording.number(LINEAR, 2)}"
     yield _direction("cubic", words, LINEAR - falling, 3)
@@ -270,8 +281,10 @@ def _on_dataset(study: Study) -> Iterator[Check]:
     table = sharing.result("table_1", study)
     yield from _details(study)
     yield from _optimal_a("gain", study, paper.MOVIELENS)
-    below = -_places(sharing.result("a_curve", study), "a")
-    yield _direction("gain", "How far below 0 the best a is", below, 2)
+    curve = sharing.result("a_curve", study)
+    optima = _places(curve, "a")
+    below = _direction("gain", "How far below 0 the best a is", -optima, 2)
+    yield _noting_edge(below, curve, a=optima.median())
     yield from _on_either(study, table)
     yield from _cells("table 1", table, paper.TABLE_1)
     yield from _against_lda(study)
@@ -321,4 +334,5 @@ def checks(
         for check in group
     )
     first = ["claim", "check", "paper", "ours", "mean", "tolerance", "verdict", "data", "main"]
-    return found[[*first, *found.columns.drop(first)]]
+    last = ["name", "recorded", "is_at_edge"]
+    return found[[*first, *found.columns.drop([*first, *last]), *last]]

@@ -86,6 +86,8 @@ def what_missed(found: pd.DataFrame, key: str) -> str:
     if verdict(found, key) != rule.IN_PART:
         return ""
     own = found[(found["claim"] == key) & found["verdict"].isin([rule.DIFFERS, rule.TOO_CLOSE])]
+    if found.loc[found["claim"] == key, "check"].nunique() == 1:  # one check, on several data sets
+        return f"So we cannot confirm it on {listing(own['name'])}."
     return _named("Not replicated", own)
 
 
@@ -137,9 +139,16 @@ def _on_each_data_set(checks: pd.DataFrame, words: Callable[[pd.Series], str]) -
     return ", and ".join(f"{words(check)} on {check['name']}" for _, check in checks.iterrows())
 
 
+def _edge(check: pd.Series) -> str:
+    return metrics.AT_EDGE if check["is_at_edge"] else ""
+
+
 def _gain(checks: pd.DataFrame) -> str:
-    percent, a = (_first(checks, key=key)["mean"] for key in ("gain", "best_a"))
-    return f"the gain is {number(percent, 1)}%, and a split's best a is {number(a, 2)} on average"
+    gain, a = (_first(checks, key=key) for key in ("gain", "best_a"))
+    return (
+        f"at the best a, the ranking score is {against(gain['mean'], 1)} NBI's. A split's best a "
+        f"is {number(a['mean'], 2)} on average{_edge(a)}"
+    )
 
 
 def _all_five(checks: pd.DataFrame) -> str:
@@ -179,12 +188,16 @@ def _lda(checks: pd.DataFrame) -> str:
 
 def _precision(checks: pd.DataFrame) -> str:
     peak = _at_middle_length(checks).iloc[0]
-    return f"for lists of {peak['length']} it peaks at a = {number(-peak['mean'], 2)} on average"
+    place = f"a = {number(-peak['mean'], 2)} on average{_edge(peak)}"
+    return f"for lists of {peak['length']} it peaks at {place}"
 
 
 def _cubic(checks: pd.DataFrame) -> str:
-    percent, b = (_first(checks, key=key)["mean"] for key in ("gain", "greedy_b"))
-    return f"it gains {number(percent, 1)}% more. The greedy search gives W³ the weight {b:.2g}"
+    gain, b = (_first(checks, key=key) for key in ("gain", "greedy_b"))
+    return (
+        f"it is {against(gain['mean'], 1)} RE-NBI with its best weights{_edge(gain)}. "
+        f"The greedy search gives W³ the weight {b['mean']:.2g}{_edge(b)}"
+    )
 
 
 def _diversity(checks: pd.DataFrame) -> str:

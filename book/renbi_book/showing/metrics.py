@@ -21,6 +21,7 @@ MEASURES = {
     "coverage": ("Coverage", 3, -1),
     "seconds": ("Seconds", 2, 1),
 }
+AT_EDGE = ", at the edge of the grid"
 
 
 class Strong(str):
@@ -33,10 +34,19 @@ def best(rows: pd.DataFrame, by: str, metric: str = "ranking_score", sign: int =
     return float(min(means.index[means == means.min()], key=abs)) + 0.0
 
 
+def is_at_edge(rows: pd.DataFrame, **point: float) -> bool:
+    """Whether a point lies on the edge of the rows' grid, so that a better one may lie outside."""
+    return any(value in (rows[by].min(), rows[by].max()) for by, value in point.items())
+
+
+def edge_note(rows: pd.DataFrame, **point: float) -> str:
+    """The words to put after a best point, if it is on that edge."""
+    return AT_EDGE if is_at_edge(rows, **point) else ""
+
+
 def best_a_in_words(curve: pd.DataFrame) -> str:
     a = best(curve, "a")
-    is_at_edge = a in (curve["a"].min(), curve["a"].max())
-    return f"{a:g}, at the edge of the grid" if is_at_edge else f"{a:g}"
+    return f"{a:g}{edge_note(curve, a=a)}"
 
 
 def at(rows: pd.DataFrame, metric: str = "ranking_score", **where: Any) -> pd.Series:
