@@ -58,7 +58,10 @@ def test_a_page_loads_whole(site, name):
         for formula in article.locator(".math").all():
             assert formula.locator("mjx-container").count() == 1
         assert article.locator("mjx-merror").count() == 0
-        assert not article.locator(".tag_parameters pre").is_visible()
+        if contents.declared(contents.read(name)):
+            parameters = article.locator(".tag_parameters pre")
+            assert parameters.count() == 1
+            assert not parameters.is_visible()
         assert article.locator("img").evaluate_all("all => all.every(i => i.naturalWidth && i.alt)")
         open_every_fold(page)
         assert not SIGNS_OF_TROUBLE.search(article.inner_text())

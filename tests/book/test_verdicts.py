@@ -69,6 +69,22 @@ def test_an_outcome_in_part_names_the_part_that_failed():
     assert verdicts.what_failed(found.assign(mean=1), "nbi") == ""
 
 
+def test_a_claim_that_fails_on_one_data_set_names_it():
+    found = pd.DataFrame({"name": ["A", "B"], "verdict": [rule.DIFFERS, rule.REPLICATES]})
+    found = found.assign(claim="cost", check="The saving")
+    assert verdicts.what_missed(found, "cost") == "So the claim does not hold on A."
+
+
+def test_a_finding_calls_a_loss_a_loss_and_an_edge_an_edge():
+    line = pd.DataFrame({"b": [-1, 0, 1], "split": 0, "ranking_score": [3, 2, 1]})
+    greedy = checks._optimum("cubic", "The best b", 0, line, "b", key="greedy_b")
+    found = pd.DataFrame([greedy, greedy._replace(key="gain", mean=-0.7, is_at_edge=False)])
+    assert verdicts.finding(found, "cubic") == (
+        "The ranking score is 0.7% worse than RE-NBI's with the best pair of weights. The greedy "
+        "search gives W³ the weight 1, at the edge of the grid."
+    )
+
+
 def test_a_stricter_reading_adds_its_checks_to_the_claims():
     found = pd.DataFrame(
         [

@@ -72,15 +72,15 @@ def fairness(sets: Sequence[Recorded], shares: Frames, frames: Frames) -> None:
         rows.append(
             {
                 "Benchmark": data.name,
-                "Hidden, of the top 1% of objects": f"{hidden['popular']:.0%}",
-                "Hidden, of the others": f"{hidden['other']:.0%}",
+                "Most popular 1% of objects": f"{hidden['popular']:.0%}",
+                "Other objects": f"{hidden['other']:.0%}",
                 "The filter against NBI": better_or_worse(lead),
             }
         )
     page.table(
         pd.DataFrame(rows),
-        "The share of the links that each probe hides. The last column compares nDCG on validation "
-        "links. Recorded.",
+        "The share of an object's links that each probe hides. The last column is about another "
+        "test: it compares nDCG on validation links. Recorded.",
         "hidden-shares",
     )
 

@@ -91,7 +91,7 @@ def greedy(study: Study, line: pd.DataFrame, points: pd.DataFrame) -> None:
     )
     first_step = pd.DataFrame({"a": [0, *study.parameters["a_grid"]]})
     first = f"The first step picks $a$ = {a:g}{edge_note(first_step, a=a)}."
-    second = "The second keeps $b = 0$, and so gains nothing."
+    second = f"The second keeps $b = 0${edge_note(line, b=0)}, and so gains nothing."
     if b:
         second = (
             f"The second picks $b$ = {b:g}{edge_note(line, b=b)}, which is "

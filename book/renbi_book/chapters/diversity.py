@@ -22,8 +22,8 @@ def curves(study: Study, other: Data, frames: Frames, metric: str, number: int) 
     before, after = (at(rows, metric, a=x, length=length).mean() for x in (0, a))
     percent = in_percent(sign * (before - after), before)
     words = (
-        f"On {literal(study.name)} the most accurate $a$ is {metrics.best_a_in_words(rows)}. "
-        f"There, lists of {length} are {against(percent)} NBI's by this measure."
+        f"At the most accurate $a$ on {literal(study.name)} ({metrics.best_a_in_words(rows)}), "
+        f"lists of {length} are {against(percent)} NBI's by this measure."
     )
     means = rows[rows["a"].between(a, 0)].pivot_table(metric, index="a", columns="length")
     if len(means) > 1:

@@ -87,7 +87,8 @@ def what_missed(found: pd.DataFrame, key: str) -> str:
         return ""
     own = found[(found["claim"] == key) & found["verdict"].isin([rule.DIFFERS, rule.TOO_CLOSE])]
     if found.loc[found["claim"] == key, "check"].nunique() == 1:  # one check, on several data sets
-        return f"So we cannot confirm it on {listing(own['name'])}."
+        outcome = "does not hold" if (own["verdict"] == rule.DIFFERS).all() else "is in doubt"
+        return f"So the claim {outcome} on {listing(own['name'])}."
     return _named("Not replicated", own)
 
 
@@ -195,8 +196,8 @@ def _precision(checks: pd.DataFrame) -> str:
 def _cubic(checks: pd.DataFrame) -> str:
     gain, b = (_first(checks, key=key) for key in ("gain", "greedy_b"))
     return (
-        f"it is {against(gain['mean'], 1)} RE-NBI with its best weights{_edge(gain)}. "
-        f"The greedy search gives W³ the weight {b['mean']:.2g}{_edge(b)}"
+        f"the ranking score is {against(gain['mean'], 1)} RE-NBI's with the best pair of weights"
+        f"{_edge(gain)}. The greedy search gives W³ the weight {b['mean']:.2g}{_edge(b)}"
     )
 
 
