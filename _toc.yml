@@ -14,6 +14,7 @@ parts:
       - file: book/accuracy
       - file: book/cubic
       - file: book/diversity
+      - file: book/ratings
       - file: book/verdicts
       - file: book/errata
   - caption: Beyond the paper
@@ -25,7 +26,6 @@ parts:
       - file: book/spectral
       - file: book/benchmarks
       - file: book/time
-      - file: book/ratings
   - caption: Use it
     chapters:
       - file: book/your-method

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from renbi.models.custom import Custom
     from renbi.models.learned import *
     from renbi.models.nbi import *
-    from renbi.models.recent import Recent, RecentSpectral
+    from renbi.models.recent import Recent, RecentPopularity, RecentSpectral
     from renbi.models.variants import *
     from renbi.network import Network
     from renbi.reading.loading import load

@@ -4,14 +4,14 @@ import re
 from argparse import Namespace
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 from renbi.errors import RenbiError, number
 from renbi.models import model_class
 from renbi.models.base import Model
 from renbi.network import Network
-from renbi.reading import Hints, read
+from renbi.reading import Hints, ProbeHints, read
 from renbi.reading.common.rows import Rows
 from renbi.reading.loading import lowest_rating, threshold, to_network
 
@@ -54,8 +54,7 @@ def networks(arguments: Namespace, with_times: bool) -> tuple[Network, Network |
     network = to_network(rows, least)
     if not arguments.probe:
         return network, None
-    # A probe is no whole log: it may well have no item with two users.
-    rows = replace(read(arguments.probe, _hints(arguments)), doubts=())
+    rows = read(arguments.probe, ProbeHints(**vars(_hints(arguments))))
     return network, to_network(rows, None if rows.ratings is None else least)
 
 

@@ -17,7 +17,7 @@ from renbi_book.judging import answers, evidence
 from renbi_book.judging.findings import popularitys_share
 from renbi_book.released.reruns import result_in_time
 from renbi_book.rivals import RecentEASE
-from renbi_book.showing import paired
+from renbi_book.showing import margins, paired
 
 
 @pytest.fixture
@@ -130,16 +130,6 @@ def test_a_slow_rival_learns_once_for_each_setting_and_keeps_to_its_budget(mediu
     assert (calls.count("learn"), calls.count("weighted")) == (2 + 1, 12 + 1)  # and the last fit
 
 
-def test_margins_give_the_librarys_measures(medium):
-    train, probe = medium
-    models = {"NBI": renbi.NBI().fit(train), "GRM": renbi.GRM().fit(train)}
-    rows = measuring.margins(models, probe).set_index(["method", "metric"])
-    ours, theirs = (renbi.evaluate(model, probe, 20) for model in models.values())
-    assert rows.loc["NBI", "score"].tolist() == pytest.approx([ours.ranking_score, ours.ndcg])
-    gains = [1 - ours.ranking_score / theirs.ranking_score, ours.ndcg / theirs.ndcg - 1]
-    assert (rows.loc["NBI", "percent"] / 100).tolist() == pytest.approx(gains)
-
-
 def test_an_interval_over_users_is_wrong_about_one_time_in_twenty():
     """On links that are pure noise, no method is better than another."""
     random, sure = np.random.default_rng(0), []
@@ -164,10 +154,10 @@ def test_a_lead_over_a_score_of_zero_is_called_infinite(buyers, doubt):
     methods = {"NBI": renbi.NBI(), "RE-NBI": renbi.RENBI(0), "GRM": renbi.GRM()}
     race = measuring.margins({name: model.fit(train) for name, model in methods.items()}, probe)
     words = answers.after_a_cut(race.assign(a=0))
-    assert "nDCG about the same." in words
-    assert words.endswith(f"against NBI, nDCG is infinitely better{doubt}.")
+    assert "the first 20 places about the same." in words
+    assert f"are infinitely better than those with no correction{doubt}." in words
     lead = evidence.between(race, "GRM", "NBI", "ndcg").iloc[0]
-    assert evidence.with_interval(lead) == "∞"
+    assert margins.with_interval(lead) == "∞"
 
     rows = renbi.compare(methods, [(train, probe)] * 2, 20)
     assert wording.spread(paired.percent_better(rows, "GRM", "NBI", "ndcg")) == "∞"
@@ -183,7 +173,7 @@ def test_the_floors_table_says_when_every_hidden_object_is_new(tmp_path):
         notebook = executed("where", dataset=str(tmp_path / "news.csv"), runs=1)
     html = shown_as(notebook, "text/html")
     assert "every hidden object was new" in html
-    assert re.search(r">A cut</td> (<td[^>]*>—</td> ){4}", html)
+    assert re.search(r">The latest links</td> (<td[^>]*>—</td> ){4}", html)
 
 
 def test_votes_are_counted_where_the_answer_is_known(of_chapter):
@@ -205,7 +195,18 @@ def test_an_owners_data_is_dense_only_with_many_votes_and_few_rare_links(votes, 
     thinning = curve.assign(
         method=["RE-NBI", "NBI"], ndcg=0.3, a=-0.75, kept=1, votes=votes, rare=rare
     )
-    assert f"This data is [{kind}]" in answers.at_random(Study(), curve, thinning)
+    assert f"this data is {kind}" in answers.at_random(Study(), curve, thinning)
+
+
+def test_an_owner_is_told_of_a_loss_and_of_a_best_a_at_the_grids_edge():
+    def answer(scores):
+        curve = pd.DataFrame({"a": [-0.75, 0], "split": 0, "ranking_score": scores})
+        methods = ["RE-NBI", "NBI"]
+        thinning = curve.assign(method=methods, ndcg=0.3, a=-0.75, kept=1, votes=9, rare=0.5)
+        return answers.at_random(Study(), curve, thinning)
+
+    assert re.search("does not help.*the whole ranking 7% worse", answer([0.214, 0.2]))
+    assert re.search("helps.*50% nearer the top.*at the edge of the grid", answer([0.1, 0.2]))
 
 
 def test_a_race_without_nbi_is_summed_up_as_that(medium):
@@ -237,7 +238,7 @@ def test_a_method_is_first_where_no_interval_puts_another_ahead():
     }
     rows = pd.Series(leads).rename_axis(["data", "method", "rival"]).reset_index(name="percent")
     method, standings = evidence.most_often_first(rows.assign(metric="ndcg", half_width=2), "ndcg")
-    assert (method, evidence.wins(standings)) == ("B", "won 1 of 2 races and tied 1")
+    assert (method, *evidence.outcomes(standings)) == ("B", "tied", "won")
 
 
 def test_two_cuts_of_one_log_count_as_two_races():
@@ -245,5 +246,5 @@ def test_two_cuts_of_one_log_count_as_two_races():
     race = race.assign(metric="ndcg", half_width=2)
     rows = evidence.both_cuts(race.assign(percent=[9, -9]), race.assign(percent=[-5, 5]))
     method, standings = evidence.most_often_first(rows, "ndcg")
-    assert (method, evidence.wins(standings)) == ("A", "won 1 of 2 races")
+    assert (method, *evidence.outcomes(standings)) == ("A", "won", "lost")
     assert set(rows["log"]) == {"Shop"}

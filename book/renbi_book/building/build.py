@@ -61,7 +61,8 @@ def build(
             (stage / f"{pages[chapter]}.md").unlink(missing_ok=True)
             nbformat.write(notebook, stage / f"{pages[chapter]}.ipynb")
         for path in [*stage.rglob("*.md"), *stage.rglob("*.ipynb")]:
-            path.write_text(to_notebooks(path.read_text("utf-8"), pages), "utf-8")
+            page = path.relative_to(stage).as_posix()
+            path.write_text(to_notebooks(path.read_text("utf-8"), page, pages.values()), "utf-8")
         notices.info("rendering the site")
         site.publish(_render(stage, work / "render.log"), html)
     return html / "index.html"

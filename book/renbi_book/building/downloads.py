@@ -2,12 +2,14 @@
 
 import base64
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 
 from renbi_book.building import links
+from renbi_book.inputs import contents
 
 # Both are written by `showing/page.py`.
 _EMBEDDED = re.compile(r'"data:[\w/+]+;base64,([\w+/=]+)" data-name="([\w.-]+)"')
@@ -16,7 +18,7 @@ _OFFER = re.compile(r'<span [^<>]*data-name="([\w.-]+)" data-offer="([^"<>]+)"><
 
 def _offer_results(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
     """Turn embedded figures and CSV into files, and the captions' offers into links to them."""
-    folder = f"_results/{Path(page).name}"
+    folder = f"_results/{contents.name_of(page)}"
 
     def address(name: str) -> str:
         return str(context["pathto"](f"{folder}/{name}", 1))
@@ -42,9 +44,13 @@ def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doc
     if context.get("page_source_suffix") == ".md" and executed.exists():
         context["ipynb_source"] = f"{page}.ipynb"
         (html / "_sources" / page).parent.mkdir(parents=True, exist_ok=True)
-        chapters = [path.stem for path in executed.parent.glob("*.ipynb")]
-        text = links.to_notebooks(executed.read_text("utf-8"), chapters)
+        text = links.to_notebooks(executed.read_text("utf-8"), page, _chapters())
         (html / "_sources" / f"{page}.ipynb").write_text(text, "utf-8")
+
+
+@cache
+def _chapters() -> list[str]:
+    return list(contents.chapters().values())
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Links that depend on how the book is built: between notebooks, and to the repository."""
 
 import os
+import posixpath
 import re
 from collections.abc import Collection
 from urllib.parse import quote
@@ -8,13 +9,14 @@ from urllib.parse import quote
 _BINDER = "https://mybinder.org/v2"
 
 
-def to_notebooks(text: str, chapters: Collection[str]) -> str:
-    """Point Markdown links at the executed notebooks, which take the place of their sources."""
-    return re.sub(
-        r"\]\(((?:\.\./)?([\w-]+))\.md\)",
-        lambda link: f"]({link[1]}.ipynb)" if link[2] in chapters else link[0],
-        text,
-    )
+def to_notebooks(text: str, page: str, notebooks: Collection[str]) -> str:
+    """Point a page's links at the executed notebooks, which take the place of their sources."""
+
+    def redirected(link: re.Match[str]) -> str:
+        target = posixpath.normpath(posixpath.join(posixpath.dirname(page), link[1]))
+        return f"]({link[1]}.ipynb" if target.lstrip("/") in notebooks else link[0]
+
+    return re.sub(r"\]\(([^\s()]+)\.md(?=[)#\s])", redirected, text)
 
 
 def repository_buttons(page: str, is_notebook: bool) -> list[dict[str, str]]:
