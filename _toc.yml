@@ -22,9 +22,9 @@ parts:
       - file: book/explorer
       - file: book/spectrum
       - file: book/comparison
-      - file: book/where
       - file: book/spectral
       - file: book/benchmarks
+      - file: book/where
       - file: book/time
   - caption: Use it
     chapters:
