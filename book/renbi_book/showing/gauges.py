@@ -15,7 +15,7 @@ from renbi_book.wording import minus
 # In pixels, on a small phone. Labels that are clear of the curves there are so in a larger frame.
 _FRAME = np.array([280, 200])
 _LETTER, _LINE = 7.5, 20
-_ROOM_FOR_A_LOSS = 30  # per cent
+_ROOM_FOR_A_LOSS = 50  # per cent
 _MARGIN = 0.14  # of the frame's height, under the lowest point
 
 
