@@ -1,15 +1,11 @@
 """What the tests of the chapters' written findings share."""
 
-import os
-from pathlib import Path
-
 import pandas as pd
+from browser import HTML
 
 from renbi_book.inputs import sources
 from renbi_book.inputs.plans import with_record_of
 from renbi_book.inputs.recorded import Recorded, gathered
-
-HTML = Path(os.environ.get("RENBI_SITE", sources.ROOT / "_build" / "html"))
 
 
 def says(page, *phrases):

@@ -19,6 +19,7 @@ def contents(folder):
     return {name: (folder / name).read_bytes() for name in site.files(folder)}
 
 
+@pytest.mark.notebooks
 def test_a_site_through_its_life(root, tmp_path, monkeypatch):
     html = tmp_path / "out {x}" / "html"
     html.mkdir(parents=True)
@@ -127,6 +128,7 @@ def test_a_released_site_on_a_mount_point_is_replaced_and_keeps_the_users_files(
     assert sorted(path.name for path in html.iterdir()) == [site.MANIFEST, "book", "page.html"]
 
 
+@pytest.mark.notebooks
 def test_a_build_uses_its_own_python_shows_progress_and_links_to_its_repository(
     root, tmp_path, monkeypatch, caplog
 ):

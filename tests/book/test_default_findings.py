@@ -4,7 +4,8 @@ import json
 import re
 
 import pytest
-from findings import HTML, built, says
+from browser import HTML
+from findings import built, says
 
 from renbi.evaluation import METRICS
 from renbi_book import paper

@@ -58,6 +58,7 @@ def test_popularitys_share_is_found_where_it_is_known():
     assert shares == ["50%", "all", "none", None]
 
 
+@pytest.mark.notebooks
 def test_the_released_curves_in_time_are_those_of_the_reference():
     rows = result_in_time("curves_in_time", Study(a_grid="-0.75"))
     means = rows.pivot_table("ranking_score", "probe", "a")
@@ -84,6 +85,7 @@ def test_ease_with_the_times_is_ease_between_the_two_weightings(medium):
     assert top["score"].to_numpy() == pytest.approx((history @ weights)[top["user"], top["item"]])
 
 
+@pytest.mark.notebooks
 def test_the_plain_reading_of_grm_is_the_librarys(of_chapter):
     study = Study(runs=1)
     rows = of_chapter("netflix", "grm_readings")(study.network)
@@ -93,6 +95,7 @@ def test_the_plain_reading_of_grm_is_the_librarys(of_chapter):
     assert [plain[metric] for metric in METRICS[1:]] == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.notebooks
 def test_the_ratings_chapter_gives_the_reference_errors(of_chapter):
     rows = Study().rows
     columns = np.array([rows.users.codes, rows.items.codes, rows.ratings], int)
@@ -164,6 +167,7 @@ def test_a_lead_over_a_score_of_zero_is_called_infinite(buyers, doubt):
     assert paired.margin(rows, "NBI", "GRM", "ndcg") == "100% worse than"
 
 
+@pytest.mark.notebooks
 def test_the_floors_table_says_when_every_hidden_object_is_new(tmp_path):
     days = np.arange(1000)
     items = np.where(days < 880, days % 47, 100 + days)
@@ -176,12 +180,14 @@ def test_the_floors_table_says_when_every_hidden_object_is_new(tmp_path):
     assert re.search(r">The latest links</td> (<td[^>]*>—</td> ){4}", html)
 
 
+@pytest.mark.notebooks
 def test_votes_are_counted_where_the_answer_is_known(of_chapter):
     train = made_up(["abc", "abcx", "ay"])
     probe = sampling.only_links(train, users=np.array([True, False, False]))
     assert of_chapter("where", "votes")(train, probe) == (3 + 1) / 2  # for x, and for y
 
 
+@pytest.mark.notebooks
 def test_rare_links_are_counted_where_the_answer_is_known(of_chapter):
     train = made_up(["ab"] * 19 + ["ac"])  # only a has 20 links
     assert of_chapter("where", "density")(train, train)["rare"] == (19 + 1) / 40
@@ -214,6 +220,7 @@ def test_a_race_without_nbi_is_summed_up_as_that(medium):
     assert "lacks NBI or RE-NBI" in answers.after_a_cut(measuring.margins(models, medium[1]))
 
 
+@pytest.mark.notebooks
 def test_the_floor_mends_a_loss_below_zero_and_no_other(of_chapter, monkeypatch):
     floor_test = of_chapter("where", "floor_test")
     train, probe = renbi.split(renbi.load("movielens-100k"))

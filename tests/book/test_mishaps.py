@@ -24,12 +24,14 @@ def run_one(folder):
     return said
 
 
+@pytest.mark.notebooks
 def test_a_module_that_the_chapter_itself_writes_is_no_edit(root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_chapter(root, "one", "", "open('made.py', 'w').write('X = 1')\nimport made")
     assert run_one(tmp_path / "cache")[0] == "running one"
 
 
+@pytest.mark.notebooks
 def test_a_kernel_that_never_started_is_tried_again(root, tmp_path, monkeypatch):
     own_kernel, failures = running.own_kernel, ["once"]
 
@@ -44,6 +46,7 @@ def test_a_kernel_that_never_started_is_tried_again(root, tmp_path, monkeypatch)
     assert "the kernel of one did not start; trying again" in run_one(tmp_path / "cache")
 
 
+@pytest.mark.notebooks
 def test_a_kernel_that_died_in_a_cell_is_not(root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_chapter(root, "one", "", "import os\nopen('runs', 'a').write('x')\nos._exit(1)")

@@ -51,6 +51,7 @@ def test_hidden_cells_are_brief_and_collapsed_and_parameters_are_explained(name)
             assert cell.metadata["jupyter"] == {"source_hidden": True}
 
 
+@pytest.mark.notebooks
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_the_shown_code_and_the_solutions_run_in_an_empty_file(
     name, tmp_path, common, kept_chapters, monkeypatch
@@ -67,6 +68,7 @@ def test_the_shown_code_and_the_solutions_run_in_an_empty_file(
     assert "show" not in runpy.run_path(str(script))  # which is for hidden cells
 
 
+@pytest.mark.notebooks
 def test_a_method_added_to_the_cell_gains_a_row_and_the_papers_row_follows_an_edit():
     def edit(source):
         return source.replace("renbi.RENBI(a),", 'renbi.RENBI(-0.5), "Mine": renbi.Hybrid(),')
@@ -77,6 +79,7 @@ def test_a_method_added_to_the_cell_gains_a_row_and_the_papers_row_follows_an_ed
     assert ["paper" in rows[name] for name in ("NBI", "RE-NBI", "Mine")] == [True, False, False]
 
 
+@pytest.mark.notebooks
 def test_the_papers_row_stays_however_its_settings_are_typed():
     def edit(source):
         return source.replace("renbi.RENBI(a),", "renbi.RENBI(-0.75, 0),")
@@ -85,6 +88,7 @@ def test_the_papers_row_stays_however_its_settings_are_typed():
     assert f"paper {paper.TABLE_1.loc['RE-NBI', 'ranking_score']}" in table
 
 
+@pytest.mark.notebooks
 def test_a_page_says_when_an_edit_has_outdated_its_record():
     def edit(source):
         return source.replace('"GRM": renbi.GRM(),', '"GRM": renbi.NBI(),')
@@ -93,6 +97,7 @@ def test_a_page_says_when_an_edit_has_outdated_its_record():
     assert doubts_a_record(executed("netflix", edit)) == ["table"]
 
 
+@pytest.mark.notebooks
 def test_an_outdated_record_is_noticed_though_the_page_escapes_its_name():
     def edit(source):
         return source.replace("def grm_readings(network):", "def grm_readings(network, more=0):")
@@ -100,6 +105,7 @@ def test_an_outdated_record_is_noticed_though_the_page_escapes_its_name():
     assert doubts_a_record(executed("netflix", edit)) == ["grm_readings"]
 
 
+@pytest.mark.notebooks
 def test_a_first_build_shows_no_progress_bar_among_the_commands(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))  # so that all must be compiled
     code = "\n\n".join(cell.source for cell in contents.shown_cells(NOTEBOOKS["your-data"]))
@@ -108,6 +114,7 @@ def test_a_first_build_shows_no_progress_bar_among_the_commands(tmp_path, monkey
     assert "%|" not in printed
 
 
+@pytest.mark.notebooks
 @pytest.mark.parametrize("name", [name for name in NOTEBOOKS if name != "your-data"])
 def test_a_chapter_reads_whole_on_a_tiny_hostile_file(name, shop, common, kept_chapters):
     shop = shop.replace(common / shop.name)  # at one path, so that the summaries share their runs

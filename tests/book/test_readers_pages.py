@@ -43,6 +43,7 @@ def own_pages(root):
     return root
 
 
+@pytest.mark.notebooks
 def test_every_way_to_list_a_notebook_runs_it(own_pages, tmp_path):
     html = build.build([], {"damping": "0.3"}, tmp_path / "out").parent
     outputs = {

@@ -19,6 +19,8 @@ from renbi_book.inputs import sources
 from renbi_book.inputs.study import Study
 from renbi_book.saved import cache, running, sharing
 
+pytestmark = pytest.mark.notebooks
+
 ALL = ["index", "table1", "netflix"]
 PRESENTER = """from renbi_book.showing import page
 

@@ -40,6 +40,7 @@ def rechecks():
                 yield pytest.param(key, name, marks=pytest.mark.slow)
 
 
+@pytest.mark.notebooks
 @pytest.mark.parametrize(("key", "name"), list(rechecks()))
 def test_the_shown_code_still_gives_what_was_recorded(key, name, sample_file, common):
     path = key if key == "movielens-100k" else sample_file(PLANS[key].file)
@@ -64,6 +65,7 @@ def test_the_choices_recorded_for_released_notebooks_still_give_their_results(sa
         assert vars(renbi.evaluate(model, probe)) == pytest.approx(expected, rel=2e-3)
 
 
+@pytest.mark.notebooks
 def test_a_benchmarks_experiment_gets_its_two_parts(medium, tmp_path, common):
     source = Source("gowalla", str(tmp_path))
     with pytest.raises(renbi.RenbiError, match=r"holds train\.txt"):
@@ -76,6 +78,7 @@ def test_a_benchmarks_experiment_gets_its_two_parts(medium, tmp_path, common):
     assert plain["ndcg"] == pytest.approx(renbi.evaluate(renbi.NBI().fit(train), test, 20).ndcg)
 
 
+@pytest.mark.notebooks
 def test_the_recorder_runs_the_real_chapter_and_keeps_no_ids(shop, tmp_path, monkeypatch):
     for name in ("book", "data"):
         shutil.copytree(sources.ROOT / name, tmp_path / name)
@@ -98,6 +101,7 @@ def test_the_recorder_runs_the_real_chapter_and_keeps_no_ids(shop, tmp_path, mon
     assert not any("Łucja" in path.read_text("utf-8") for path in mine.folder.iterdir())
 
 
+@pytest.mark.notebooks
 def test_a_record_says_what_has_outdated_it(caplog, common):
     data = Recorded("netflix-3000")
 

@@ -36,6 +36,7 @@ def test_a_direction_must_clear_the_noise():
     assert verdicts == [rule.REPLICATES, rule.TOO_CLOSE, rule.TOO_CLOSE, rule.DIFFERS]
 
 
+@pytest.mark.notebooks
 @pytest.mark.parametrize(
     ("verdicts", "together"),
     [
@@ -51,6 +52,7 @@ def test_a_claim_follows_its_checks(verdicts, together):
     assert rule.on_all(pd.Series(verdicts)) == together
 
 
+@pytest.mark.notebooks
 def test_other_data_gets_no_verdict(common, kept_chapters):
     found = checks.checks(common / "log.csv", None, None, None, 2, 0, 0.1)
     assert set(found["verdict"]) == {rule.NOT_TESTABLE}
@@ -125,6 +127,7 @@ def test_a_draw_from_the_prize_files_follows_the_seed(prize, stars, monkeypatch)
     assert list(data.load(prize, None, None, 3).users) == shown
 
 
+@pytest.mark.notebooks
 @pytest.mark.slow
 def test_a_draw_like_the_papers_is_testable_whatever_its_links(prize, monkeypatch, kept_chapters):
     monkeypatch.setattr(paper, "NETFLIX", paper.NETFLIX | {"users": 12, "objects": 9})

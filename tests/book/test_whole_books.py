@@ -45,6 +45,7 @@ def test_an_installed_wheel_builds_the_book_for_a_small_hostile_file(source, sho
 
 def without_timings(path):
     rows = pd.read_csv(path).filter(regex="^(?!.*[Ss]econds)")
+    rows = rows.rename(columns={"Check": "check"})
     return rows[~rows["check"].str.contains("seconds")] if "check" in rows else rows
 
 

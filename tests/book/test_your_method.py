@@ -9,6 +9,8 @@ from scipy import stats
 
 from renbi import plain
 
+pytestmark = pytest.mark.notebooks
+
 
 @pytest.fixture(scope="module")
 def small_run(common):

@@ -78,11 +78,13 @@ def folder(common, kept_chapters):
     return common
 
 
+@pytest.mark.notebooks
 @pytest.mark.parametrize("path", reader.notebooks("97fae3a"), ids=lambda path: path.stem)
 def test_a_notebook_of_97fae3a_says_what_it_said(path, folder):
     assert reader.sentences(path, folder) == frozen("97fae3a", "sentences")[path.stem]
 
 
+@pytest.mark.notebooks
 @pytest.mark.parametrize(
     "path",
     [path for release in list(PROGRAMS)[1:] for path in reader.notebooks(release)],
@@ -96,6 +98,7 @@ def test_a_later_notebook_keeps_its_values(path, folder):
     assert_same(now, before, BY_PROCESSOR if path.stem in SEARCHING else 1e-6)
 
 
+@pytest.mark.notebooks
 def test_the_released_table_1_runs_in_papermill(tmp_path):
     jupytext.write(jupytext.read(HERE / "97fae3a/table1.md"), tmp_path / "table1.ipynb")
     done = papermill.execute_notebook(
