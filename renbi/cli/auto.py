@@ -22,7 +22,7 @@ from renbi.tuning.validating import Panel
 
 _JUDGED_LENGTHS = (10, 100)  # shorter lists have too few hits to judge, and longer ones are slow
 _FEW_USERS = 20  # an interval over fewer cannot be trusted
-_SLIGHT_LEAD = 5  # per cent; luck in tuning moves a lead this far, and no interval covers that
+_IN_HINDSIGHT = "in hindsight"
 _MANY_REPEATS = 0.1  # of the rows that make links
 _FILTERS = {"time": "recent-spectral", "random": "spectral"}
 _BEST_SELLERS = {"time": "recent-popularity", "random": "grm"}
@@ -54,8 +54,13 @@ def choose(network: Network, n: int, client: Any) -> Model:
         method: _tuned(method, test.train, test.tuning_parts, length, client)
         for method in (favourite, best_sellers, "nbi")
     }
+    # Which half-life suits the future is largely luck, and no interval over users covers that.
+    # So a claim to beat the best-sellers must also hold against the luckiest.
+    models[_IN_HINDSIGHT] = _tuned(
+        best_sellers, test.train, (test.train, test.probe), length, client
+    )
     table = margins(models, test.probe, length)
-    served = _winner(table, favourite)
+    served = _winner(table[table["method"] != _IN_HINDSIGHT], favourite)
     _say_how_it_did(table, favourite, best_sellers, served, length)
     # The test is over, so its hidden links may now choose the parameters.
     return _tuned(served, network, (test.train, test.probe), length, client)
@@ -131,13 +136,15 @@ def _say_how_it_did(
             f"auto: it serves {served}, which was clearly better than {favourite}, "
             f"and {against(served, best_sellers)}"
         )
-    lead = Lead.of(table, served, best_sellers, "ndcg")
-    if lead.is_clear and lead.percent >= _SLIGHT_LEAD:
+    if not Lead.of(table, served, best_sellers, "ndcg").is_clear:
+        doubt = ""
+    elif not Lead.of(table, served, _IN_HINDSIGHT, "ndcg").is_clear:
+        doubt = ", since that lead is gone if they count another span of time as recent"
+    else:
         return
-    outcome = "barely beat" if lead.is_clear else "did not clearly beat"
     notices.warning(
-        f"auto: {served} {outcome} {_IN_WORDS[best_sellers]}, so on this data they may do as "
-        f"well; {best_sellers} is the method that serves them"
+        f"auto: {served} did not clearly beat {_IN_WORDS[best_sellers]}{doubt}; on this data they "
+        f"may do as well, and {best_sellers} is the method that serves them"
     )
 
 

@@ -158,7 +158,7 @@ class Model(ABC):
         Returns a DataFrame with a row for each collected `item`, the largest contribution first.
         `direct` is its vote through W, `higher_order` is what the further terms add, and
         `contribution` is their sum; that column adds up to the score. `removed` is the share of the
-        direct vote taken as redundant. GRM and LDA cannot explain.
+        direct vote taken as redundant. GRM, RecentPopularity and LDA cannot explain.
         """
         history = self.scoring.histories[self.scoring.network.user_ids.locate([user])]
         if not history.nnz:

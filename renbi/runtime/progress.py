@@ -93,6 +93,9 @@ def say(level: int, notice: str) -> None:
     """Give a notice on a line of its own, above any bars."""
     with tqdm.external_write_mode(sys.stderr):
         notices.log(level, notice)
+    for bar in _work.bars:
+        if bar.shown is not None:
+            bar.shown.delay = 0  # it has now been drawn, so it must be cleared when it closes
 
 
 def on_terminal() -> bool:

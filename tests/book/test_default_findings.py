@@ -13,7 +13,7 @@ from renbi_book.inputs import sources
 from renbi_book.inputs.recorded import Recorded
 from renbi_book.judging import findings
 from renbi_book.judging.evidence import MEASURED
-from renbi_book.showing.metrics import best, leader
+from renbi_book.showing.metrics import MEASURES, best, leader
 
 pytestmark = pytest.mark.site
 PAPERS_A = paper.MOVIELENS["best_a"]
@@ -33,6 +33,7 @@ def test_the_correction_helps_all_the_links_and_hurts_a_quarter():
     says("index", "about a quarter closer to the top", "pushes the hidden films down")
     says("index", "Further left it shoots up", "has no dip")
     says("conclusion", "the same best $a$ as the paper, and the same gain of nearly a quarter")
+    says("where", "no amount of subtracting helps")
     rows = built("index/result")
     whole, quarter = (own for _, own in rows.groupby("links", sort=False))
     assert best(whole, "a") == PAPERS_A
@@ -45,7 +46,7 @@ def test_the_correction_helps_all_the_links_and_hurts_a_quarter():
 
 
 def test_the_example_user_has_a_hidden_like_on_the_list():
-    says("index", "with_most_hidden")
+    says("index", "the one whose lists find the most")
     markup = (HTML / "book/index.html").read_text("utf-8")
     slider = json.loads(re.search(r'application/json">(\{"a":.*?)</script>', markup)[1])
     (user,) = slider["users"]
@@ -77,8 +78,39 @@ def test_popularity_gives_most_of_the_gain():
     assert findings.most_gained(popularity) > 0.7 * findings.most_gained(whole)
 
 
+def test_unpopular_objects_gain_and_light_users_gain_too():
+    says("spectrum", "it mostly takes away popularity", "light users share in it about as much")
+    means = built("spectrum/by-degree").pivot_table("ranking_score", ["kind", "fifth"], "method")
+    gains = means["NBI"] - means["RE-NBI"]
+    assert gains["object"].idxmax() == 0
+    assert gains["object"].iloc[-1] < 0
+    assert gains["user"].iloc[0] == pytest.approx(gains["user"].iloc[-1], rel=0.25)
+
+
+def test_popularity_gives_the_gain_where_the_papers_story_is_true():
+    says("spectrum", "popularity gives the gain even where the paper's story is true")
+    assert "alone gives all of the gain" in (HTML / "book/spectrum.html").read_text("utf-8")
+
+
+def test_precision_peaks_at_a_negative_a_near_the_best():
+    says("accuracy", "at a negative $a$, near the dashed line but not always on it")
+    for figure in ("figure-4", "figure-5"):
+        by_length = built(f"accuracy/{figure}").groupby("length")
+        peaks = [best(rows, "a", "precision", -1) for _, rows in by_length]
+        assert peaks == pytest.approx([PAPERS_A] * len(peaks), abs=0.21)
+        assert len(set(peaks)) > 1 or peaks[0] != PAPERS_A
+
+
+def test_all_five_metrics_first_improve_together():
+    says("explorer", "all five metrics improve together", "The ranking score turns back first")
+    rows = built("explorer/five-curves")
+    optima = {metric: best(rows, "a", metric, MEASURES[metric][2]) for metric in METRICS}
+    assert max(optima, key=optima.get) == "ranking_score"
+    assert optima["popularity"] < optima["ranking_score"] < 0
+
+
 def test_thinning_turns_both_gains_into_losses():
-    says("where", "both gains shrink as the links go, and by a quarter both have turned")
+    says("where", "both gains shrink as the links go", "both have turned into losses")
     for metric in MEASURED:
         gains = findings.thinning_path(built("where/thinning"), metric)["percent"]
         assert gains.is_monotonic_decreasing

@@ -99,6 +99,9 @@ def test_deskdrops_gain_is_gone_without_its_new_articles():
     says(
         "time", "Do not trust Deskdrop's large gain", "On the older articles alone, RE-NBI is worse"
     )
+    says("conclusion", "Its two gains in ranking score are [an illusion]")
+    queue, _ = papers_a(RACES[~RACES["log"].isin(DENSE)])
+    assert ahead(queue)["log"].tolist() == ["Deskdrop"] * 2
     (row,) = Recorded("deskdrop").result("with_floor").query("way == 'time'").to_dict("records")
     assert row["RE-NBI"] > 1.1 * row["NBI"]
 
@@ -115,21 +118,33 @@ def test_what_is_recent_matters_more_than_the_correction():
 def test_the_filter_lost_one_race():
     says("time", "all but one of our tests", "it often wins", "the eight smaller logs")
     says("time", "Bitcoin OTC's earlier cut, where `recent` and Rules both beat it")
-    says("conclusion", "won or tied every race but one", "a network of traders")
+    says("conclusion", "every one of these races but one", "a network of traders")
     says("README", "won or tied every race but one")
     assert RACES["data"].nunique() == 10 + 8
     assert len(ahead(against_best(RACES, "recent-spectral", "ndcg"))) > 18 / 3
     losses = behind(RACES.query("method == 'recent-spectral' and metric == 'ndcg'"))
     assert set(losses["data"]) == {"Bitcoin OTC (earlier)"}
     assert {"recent", "Rules"} <= set(losses["rival"])
-    at_random = GAINS.query("method == 'spectral' and metric == 'ndcg'")
-    assert len(at_random)
-    assert behind(at_random).empty
+
+
+def test_on_random_links_the_filter_helps_on_both_kinds():
+    says("where", "eleven smaller sets", "won on every one of these sparse sets, and won or tied")
+    outcomes = evidence.standings(evidence.races_for_lists(GAINS), "spectral").set_index("data")
+    is_dense = outcomes.index.isin(DENSE)
+    assert len(outcomes) == 11
+    assert set(outcomes.loc[~is_dense, "outcome"]) == {"won"}
+    assert set(outcomes.loc[is_dense, "outcome"]) == {"won", "tied"}
+
+
+def test_on_one_public_benchmark_the_filter_is_behind_nbi():
+    says("conclusion", "on one of three [public benchmarks](benchmarks.md) it was even behind")
+    scores = recorded("contest").pivot_table("ndcg", "data", "method")
+    assert (scores["Spectral"] < scores["NBI"]).tolist() == [True, False, False]
 
 
 def test_on_two_logs_the_current_best_sellers_are_as_good():
-    says("time", "On Food.com and MovieTweetings the runner-up or the winner is recent popularity")
-    says("conclusion", "On two other logs, a list of the current best-sellers was just as good")
+    says("time", "On Food.com and MovieTweetings, recent popularity does just as well")
+    says("conclusion", "On two other data sets, a list of the current best-sellers")
     firsts = evidence.leads(RACES, "ndcg")
     level = firsts[(firsts[["method", "rival"]] == "Recent popularity").any(axis=1)]
     assert set(level["log"]) == {"Food.com", "MovieTweetings"}
@@ -150,7 +165,7 @@ def test_subtracting_adds_to_the_weightings_on_two_logs():
 
 
 def test_for_the_whole_queue_the_filter_is_level_with_ials():
-    says("conclusion", "level with iALS on the two data sets that we tried")
+    says("conclusion", "level with iALS", "on the two larger data sets")
     scores = recorded("equal_budget").pivot_table("ranking_score", "data", "method")
     assert (scores["Spectral"] / scores["iALS"]).tolist() == pytest.approx([1, 1], abs=0.02)
 

@@ -93,7 +93,7 @@ def test_a_readers_matplotlibrc_reaches_no_figure_and_is_left_as_it_was(tmp_path
 def test_no_line_marker_or_label_runs_through_a_scatter_plots_label(metric):
     (axes,) = votes_panel(metric).axes
     boxes = {text.get_text(): text.get_window_extent().padded(-1) for text in axes.texts}
-    assert len(boxes) >= 15
+    assert len(boxes) >= 8
     lines = [line.get_transform().transform_path(line.get_path()) for line in axes.lines]
     markers = axes.transData.transform(axes.collections[0].get_offsets())
     for name, box in boxes.items():

@@ -90,3 +90,9 @@ def test_comparison_md_the_gain_survives_and_re_nbi_keeps_the_top_of_the_list():
     assert (simple["ranking_score"] < ranking["RE-NBI"]).sum() == 2
     assert simple["ndcg"].idxmax() == simple["precision"].idxmax() == "RE-NBI"
     assert ranking.drop("Spectral").idxmin() == "iALS"  # which spectral.md says
+
+
+def test_netflix_md_grms_row_is_the_furthest_from_the_papers():
+    lists = ["precision", "intra_similarity", "hamming_distance"]
+    gaps = (means("netflix-1001", "table")[lists] / paper.TABLE_2[lists] - 1).abs()
+    assert set(gaps.idxmax()) == {"GRM"}

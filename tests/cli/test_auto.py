@@ -50,6 +50,7 @@ def printed_flags(report):
 
 def with_fixed_margins(monkeypatch, half_width=10, **scores):
     """Let the test give these scores, and every lead this half-width."""
+    scores.setdefault("in hindsight", scores.get("grm", scores.get("recent-popularity")))
     rows = [
         (method, rival, "ndcg", ours, 100 * (ours / theirs - 1), half_width)
         for method, ours in scores.items()
@@ -136,10 +137,23 @@ def test_only_a_clearly_better_rival_is_served(
     assert words in report
 
 
-def test_a_clear_but_slight_lead_is_called_so(recommend, log, monkeypatch):
-    with_fixed_margins(monkeypatch, half_width=1, spectral=1.04, grm=1, nbi=0.5)
-    report = recommend(log, "--time-column", "none", "--user", "u0").err
-    assert "spectral barely beat the best-sellers" in report
+@pytest.mark.parametrize(("luckiest", "is_doubted"), [(1.5, True), (1.1, False)])
+def test_a_lead_must_hold_against_the_best_half_life_in_hindsight(
+    recommend, log, monkeypatch, luckiest, is_doubted
+):
+    scores = {"recent-spectral": 1.4, "recent-popularity": 1, "nbi": 0.5, "in hindsight": luckiest}
+    with_fixed_margins(monkeypatch, **scores)
+    report = recommend(log, "--user", "u0").err
+    assert "40.0% better than the recent best-sellers" in report
+    assert "it serves recent-spectral" in report
+    assert ("did not clearly beat the recent best-sellers" in report) == is_doubted
+
+
+@pytest.mark.slow
+def test_on_movietweetings_it_admits_that_the_best_sellers_do_as_well(recommend, sample_file):
+    path = sample_file("logs/movietweetings.csv.gz")
+    report = recommend(path, "--liked", "1", "-n", 20).err
+    assert "did not clearly beat the recent best-sellers" in report
 
 
 def test_best_sellers_are_served_even_when_reasons_are_asked_for(recommend, log, monkeypatch):

@@ -96,7 +96,7 @@ def test_a_number_and_its_text_are_one_id(model):
 
 
 def test_an_explanation_adds_up_to_the_score(model):
-    if isinstance(model, renbi.GRM | renbi.LDA):
+    if isinstance(model, renbi.GRM | renbi.LDA | renbi.RecentPopularity):
         with pytest.raises(renbi.RenbiError, match="cannot explain"):
             model.explain("ann", "b")
         return

@@ -79,8 +79,8 @@ def fairness(sets: Sequence[Recorded], shares: Frames, frames: Frames) -> None:
         )
     page.table(
         pd.DataFrame(rows),
-        "The share of an object's links that each probe hides. The last column is about another "
-        "test: it compares nDCG on validation links. Recorded.",
+        "The share of an object's links that each probe hides. For comparison, the last "
+        "column gives the filter's nDCG on randomly hidden links. Recorded.",
         "hidden-shares",
     )
 

@@ -12,7 +12,6 @@ from renbi_book.showing.metrics import MEASURES, Strong
 from renbi_book.wording import listing
 
 _LEVEL = 1.02  # times the best ranking score; such a lead changes sides from one set to the next
-_TUNED_FOR_LISTS = ["NBI", "RE-NBI for lists", "spectral", "RP3beta", "EASE"]
 
 
 def _cases(
@@ -36,16 +35,15 @@ def outcomes(gains: pd.DataFrame, races: pd.DataFrame) -> None:
         lines.append(line)
     page.table(
         pd.DataFrame(lines),
-        "RE-NBI at the paper's a, against NBI. The results are recorded. A test is one split of "
-        "one data set. Those that count as neither better nor worse were too close to tell.",
+        "The paper's correction against plain NBI. The results are recorded. Most of the data sets "
+        "with dates were tested on the future twice, at two different moments. A test that counts "
+        "as neither better nor worse was too close to tell.",
         "outcomes",
     )
 
 
 def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame) -> None:
     dense = gains.loc[is_dense(gains), "data"]
-    raced = gains[gains["data"].isin(gains.loc[gains["method"] == "spectral", "data"])]
-    raced = raced[raced["method"].isin(_TUNED_FOR_LISTS) & raced["rival"].isin(_TUNED_FOR_LISTS)]
     queues = dict(_cases(duels, races.iloc[:0], dense))
     page.table(
         pd.DataFrame(
@@ -54,7 +52,7 @@ def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame) -
                 "For the top": _for_the_top(rows),
                 "For the whole queue": _for_the_queue(queues[case]),
             }
-            for case, rows in _cases(raced, races, dense)
+            for case, rows in _cases(evidence.races_for_lists(gains), races, dense)
         ),
         "What to use. The results are recorded. In each race, the method and its main rivals were "
         "tuned for that column's measure.",
@@ -75,4 +73,4 @@ def _for_the_queue(duel: pd.DataFrame) -> tuple[str, ...]:
     duel = duel.replace({"method": {"Spectral": "spectral"}})  # as in the other cells
     scores = duel.groupby("method")["ranking_score"].mean().sort_values()
     first = scores.index[scores <= _LEVEL * scores.min()]
-    return " or ".join(first), f"raced only on {listing(duel['data'].unique())}"
+    return " or ".join(first), f"recorded on {listing(duel['data'].unique())}"

@@ -50,7 +50,10 @@ def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
     )
     there = at(points, a=theirs[0], b=theirs[1])
     if study.follows_paper and len(there) and (a, b) != theirs:
-        words += f" Our score there is {there.mean() / lowest.mean() - 1:.1%} above our minimum."
+        words += (
+            f" At the paper's point, we score within "
+            f"{there.mean() / lowest.mean() - 1:.1%} of our best."
+        )
     if valley_correlation(points) < LINEAR:
         words += " The good pairs lie in a straight valley."
     page.write(words)
@@ -59,8 +62,8 @@ def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
     if gain(lowest, floor).mean() > _NOTABLE:
         edge = edge_note(fine, a=fine_a, b=fine_b)
         page.write(
-            "That minimum is only where the grid happens to meet the floor. With the finer $b$, "
-            f"the score falls to {floor.mean():.4f} at $a$ = {fine_a:g}{edge}."
+            "The valley is narrower than the grid's steps, so the grid misses its bottom. With the "
+            f"finer $b$, the score falls to {floor.mean():.4f} at $a$ = {fine_a:g}{edge}."
         )
 
 
@@ -98,7 +101,7 @@ def greedy(study: Study, line: pd.DataFrame, points: pd.DataFrame) -> None:
             f"{against(gain(square, stepped).mean(), 1)} the first."
         )
     page.write(
-        f"{first} {second} The best point of the whole plane is "
+        f"{first} {second} The best point of the whole grid is "
         f"**{against(gain(square, lowest).mean(), 1)}** the first step's. For MovieLens the paper "
         f"finds it about {paper.MOVIELENS['cubic_gain_percent']}% better."
     )

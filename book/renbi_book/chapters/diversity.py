@@ -84,7 +84,10 @@ def across_methods(study: Study, rows: pd.DataFrame) -> None:
         exceptions[metric] = [(low, high) for low, high in pairs if worse[low] > worse[high]]
         agreeing = some_of(len(pairs) - len(exceptions[metric]), len(pairs), "pair")
         sentences.append(f"the better {metrics.name(metric)} in {agreeing}")
-    words = f"Of two methods, the one with the less popular lists has {listing(sentences)}."
+    words = (
+        "Take the methods two at a time. The one with the less popular lists also has "
+        f"{listing(sentences)}."
+    )
     alike = means["intra_similarity"].idxmax()
     if above := [literal(high) for low, high in exceptions["intra_similarity"] if low == alike]:
         words += (

@@ -30,14 +30,17 @@ def both_curves(
         for name, rows in {"all": curve, "a quarter of the": quarter}.items()
     )
     panel = plots.curves(both, "a", y, study.label, "links", "{} links", wide=True, ceiling=_TOP)
-    whose = f"user {who}" if study.parameters["user"] else "the user with the most hidden likes"
+    chosen = (
+        "Of the 20 users with the most hidden likes, we show the one whose lists find the most."
+    )
     still = page.figure_markup(
         [panel],
         "How far down the hidden likes land, as the correction grows. We rank everything that a "
         "user is not known to like. The ranking score is the average place of the hidden likes in "
         "that ranking, from 0 at the top to 1 at the bottom. The curves are means over "
-        f"{counted(curve['split'].nunique(), 'random test')} on {study.label}, scaled to meet at "
-        f"a = 0. The list is that of {whose}, and ✓ marks a hidden like that was found.",
+        f"{counted(curve['split'].nunique(), 'random test')} on {study.label}, and show the "
+        "score relative to NBI's. In the list, ✓ marks a hidden like that was found. "
+        + ("" if study.parameters["user"] else chosen),
         "result",
         f"The ranking score against a, lowest at a = {best(curve, 'a'):g}.",
         both,

@@ -90,8 +90,8 @@ def three_terms(study: Study, rows: pd.DataFrame) -> None:
     rest = findings.percent_gained(rows[rows["term"] == "the rest"], a)
     page.write(
         f"Subtracting popularity alone, at its own best weight{edge}, gives **{share} of RE-NBI's "
-        f"gain**. RE-NBI's best $a$ is {best_a_in_words(whole)}. Subtracting only the rest, with "
-        f"that weight, is {against(rest)} NBI."
+        f"gain**. RE-NBI's best $a$ is {best_a_in_words(whole)}. If we use that $a$ to subtract "
+        f"everything except popularity, the result is {against(rest)} NBI."
     )
 
 

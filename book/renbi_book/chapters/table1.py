@@ -95,8 +95,8 @@ def ucf(study: Study, without_zeros: pd.DataFrame) -> None:
     if study.follows_paper and verdict == rule.REPLICATES:
         words += (
             f" That matches the paper's {printed}, and changes no list. So it is **probably** the "
-            "cause of the gap, and the paper's table makes UCF look worse than one rule for all "
-            "would."
+            "cause of the gap, and the paper's table makes UCF look worse than if it were "
+            "scored like the others."
         )
     elif study.follows_paper and verdict == rule.DIFFERS:
         words += f" That does not match the paper's {printed} either."

@@ -28,7 +28,7 @@ def race(study: Study, rows: pd.DataFrame, refusal: str) -> None:
         scores = evidence.scores(rows, metric)[study.label]
         leads = rows[(rows["metric"] == metric) & (rows["rival"] == "NBI")].set_index("method")
         columns[heading(metric)] = _best_in_bold(scores, metric)
-        columns[f"% better than NBI's{'' if metric == 'ndcg' else ' '}"] = [
+        columns[f"{MEASURES[metric][0]}: % better than NBI"] = [
             margins.with_interval(leads.loc[method]) if method in leads.index else "—"
             for method in scores.index
         ]
@@ -62,26 +62,7 @@ def winners(
     logs: Sequence[Recorded], frames: Frames, smaller: Sequence[Recorded], earlier: Frames
 ) -> None:
     rows = evidence.both_cuts(gathered(logs, frames), gathered(smaller, earlier))
-    advised = evidence.outcomes(evidence.against_best(rows, _ADVISED, "ndcg").set_index("data"))
-    firsts = evidence.leads(rows, "ndcg")
-    firsts["outcome"] = evidence.outcomes(firsts)
-    page.table(
-        pd.DataFrame(
-            {
-                "Log": row["log"],
-                "Cut": "last" if row["data"] == row["log"] else "earlier",
-                "First": (Strong(row["method"]) if row["outcome"] == "won" else row["method"],),
-                "Second": row["rival"],
-                "Lead (%)": margins.with_interval(row),
-                _ADVISED: advised[row["data"]],
-            }
-            for _, row in firsts.sort_values("log", kind="stable").iterrows()
-        ),
-        "Who had the best lists, by nDCG. The results are recorded. The first is in bold where its "
-        "lead is larger than the 95% interval; otherwise we call the race a tie.",
-        "winners",
-        firsts,
-    )
+    margins.winners(evidence.standings(rows, _ADVISED), "winners")
 
 
 def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:

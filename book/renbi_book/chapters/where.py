@@ -7,13 +7,14 @@ from matplotlib.figure import Figure
 
 from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
-from renbi_book.judging import findings
+from renbi_book.judging import evidence, findings
 from renbi_book.judging.evidence import MEASURED, VOTES_LINE, between, is_dense
 from renbi_book.showing import margins, page, paired, scatter
 from renbi_book.showing.metrics import MEASURES, averaged, best, best_a_in_words
 from renbi_book.wording import against, literal, number, spread
 
 Frames = Sequence[pd.DataFrame]  # one for each data set
+Gains = dict[str, float]  # per cent, by metric
 _WAYS = {
     "random": "Random links",
     "thinned": "The same, thinned to a quarter",
@@ -74,7 +75,7 @@ def every_data_set(
         [_panel(study, thinned, rows, metric) for metric in MEASURED],
         f"RE-NBI's gain on each data set, with a = {sets[0].parameters['a']:g}. The points are "
         "recorded, with 95% intervals over the users. The orange path is the thinning above, and "
-        f"the dashed line is at {VOTES_LINE} votes.",
+        f"the dashed line is at {VOTES_LINE} votes. The next table names every point.",
         "votes",
         "A labelled point for each data set, and the path of the thinning.",
         rows[rows["rival"] == "NBI"],
@@ -82,19 +83,24 @@ def every_data_set(
 
 
 def placed(study: Study, thinned: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:
-    def line(data: Study | Recorded, name: str, rows: pd.DataFrame) -> dict[str, str]:
+    def line(data: Study | Recorded, name: str, rows: pd.DataFrame, gains: Gains) -> dict[str, str]:
         return {
             "Data": name,
             "Links per user": number(data.size["links"] / data.size["users"], 0),
             **_density(rows.iloc[0]),
             "Kind": "dense" if is_dense(rows).all() else "sparse",
+            **{_gain_in(metric): number(gains[metric], 0) for metric in MEASURED},
         }
 
-    by_votes = sorted(zip(sets, frames, strict=True), key=lambda pair: -pair[1]["votes"].iloc[0])
-    lines = [line(data, data.name, rows) for data, rows in by_votes]
-    words = "The recorded data sets, from the most votes to the fewest."
+    lines = []
     if not study.follows_paper:
-        lines.insert(0, line(study, f"This run: {study.label}", thinned[thinned["kept"] == 1]))
+        whole = thinned[thinned["kept"] == 1]
+        gains = {m: paired.percent_better(whole, "RE-NBI", "NBI", m).mean() for m in MEASURED}
+        lines.append(line(study, f"This run: {study.label}", whole, gains))
+    for data, rows in sorted(zip(sets, frames, strict=True), key=lambda own: -own[1]["votes"][0]):
+        gains = {m: between(rows, "RE-NBI", "NBI", m)["percent"].item() for m in MEASURED}
+        lines.append(line(data, data.name, rows, gains))
+    words = "The recorded data sets, from the most votes to the fewest."
     page.table(pd.DataFrame(lines), words, "sets")
 
 
@@ -102,8 +108,15 @@ def tuned(sets: Sequence[Recorded], frames: Frames) -> None:
     rows = gathered(sets, frames).sort_values("votes", ascending=False, kind="stable")
     queue = between(rows, "RE-NBI for the queue", "NBI", "ranking_score")
     top = between(rows, "RE-NBI for lists", "NBI", "ndcg")
-    lead = "RE-NBI against NBI, with a tuned for each panel's measure. The densest sets come first."
+    lead = "RE-NBI against NBI, after tuning for each panel's measure. The densest sets come first."
+    queue = queue.assign(data=queue["data"] + queue["a_for_queue"].map(", a = {:g}".format))
     margins.figure([queue, top], "NBI", lead, "tuned")
+
+
+def filter_race(sets: Sequence[Recorded], frames: Frames) -> None:
+    rows = evidence.races_for_lists(gathered(sets, frames))
+    rows = rows.replace("RE-NBI for lists", "Tuned RE-NBI")
+    margins.winners(evidence.standings(rows, "spectral"), "winners")
 
 
 def trimmed(sets: Sequence[Recorded], frames: Frames) -> None:

@@ -46,18 +46,18 @@ def scores(rows: pd.DataFrame, metric: str) -> pd.DataFrame:
     return own.pivot_table("score", "method", "data", aggfunc="first", sort=False)
 
 
-def outcomes(standings: pd.DataFrame) -> pd.Series:
+def outcomes(rows: pd.DataFrame) -> pd.Series:
     """For each row, whether its method "won", "tied" or "lost" against its rival."""
-    words = pd.Series("tied", standings.index)
-    words[ahead(standings).index] = "won"
-    words[behind(standings).index] = "lost"
+    words = pd.Series("tied", rows.index)
+    words[ahead(rows).index] = "won"
+    words[behind(rows).index] = "lost"
     return words
 
 
 def leads(rows: pd.DataFrame, metric: str) -> pd.DataFrame:
     """On each data set, the best method against the second best."""
-    standings = pd.concat(against_best(rows, method, metric) for method in rows["method"].unique())
-    return standings.loc[standings.groupby("data", sort=False)["percent"].idxmax()]
+    each = pd.concat(against_best(rows, method, metric) for method in rows["method"].unique())
+    return each.loc[each.groupby("data", sort=False)["percent"].idxmax()]
 
 
 def most_often_first(rows: pd.DataFrame, metric: str) -> tuple[str, pd.DataFrame]:
@@ -65,7 +65,25 @@ def most_often_first(rows: pd.DataFrame, metric: str) -> tuple[str, pd.DataFrame
 
     Among equals it is the one nearest the lead on average.
     """
-    standings = {method: against_best(rows, method, metric) for method in rows["method"].unique()}
-    unbeaten = {method: len(own) - len(behind(own)) for method, own in standings.items()}
-    method = max(standings, key=lambda m: (unbeaten[m], standings[m]["percent"].mean()))
-    return method, standings[method]
+    own_rows = {method: against_best(rows, method, metric) for method in rows["method"].unique()}
+    unbeaten = {method: len(own) - len(behind(own)) for method, own in own_rows.items()}
+    method = max(own_rows, key=lambda m: (unbeaten[m], own_rows[m]["percent"].mean()))
+    return method, own_rows[method]
+
+
+def standings(rows: pd.DataFrame, method: str) -> pd.DataFrame:
+    """For each race: who was `first` and `second` in nDCG, and the method's lead and `outcome`."""
+    own = against_best(rows, method, "ndcg")
+    firsts = leads(rows, "ndcg").set_index("data")
+    return own.assign(
+        first=own["data"].map(firsts["method"]),
+        second=own["data"].map(firsts["rival"]),
+        outcome=outcomes(own),
+    )
+
+
+def races_for_lists(gains: pd.DataFrame) -> pd.DataFrame:
+    """On random links, the methods that were tuned for nDCG, wherever the filter was among them."""
+    tuned = ["NBI", "RE-NBI for lists", "spectral", "RP3beta", "EASE"]
+    raced = gains[gains["data"].isin(gains.loc[gains["method"] == "spectral", "data"])]
+    return raced[raced["method"].isin(tuned) & raced["rival"].isin(tuned)]

@@ -77,7 +77,7 @@ def _chart(
 
     def label(words: str, target: np.ndarray) -> list[float]:
         size = np.array([_LETTER * len(words) + 8, _LINE])
-        return list(board.place(size, target * _FRAME).centre / _FRAME)
+        return list(np.asarray(board.place(size, target * _FRAME)) / _FRAME)
 
     _, digits, sign = metrics.MEASURES[str(first.name)]
     return {

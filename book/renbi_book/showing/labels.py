@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Any, NamedTuple
+from math import inf
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import maximum_filter
@@ -12,17 +13,8 @@ _PADDING = 2  # pixels around a label
 _TOO_NEAR = 11  # pixels from another point, whose name it would seem to be
 # Costs, as pixels of distance. A label covers something only if it must.
 _MISLEADING, _COVERING = 20, 10_000
+_OFF_CENTRE = 0.05  # of the distance to its middle, so that a label lines up with its point
 _STEP = 2  # pixels between the places that are tried
-
-
-class Place(NamedTuple):
-    centre: np.ndarray
-    edge: np.ndarray  # the label's nearest point to the one that it names
-    named: np.ndarray
-
-    @property
-    def gap(self) -> float:
-        return float(np.linalg.norm(self.edge - self.named))
 
 
 class Board:
@@ -40,8 +32,13 @@ class Board:
         right, top = np.maximum(centre + size / 2 + 1, 0).astype(int)
         self.solids[left:right, bottom:top] = True
 
-    def place(self, size: np.ndarray, target: np.ndarray, others: Iterable[Any] = ()) -> Place:
-        """Take the free place nearest to a point for its label, but not beside the `others`."""
+    def place(
+        self, size: np.ndarray, target: np.ndarray, others: Iterable[Any] = (), within: float = inf
+    ) -> np.ndarray | None:
+        """Take the free place nearest to a point for its label, but not beside the `others`.
+
+        Returns its centre, or None if no such place is `within` that many pixels of the point.
+        """
         box = np.ceil(size).astype(int) + 2 * _PADDING
         covers = maximum_filter(self.lines | self.solids, box, mode="constant", cval=True)
         covers = covers[::_STEP, ::_STEP]
@@ -52,25 +49,16 @@ class Board:
             return np.hypot(across.clip(0), up.clip(0))
 
         off_centre = np.hypot(x - target[0], y - target[1])
-        costs = gaps(target) + 0.05 * off_centre + _COVERING * covers
+        costs = gaps(target) + _OFF_CENTRE * off_centre + _COVERING * covers
         for other in others:
             costs += _MISLEADING * (gaps(other) < _TOO_NEAR)
 
-        def at(index: int) -> Place:
-            centre = _STEP * np.array(np.unravel_index(index, costs.shape), float)
-            return Place(centre, target.clip(centre - size / 2, centre + size / 2), target)
-
-        order = np.argsort(costs, axis=None, kind="stable")
-        free = map(at, order[~covers.ravel()[order]])
-        chosen = next(filter(self._can_point, free), at(order[0]))
-        self.add_box(chosen.centre, size)
-        self.add_line(np.array([chosen.edge, chosen.named]))
-        return chosen
-
-    def _can_point(self, place: Place) -> bool:
-        """Whether a line from the named thing to the label meets nothing solid on its way."""
-        solid = self.solids[self._pixels(np.array([place.named, place.edge]))]
-        return not solid[MARKER // 2 + 2 :].any()  # its own marker comes first
+        best = np.unravel_index(costs.argmin(), costs.shape)
+        if costs[best] - _OFF_CENTRE * off_centre[best] > within:
+            return None
+        centre = _STEP * np.array(best, float)
+        self.add_box(centre, size)
+        return centre
 
     def _pixels(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
         """Those that a line through these points passes, in order and within the frame."""

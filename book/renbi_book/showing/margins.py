@@ -7,7 +7,7 @@ import pandas as pd
 
 from renbi_book.showing import page, plots
 from renbi_book.showing.metrics import MEASURES
-from renbi_book.wording import number
+from renbi_book.wording import minus, number
 
 
 def with_interval(row: pd.Series) -> str:
@@ -24,7 +24,7 @@ def figure(
     """A panel for each metric's rows, with a point for each data set."""
     drawn = []
     for rows in panels:
-        own, title = rows.set_index("data"), MEASURES[rows["metric"].iloc[0]][0]
+        own, title = rows.set_index("data").rename(index=minus), MEASURES[rows["metric"].iloc[0]][0]
         x = f"% better than {rival}"
         drawn.append(plots.intervals(own["percent"], own["half_width"], title, x))
     words = f"{lead} The results are recorded. Bars are 95% intervals over the users."
@@ -33,3 +33,25 @@ def figure(
     if folded:
         markup = f"<details><summary>{page.text(folded)}</summary>{markup}</details>"
     page.html(markup, words)
+
+
+def winners(standings: pd.DataFrame, name: str) -> None:
+    """Who led each race, and how one method fared in it."""
+    (method,) = standings["method"].unique()
+    page.table(
+        pd.DataFrame(
+            {
+                "Race": row["data"],
+                "First": row["first"],
+                "Second": row["second"],
+                f"Lead of {method} (%)": with_interval(row),
+                "Outcome": row["outcome"],
+            }
+            for _, row in standings.sort_values("data").iterrows()
+        ),
+        f"Who had the best lists, by nDCG. The last two columns set {method} against the best of "
+        "the other methods, so a negative lead means that it was behind. A lead that is smaller "
+        "than its 95% interval counts as a tie. The results are recorded.",
+        name,
+        standings,
+    )

@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import ScalarFormatter
 
 from renbi_book.showing.labels import MARKER, Board
 from renbi_book.showing.plots import BLUE, GREY, ORANGE, panel, styled
 
-_BESIDE = 7  # pixels from a marker's centre; a label further off gets a line to it
+_BESIDE = 12  # pixels from a marker's centre; a point with no room that near gets no label
 
 
 @styled
@@ -19,7 +18,7 @@ def labelled(
 ) -> Figure:
     """`percent` against `votes`: points named by their index, a path, and a line at `mark`."""
     figure, axes = panel(title, "votes for a listed object", y)
-    figure.set_figheight(5.6)
+    figure.set_figheight(4.8)
     axes.grid(False)  # its lines would run through the labels
     axes.axhline(0, color=GREY, linewidth=1)
     axes.axvline(mark, color=GREY, linestyle="--", linewidth=0.9)
@@ -31,7 +30,7 @@ def labelled(
     votes = pd.concat([points["votes"], path["votes"]]).clip(lower=1)
     axes.set_xscale("log")
     axes.set_xticks([1, 3, 10, 30, 100, 300])
-    axes.set_xlim(0.7 * votes.min(), 9 * votes.max())  # room for the labels of the densest sets
+    axes.set_xlim(0.7 * votes.min(), 5 * votes.max())  # room for the labels of the densest sets
     axes.xaxis.set_major_formatter(ScalarFormatter())
     axes.set_ymargin(0.13)  # room for the labels
     figure.legend(loc="outside lower center")
@@ -58,8 +57,8 @@ def _label(figure: Figure, axes: Axes, points: pd.DataFrame) -> None:
     for n in np.argsort(-np.exp(-distances / 30).sum(axis=1), kind="stable"):
         text = axes.text(1, 0, names[n], ha="center", va="center", fontsize=8.5)
         size = np.array(text.get_window_extent().size)
-        place = board.place(size, markers[n], np.delete(markers, n, 0))
-        text.set_position(tuple(to_data(place.centre + corner)))
-        if place.gap > _BESIDE:
-            x, y = to_data(np.array([place.edge, place.named]) + corner).T
-            axes.add_artist(Line2D(x, y, color=GREY, linewidth=0.6))
+        centre = board.place(size, markers[n], np.delete(markers, n, 0), _BESIDE)
+        if centre is None:
+            text.remove()
+        else:
+            text.set_position(tuple(to_data(centre + corner)))

@@ -15,7 +15,7 @@ from renbi_book.showing import gauges, page
 
 HISTORY_SHOWN = 6
 _WITHOUT_SCRIPTS = (
-    "The slider needs JavaScript; in Jupyter, run the notebook or trust it. "
+    "The slider needs JavaScript; in Jupyter, run the notebook to see it. "
     "The figure below shows the same metrics."
 )
 
