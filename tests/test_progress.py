@@ -82,3 +82,12 @@ def test_a_program_needs_no_standard_streams(shop, clock, monkeypatch, caplog, s
         work(clock, 1000, 1)
     assert lists.equals(expected)
     assert "more minutes" in caplog.text
+
+
+def test_a_bar_that_a_notice_drew_early_is_cleared(capsys, caplog):
+    caplog.set_level(logging.INFO, "renbi")
+    with progress.progress(3, "working", "steps"):
+        progress.say(logging.INFO, "compiling")
+    *drawn, blank, end = capsys.readouterr().err.split("\r")
+    assert "working" in "".join(drawn)
+    assert (blank.strip(), end) == ("", "")

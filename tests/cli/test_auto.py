@@ -114,6 +114,8 @@ def test_the_hidden_links_cannot_change_the_models_that_are_tested(log, monkeypa
     late = other["timestamp"] >= 1260
     other.loc[late, "item"] = [f"i{(int(item[1:]) + 15) % 60}" for item in other["item"][late]]
     served = [asdict(auto.choose(renbi.load(each), 10, None)) for each in (log, other)]
+    # This one is meant to see them. It gives no figure, and can only add a warning.
+    assert tested[0].pop("in hindsight") != tested[1].pop("in hindsight")
     assert tested[0] == tested[1]
     assert served[0] != served[1]
 
