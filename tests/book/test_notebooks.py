@@ -24,7 +24,8 @@ def is_parameters(cell):
 
 def doubts_a_record(notebook):
     """The experiments whose records the page calls outdated, or of unknown age."""
-    return re.findall(r"record of (\w+) is", html.unescape(shown_as(notebook, "text/markdown")))
+    words = html.unescape(shown_as(notebook, "text/markdown"))
+    return set(re.findall(r"record of (\w+) is", words))
 
 
 def test_the_notebooks_pass_ruff(tmp_path):
@@ -94,7 +95,7 @@ def test_a_page_says_when_an_edit_has_outdated_its_record():
         return source.replace('"GRM": renbi.GRM(),', '"GRM": renbi.NBI(),')
 
     assert "outdated" not in shown_as(executed("netflix"), "text/plain")
-    assert doubts_a_record(executed("netflix", edit)) == ["table"]
+    assert doubts_a_record(executed("netflix", edit)) == {"table"}
 
 
 @pytest.mark.notebooks
@@ -102,7 +103,7 @@ def test_an_outdated_record_is_noticed_though_the_page_escapes_its_name():
     def edit(source):
         return source.replace("def grm_readings(network):", "def grm_readings(network, more=0):")
 
-    assert doubts_a_record(executed("netflix", edit)) == ["grm_readings"]
+    assert doubts_a_record(executed("netflix", edit)) == {"grm_readings"}
 
 
 @pytest.mark.notebooks

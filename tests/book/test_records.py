@@ -82,6 +82,7 @@ def test_a_benchmarks_experiment_gets_its_two_parts(medium, tmp_path, common):
 def test_the_recorder_runs_the_real_chapter_and_keeps_no_ids(shop, tmp_path, monkeypatch):
     for name in ("book", "data"):
         shutil.copytree(sources.ROOT / name, tmp_path / name)
+    shutil.copy(sources.ROOT / "_toc.yml", tmp_path)
     chapter = tmp_path / "book/netflix.md"
     chapter.write_text(chapter.read_text("utf-8").replace('"GRM": ', '"Mine": '), "utf-8")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "book"), prepend=os.pathsep)
