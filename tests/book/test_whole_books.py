@@ -87,4 +87,4 @@ def test_both_routes_follow_a_readers_edits_and_give_the_same_values(tmp_path):
         pd.testing.assert_frame_equal(one, other, obj=str(name))
     claims = pd.read_csv(results[0] / "index/claims.csv", index_col=0)
     assert "At worst" in claims.filter(like="all five metrics", axis=0)["We found"].item()
-    assert "cannot be cut" not in (ours / "html/book/conclusion.html").read_text("utf-8")
+    assert "After one cut in" in (ours / "html/book/time.html").read_text("utf-8")

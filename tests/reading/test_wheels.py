@@ -94,7 +94,7 @@ def test_a_login_comes_from_the_keyring_or_is_missed_at_once(address, monkeypatc
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     monkeypatch.setenv("PIP_INDEX_URL", f"http://{address}/private")
     assert wheels.download_wheel("sample==1.0") == WHEEL
-    monkeypatch.setenv("PIP_KEYRING_PROVIDER", "disabled")
+    monkeypatch.delenv("PYTHONPATH")  # and with it the keyring
     with pytest.raises(Fault, match="asks for a login"):
         wheels.download_wheel("sample==1.0")
 

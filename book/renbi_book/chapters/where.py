@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
+from renbi import RENBI
+from renbi.models.parameters import searched
 from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence, findings
@@ -108,7 +110,10 @@ def tuned(sets: Sequence[Recorded], frames: Frames) -> None:
     rows = gathered(sets, frames).sort_values("votes", ascending=False, kind="stable")
     queue = between(rows, "RE-NBI for the queue", "NBI", "ranking_score")
     top = between(rows, "RE-NBI for lists", "NBI", "ndcg")
-    lead = "RE-NBI against NBI, after tuning for each panel's measure. The densest sets come first."
+    lead = (
+        "RE-NBI against NBI, after tuning for each panel's measure. The densest sets come first. "
+        f"The first panel gives the chosen a, whose search ends at {searched(RENBI)['a'].high:g}."
+    )
     queue = queue.assign(data=queue["data"] + queue["a_for_queue"].map(", a = {:g}".format))
     margins.figure([queue, top], "NBI", lead, "tuned")
 
