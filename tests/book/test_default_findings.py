@@ -88,7 +88,7 @@ def test_unpopular_objects_gain_and_light_users_gain_too():
 
 
 def test_popularity_gives_the_gain_where_the_papers_story_is_true():
-    says("spectrum", "popularity gives the gain even where the paper's story is true")
+    says("spectrum", "popularity gives the gain even where that story is true")
     assert "alone gives all of the gain" in (HTML / "book/spectrum.html").read_text("utf-8")
 
 

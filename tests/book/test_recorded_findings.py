@@ -52,6 +52,7 @@ def test_links_per_user_tell_the_two_kinds_apart():
 
 
 def test_tuning_removes_the_harm():
+    says("conclusion", "removed the harm on every set", "mostly did so by adding")
     says("where", "every set now gains in ranking score, and none loses more than 1% in nDCG")
     says("where", "on most of the sparse sets, the best $a$ for the ranking score is *positive*")
     queue = between(GAINS, "RE-NBI for the queue", "NBI", "ranking_score")
@@ -99,7 +100,7 @@ def test_deskdrops_gain_is_gone_without_its_new_articles():
     says(
         "time", "Do not trust Deskdrop's large gain", "On the older articles alone, RE-NBI is worse"
     )
-    says("conclusion", "Its two gains in ranking score are [an illusion]")
+    says("conclusion", "The two gains in the last row are [an illusion]")
     queue, _ = papers_a(RACES[~RACES["log"].isin(DENSE)])
     assert ahead(queue)["log"].tolist() == ["Deskdrop"] * 2
     (row,) = Recorded("deskdrop").result("with_floor").query("way == 'time'").to_dict("records")
@@ -152,6 +153,7 @@ def test_on_two_logs_the_current_best_sellers_are_as_good():
 
 
 def test_a_rival_often_has_the_better_ranking_score():
+    says("conclusion", "a rival often ranked the whole queue better")
     says("time", "a rival often has the better ranking score")
     rows = against_best(LAST[~LAST["rival"].isin(OURS)], "recent-spectral", "ranking_score")
     assert len(behind(rows)) >= 3

@@ -134,6 +134,6 @@ def lda(study: Study, race: pd.DataFrame) -> None:
         f"{leader(race, 'ranking_score')} has the lower ranking score. LDA takes "
         f"{magnitude(ratio)} times as long.",
         f"The paper gives LDA about {paper.MOVIELENS['lda_ranking_score']} on MovieLens, with no "
-        f"settings. Ours has {model.topics} tastes, both smoothing constants at {model.prior}, and "
-        f"{model.iterations} iterations.",
+        f"settings. Ours has {model.topics} tastes and runs {model.iterations} iterations. Its "
+        f"two priors, which keep any probability from being zero, are {model.prior}.",
     )

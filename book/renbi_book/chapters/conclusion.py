@@ -69,7 +69,7 @@ def _for_the_top(rows: pd.DataFrame) -> tuple[str, str]:
 
 def _for_the_queue(duel: pd.DataFrame) -> tuple[str, ...]:
     if duel.empty:
-        return ("not tested",)
+        return ("not tuned for",)
     duel = duel.replace({"method": {"Spectral": "spectral"}})  # as in the other cells
     scores = duel.groupby("method")["ranking_score"].mean().sort_values()
     first = scores.index[scores <= _LEVEL * scores.min()]

@@ -31,8 +31,8 @@ def both_curves(
     )
     panel = plots.curves(both, "a", y, study.label, "links", "{} links", wide=True, ceiling=_TOP)
     chosen = (
-        "Of the 20 users with the most hidden likes, we show the one whose lists find the most, "
-        "so most people's lists do less well."
+        "We picked a user whose lists do well: the one with the most ticks, among the 20 who have "
+        "the most hidden likes."
     )
     still = page.figure_markup(
         [panel],

@@ -92,7 +92,7 @@ def grm(data: Data, leaks: pd.DataFrame) -> None:
     page.table(
         table.rename(columns={"Method": "Left in"}),
         f"GRM with a random share of the collected objects left in its lists. {averaged(leaks)} of "
-        f"{data.label}. The paper's row is under the nearest of ours.",
+        f"{data.label}. The paper's values are printed under our closest row.",
         "grm-readings",
         leaks,
     )

@@ -123,7 +123,7 @@ def cliff(study: Study, rows: pd.DataFrame) -> None:
 
 
 def _change(before: float, after: float) -> str:
-    return f"{'up' if after < before else 'down'} by {abs(after - before):.1%}"
+    return f"{abs(after - before):.1%} {'nearer' if after < before else 'further from'} the top"
 
 
 def who_gains(study: Study, hidden: pd.DataFrame, a: float) -> None:
@@ -146,7 +146,7 @@ def who_gains(study: Study, hidden: pd.DataFrame, a: float) -> None:
         pd.concat(frames),
     )
     page.write(
-        f"RE-NBI moves the least popular objects {ends['object'][0]} of the queue, and the most "
-        f"popular {ends['object'][1]}. For the least active users, hidden objects move "
-        f"{ends['user'][0]}, and for the most active {ends['user'][1]}."
+        f"As a share of the queue, RE-NBI moves the least popular objects {ends['object'][0]}, and "
+        f"the most popular {ends['object'][1]}. It moves the least active users' hidden objects "
+        f"{ends['user'][0]}, and the most active users' {ends['user'][1]}."
     )

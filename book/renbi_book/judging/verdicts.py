@@ -212,9 +212,9 @@ def _diversity(checks: pd.DataFrame) -> str:
 def _unpopular(checks: pd.DataFrame) -> str:
     def counts(check: pd.Series) -> str:
         ours, theirs = check["base"] + check["mean"], check["base"]
-        return f"{ours:,.0f} of {check['total']:,.0f} where NBI finds {theirs:,.0f}"
+        return f"{ours:,.0f} of their {check['total']:,.0f} hidden links (NBI finds {theirs:,.0f})"
 
-    return f"of the hidden links to them, it finds {_on_each_data_set(checks, counts)}"
+    return f"it finds {_on_each_data_set(checks, counts)}"
 
 
 def _cost(checks: pd.DataFrame) -> str:
