@@ -77,7 +77,7 @@ def every_data_set(
         [_panel(study, thinned, rows, metric) for metric in MEASURED],
         f"RE-NBI's gain on each data set, with a = {sets[0].parameters['a']:g}. The points are "
         "recorded, with 95% intervals over the users. The orange path is the thinning above, and "
-        f"the dashed line is at {VOTES_LINE} votes. A point with no room for its name is in the next table.",
+        f"the dashed line is at {VOTES_LINE} votes. The next table has every point by name.",
         "votes",
         "A labelled point for each data set, and the path of the thinning.",
         rows[rows["rival"] == "NBI"],
