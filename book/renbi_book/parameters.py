@@ -190,13 +190,16 @@ def changes_for(declared: Mapping[str, Any], given: Mapping[str, Any]) -> dict[s
     """Those of the given values that a chapter declares, and that differ from its defaults."""
     changes = {}
     for name, default in declared.items():
-        if name in PARAMETERS:
-            _, check = PARAMETERS[name]
-            usual = default if default is ... else check(name, default)
-            if name in given and check(name, given[name]) != usual:
-                changes[name] = check(name, given[name])
-        elif name in given:
+        if name not in given:
+            continue
+        if name not in PARAMETERS:
             changes[name] = given[name] if isinstance(default, str) else _guessed(given[name])
+            continue
+        _, check = PARAMETERS[name]
+        changes[name] = check(name, given[name])
+        with suppress(RenbiError):  # a reader's page may have any default, such as seed = None
+            if changes[name] == check(name, default):
+                del changes[name]
     return changes
 
 

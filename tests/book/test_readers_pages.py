@@ -88,3 +88,9 @@ def test_a_parameters_cell_may_hold_any_code_and_values_get_papermills_types(roo
     declared = contents.declared(contents.read("book/one"))
     given = {"a": "-0.75", "scale": "0.5", "label": "007", "n": "3", "flag": "True", "runs": 2}
     assert changes_for(declared, given) == {"scale": 0.5, "label": "007", "n": 3, "flag": True}
+
+
+def test_a_readers_default_need_not_be_one_that_the_book_would_take():
+    declared = {"seed": None, "length": "long", "a": ...}
+    assert changes_for(declared, {}) == {}
+    assert changes_for(declared, {"seed": "3", "a": "-0.5"}) == {"seed": 3, "a": -0.5}
