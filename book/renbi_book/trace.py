@@ -51,23 +51,23 @@ def text_of(path: Path) -> str:
 
 
 def load_ipython_extension(shell: Any) -> None:
-    """Note each file that the chapter imports, unless the chapter wrote that file itself."""
+    """Note each file that the chapter imports, and each that it writes."""
     libraries = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
-    settled: set[Path] = set()
+    seen: set[str] = set()
 
     def note_writing(event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open":
             file, mode, _ = arguments
-            if str(file).endswith(".py") and "w" in (mode or ""):
-                settled.add(Path(file).resolve())
+            if isinstance(file, str | Path) and "w" in (mode or ""):
+                note("wrote", str(Path(file).absolute()))
 
     def note_imports(_: Any) -> None:
         for name, module in list(sys.modules.items()):
             file = getattr(module, "__file__", None) or ""
             if file.startswith(libraries) and not name.startswith("renbi"):
                 continue  # a library has a version
-            if Path(file).is_file() and Path(file).resolve() not in settled:
-                settled.add(Path(file).resolve())
+            if file not in seen and Path(file).is_file():
+                seen.add(file)
                 note("file", str(Path(file).absolute()))
 
     sys.addaudithook(note_writing)

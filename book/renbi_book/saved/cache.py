@@ -149,7 +149,11 @@ class Cache:
 
     def refuse_if_overtaken(self, run: Run, draft: Path) -> None:
         """An edit that was undone leaves the checksum as it was, but not the file's times."""
-        noted = [Path(name).resolve() for name in trace.notes(draft, "file")]
+        read, written = (
+            {Path(name).resolve() for name in trace.notes(draft, kind)}
+            for kind in ("file", "wrote")
+        )
+        noted = sorted(read - written)  # the run's own writing, such as of a record, is no edit
         for path in [*self._under_every_chapter, *run.data, *noted, *self._libraries.values()]:
             if _touched_since(self._made, path) or self._checksum(path) != _checksum_now(path):
                 raise Overtaken(f"{path} changed before {run.chapter} had finished")
