@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -56,6 +56,10 @@ def spread(values: pd.Series, digits: int = 4) -> str:
 def listing(words: Iterable[str], otherwise: str = "none") -> str:
     *first, last = list(words) or [otherwise]
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def grid_in_brief(values: Sequence[float]) -> str:
+    return f"{len(values)} values from {values[0]:g} to {values[-1]:g}"
 
 
 def spelled(count: int) -> str:

@@ -11,7 +11,7 @@ from renbi_book.inputs.plans import PLANS
 from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
 from renbi_book.showing import page
-from renbi_book.wording import listing
+from renbi_book.wording import grid_in_brief, listing
 
 _PACKAGES = (
     "numpy scipy pandas numba scikit-learn implicit matplotlib jupytext papermill jupyter-book"
@@ -25,7 +25,7 @@ def _shown(study: Study, name: str) -> str:
     if name == "netflix" and study.live_netflix:
         return study.live_netflix.rows.name
     if isinstance(value, list) and len(value) > 6:
-        return f"{len(value)} values from {value[0]:g} to {value[-1]:g}"
+        return grid_in_brief(value)
     return ", ".join(f"{v:g}" for v in value) if isinstance(value, list) else str(value)
 
 

@@ -13,7 +13,7 @@ from renbi.errors import RenbiError, notices
 from renbi_book import trace
 from renbi_book.inputs import sources
 from renbi_book.inputs.recipes import recipe
-from renbi_book.wording import listing, literal
+from renbi_book.wording import grid_in_brief, listing, literal
 
 if TYPE_CHECKING:
     from renbi_book.inputs.study import Study
@@ -97,7 +97,7 @@ def gathered(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> pd.Dat
 
 def _brief(value: Any) -> str:
     if isinstance(value, list) and len(value) > 3:
-        return f"{len(value)} values from {value[0]:g} to {value[-1]:g}"
+        return grid_in_brief(value)
     return str(value)
 
 

@@ -18,19 +18,18 @@ _STEP = 2  # pixels between the places that are tried
 
 
 class Board:
-    """A chart's frame as a grid of pixels, which knows what has been drawn on each."""
+    """A chart's frame as a grid of pixels, which knows which of them have been drawn on."""
 
     def __init__(self, width: float, height: float) -> None:
-        self.lines = np.zeros((int(width), int(height)), bool)
-        self.solids = self.lines.copy()  # markers and labels
+        self.taken = np.zeros((int(width), int(height)), bool)
 
     def add_line(self, points: np.ndarray) -> None:
-        self.lines[self._pixels(points)] = True
+        self.taken[self._pixels(points)] = True
 
     def add_box(self, centre: np.ndarray, size: np.ndarray) -> None:
         left, bottom = np.maximum(centre - size / 2, 0).astype(int)
         right, top = np.maximum(centre + size / 2 + 1, 0).astype(int)
-        self.solids[left:right, bottom:top] = True
+        self.taken[left:right, bottom:top] = True
 
     def place(
         self, size: np.ndarray, target: np.ndarray, others: Iterable[Any] = (), within: float = inf
@@ -40,7 +39,7 @@ class Board:
         Returns its centre, or None if no such place is `within` that many pixels of the point.
         """
         box = np.ceil(size).astype(int) + 2 * _PADDING
-        covers = maximum_filter(self.lines | self.solids, box, mode="constant", cval=True)
+        covers = maximum_filter(self.taken, box, mode="constant", cval=True)
         covers = covers[::_STEP, ::_STEP]
         x, y = (_STEP * index for index in np.indices(covers.shape, sparse=True))
 
@@ -62,12 +61,12 @@ class Board:
 
     def _pixels(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
         """Those that a line through these points passes, in order and within the frame."""
-        longest = 10 * sum(self.lines.shape)  # a cliff may end far outside the frame
+        longest = 10 * sum(self.taken.shape)  # a cliff may end far outside the frame
         points = points[np.isfinite(points).all(axis=1)]
         stretches = [
             np.linspace(start, end, min(int(abs(end - start).max()) + 2, longest))
             for start, end in pairwise(points)
         ]
         pixels = np.concatenate(stretches or [points]).round().astype(int)
-        inside = ((pixels >= 0) & (pixels < self.lines.shape)).all(axis=1)
+        inside = ((pixels >= 0) & (pixels < self.taken.shape)).all(axis=1)
         return tuple(pixels[inside].T)

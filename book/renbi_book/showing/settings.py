@@ -10,7 +10,7 @@ from typing import Any
 
 from renbi_book.inputs.study import Study
 from renbi_book.parameters import checked
-from renbi_book.wording import listing
+from renbi_book.wording import grid_in_brief, listing
 
 _NAME_THE_DATA = ("dataset", "netflix")
 _NOT_FOR_NETFLIX = ("min_rating", "hints")
@@ -58,5 +58,5 @@ def _is_named(data: Study, texts: Iterable[str]) -> bool:
 
 def _shown(value: Any) -> str:
     if isinstance(value, list) and len(value) > _MOST_LISTED:
-        return f"{len(value)} values from {value[0]:g} to {value[-1]:g}"
+        return grid_in_brief(value)
     return f"{value:g}" if isinstance(value, float) else str(value)
