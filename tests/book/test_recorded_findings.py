@@ -194,3 +194,13 @@ def test_the_best_of_a_race_is_set_against_the_second_best():
     assert evidence.outcomes(first).tolist() == ["won"]
     assert evidence.outcomes(first.assign(half_width=30)).tolist() == ["tied"]
     assert evidence.outcomes(against_best(rows, "A", "ndcg")).tolist() == ["lost"]
+
+
+def test_the_limit_on_rare_links_matters_only_for_the_trimmed_sets():
+    says("where", "changes nothing for these fifteen, but it matters in the harder test")
+
+    def has_votes_but_is_sparse(rows):
+        return ((rows["votes"] >= evidence.VOTES_LINE) & ~evidence.is_dense(rows)).any()
+
+    assert not has_votes_but_is_sparse(GAINS)
+    assert has_votes_but_is_sparse(recorded("trimmed"))
