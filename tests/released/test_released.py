@@ -7,6 +7,7 @@ from pathlib import Path
 import jupytext
 import papermill
 import program
+import program_1e8581f
 import program_6cb5c27
 import program_173af10
 import program_33482e1
@@ -30,6 +31,7 @@ PROGRAMS = {
     "173af10": program_173af10,
     "33482e1": program_33482e1,
     "6cb5c27": program_6cb5c27,
+    "1e8581f": program_1e8581f,
 }
 
 
