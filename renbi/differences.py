@@ -26,9 +26,13 @@ def margins(models: Mapping[str, Model], probe: Network, length: int = LENGTH) -
     that they have not seen. If it brings new users or objects, copies of the models are fitted with
     them included.
 
-    The table has a row for each `method`, `rival` and `metric`. It gives the method's `score`, the
-    `percent` by which that is better than the rival's, and the `half_width` of that figure's 95%
-    interval over the `users` who have probe links. A lead within its half-width could be chance.
+    The table has a row for each `method`, `rival` and `metric`. It gives the method's `score`, and
+    the `percent` by which that is better than the rival's. `low` and `high` are the ends of that
+    figure's 95% interval over the `users` who have probe links. If it includes zero, the lead could
+    be chance. If the rival's score cannot be told from zero, one end is infinite.
+
+    `half_width` is half the interval of the *difference*, in per cent of the rival's score. A lead
+    beyond it is clear. But it treats that score as exact, so it is no interval for `percent`.
 
         train, probe = renbi.split(network)
         renbi.margins({"NBI": renbi.NBI().fit(train), "RE-NBI": renbi.RENBI().fit(train)}, probe)
@@ -38,21 +42,59 @@ def margins(models: Mapping[str, Model], probe: Network, length: int = LENGTH) -
     train, probe = align(fitted_to, probe)
     if train is not fitted_to:
         models = {name: replace(model).fit(train) for name, model in models.items()}
-    shares = {name: _users_shares(model, probe, length) for name, model in models.items()}
-    users = np.count_nonzero(probe.user_degrees)
+    return margins_of({name: users_shares(model, probe, length) for name, model in models.items()})
+
+
+def margins_of(shares: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The table of `margins`, from each method's `users_shares`."""
+    rows = [
+        {"method": method, "rival": rival, "metric": metric}
+        | _margin(shares[method][metric], shares[rival][metric], better)
+        for metric, better in (("ranking_score", -1), ("ndcg", 1))
+        for method, rival in permutations(shares, 2)
+    ]
+    return pd.DataFrame(rows)
+
+
+def _margin(ours: pd.Series, theirs: pd.Series, better: int) -> dict[str, float]:
+    users = len(ours)
     t = stdtrit(users - 1, 0.975)  # Student's t; scipy.stats is slow to import
-    rows = []
-    for metric, better in (("ranking_score", -1), ("ndcg", 1)):
-        for method, rival in permutations(models, 2):
-            ours, theirs = shares[method][metric], shares[rival][metric]
-            leads, base = better * (ours - theirs), theirs.sum()
-            doubt = t * leads.std() * np.sqrt(users)
-            percent, half_width = in_percent(leads.sum(), base), in_percent(doubt, base)
-            if base == 0 and leads.sum() > doubt:
-                half_width = 0  # both ends of the interval are infinite
-            rows.append((method, rival, metric, ours.sum(), percent, half_width, users))
-    columns = ["method", "rival", "metric", "score", "percent", "half_width", "users"]
-    return pd.DataFrame(rows, columns=columns)
+    leads, base = better * (ours - theirs), theirs.sum()
+    doubt = t * leads.std() * np.sqrt(users)
+    half_width = in_percent(doubt, base)
+    if base == 0 and leads.sum() > doubt:
+        half_width = 0  # both ends of the interval are infinite
+    ends = _fieller(ours - theirs, theirs, t) if users > 1 else (math.nan, math.nan)
+    low, high = sorted(100.0 * better * end for end in ends)
+    return {
+        "score": ours.sum(),
+        "percent": in_percent(leads.sum(), base),
+        "half_width": half_width,
+        "users": users,
+        "low": low,
+        "high": high,
+    }
+
+
+def _fieller(excess: pd.Series, base: pd.Series, t: float) -> tuple[float, float]:
+    """Fieller's interval for sum(excess) / sum(base), which is -1 at the least.
+
+    It holds each x for which a t-test cannot tell `excess - x * base` from zero. Those are the x
+    with ax² - 2bx + c <= 0.
+    """
+    sums = excess.sum(), base.sum()
+    (c, b), (_, a) = np.outer(sums, sums) - t**2 * len(base) * np.cov(excess, base)
+    root = math.sqrt(max(b * b - a * c, 0))
+    if a > 0:
+        return max((b - root) / a, -1), (b + root) / a
+    # The base cannot be told from zero, so the parabola opens downwards.
+    rules_out_zero = c > 0
+    rules_out_the_least = a + 2 * b + c > 0
+    if rules_out_zero and excess.sum() < 0:
+        return -1, c / (b - root)
+    if not (rules_out_zero or rules_out_the_least):
+        return -1, math.inf
+    return (c / (b + root) if base.any() else math.inf), math.inf
 
 
 def in_percent(lead: float, base: float) -> float:
@@ -92,7 +134,7 @@ def _same_links(one: Network, other: Network) -> bool:
     return same_ids and (one.links != other.links).nnz == 0
 
 
-def _users_shares(model: Model, probe: Network, length: int) -> pd.DataFrame:
+def users_shares(model: Model, probe: Network, length: int) -> pd.DataFrame:
     """What each tested user adds to the two measures: a column sums to the measure."""
     places, lists = ranks_and_lists(model, probe, length)
     starts = probe.links.indptr[:-1][probe.user_degrees > 0]
