@@ -24,6 +24,7 @@ _HOMES = {
     "margins": "differences",
     "sweep": "tuning.sweeping",
     "tune": "tuning.trials",
+    "auto": "tuning.automatic",
 }
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     from renbi.network import Network
     from renbi.reading.loading import load
     from renbi.splitting import split, splits
+    from renbi.tuning.automatic import auto
     from renbi.tuning.sweeping import sweep
     from renbi.tuning.trials import tune
 

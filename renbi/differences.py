@@ -48,15 +48,15 @@ def margins(models: Mapping[str, Model], probe: Network, length: int = LENGTH) -
 def margins_of(shares: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """The table of `margins`, from each method's `users_shares`."""
     rows = [
-        {"method": method, "rival": rival, "metric": metric}
-        | _margin(shares[method][metric], shares[rival][metric], better)
+        (method, rival, metric, *_compared(shares[method][metric], shares[rival][metric], better))
         for metric, better in (("ranking_score", -1), ("ndcg", 1))
         for method, rival in permutations(shares, 2)
     ]
-    return pd.DataFrame(rows)
+    columns = ["method", "rival", "metric", "score", "percent", "half_width", "users"]
+    return pd.DataFrame(rows, columns=[*columns, "low", "high"])
 
 
-def _margin(ours: pd.Series, theirs: pd.Series, better: int) -> dict[str, float]:
+def _compared(ours: pd.Series, theirs: pd.Series, better: int) -> tuple[float, ...]:
     users = len(ours)
     t = stdtrit(users - 1, 0.975)  # Student's t; scipy.stats is slow to import
     leads, base = better * (ours - theirs), theirs.sum()
@@ -66,14 +66,7 @@ def _margin(ours: pd.Series, theirs: pd.Series, better: int) -> dict[str, float]
         half_width = 0  # both ends of the interval are infinite
     ends = _fieller(ours - theirs, theirs, t) if users > 1 else (math.nan, math.nan)
     low, high = sorted(100.0 * better * end for end in ends)
-    return {
-        "score": ours.sum(),
-        "percent": in_percent(leads.sum(), base),
-        "half_width": half_width,
-        "users": users,
-        "low": low,
-        "high": high,
-    }
+    return ours.sum(), in_percent(leads.sum(), base), half_width, users, low, high
 
 
 def _fieller(excess: pd.Series, base: pd.Series, t: float) -> tuple[float, float]:
@@ -95,6 +88,11 @@ def _fieller(excess: pd.Series, base: pd.Series, t: float) -> tuple[float, float
     if not (rules_out_zero or rules_out_the_least):
         return -1, math.inf
     return (c / (b + root) if base.any() else math.inf), math.inf
+
+
+def margin(table: pd.DataFrame, method: str, rival: str, metric: str = "ndcg") -> pd.Series:
+    """One row of the table of `margins`."""
+    return table.set_index(["method", "rival", "metric"]).loc[method, rival, metric]
 
 
 def in_percent(lead: float, base: float) -> float:

@@ -43,7 +43,7 @@ class Network:
     item_ids: Ids
     titles: Mapping[str, str] = field(default_factory=dict)  # by the object's id as text
     times: np.ndarray | None = None  # when each link was first made, in the order of `links`
-    why_no_times: str = ""  # for the message of a job that needs them
+    why_no_times: str = ""  # if the source seems to have dates, why they were not read
     rated_low: csr_array | None = None  # like `links`: the pairs rated only below the threshold
 
     def __repr__(self) -> str:
@@ -106,7 +106,7 @@ def require_network(name: str, value: object) -> None:
 def require_times(network: Network, job: str) -> np.ndarray:
     """The links' times, if they put the links in some order."""
     if network.times is None:
-        reason = network.why_no_times or "this data has none"
+        reason = network.why_no_times or "none were read: if there are any, pass --time-column"
         raise RenbiError(f"{job} needs a usable time on every row, but {reason}")
     if not len(network.times) or network.times.min() == network.times.max():
         raise RenbiError(f"{job} needs usable times, but all the links have the same one")

@@ -28,8 +28,7 @@ def test_margins_give_the_measures_of_evaluate(medium):
     train, probe = medium
     models = fitted(train)
     rows = renbi.margins(models, probe)
-    columns = ["method", "rival", "metric", "score", "percent", "half_width", "users", "low", "high"]
-    assert list(rows) == columns
+    assert " ".join(rows) == "method rival metric score percent half_width users low high"
     assert_as_evaluate(rows, models, probe, 20)
     assert_as_evaluate(renbi.margins(models, probe, length=3), models, probe, 3)
 

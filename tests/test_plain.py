@@ -66,3 +66,11 @@ def test_the_links_type_changes_no_score(matrices, method, kind):
 def test_only_rounding_makes_a_tie(scores, ranks):
     settled = plain.settled(np.array(scores))
     assert np.unique(settled, return_inverse=True)[1].tolist() == ranks
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_scores_that_are_no_numbers_are_no_breakthrough(bad):
+    scores = np.ones((3, 3))
+    scores[0, 1] = bad
+    with pytest.raises(ValueError, match="NaN"):
+        plain.metrics(scores, np.eye(3), np.eye(3)[::-1], 1)

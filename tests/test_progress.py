@@ -84,7 +84,26 @@ def test_a_program_needs_no_standard_streams(shop, clock, monkeypatch, caplog, s
     assert "more minutes" in caplog.text
 
 
-def test_a_bar_that_a_notice_drew_early_is_cleared(capsys, caplog):
+def test_an_estimate_covers_the_parts_that_are_still_to_come(clock, caplog):
+    with progress.stages(10) as job, job.part(2, "search 1 of 2"):
+        work(clock, 251, 1)
+    assert "about 21 more minutes" in caplog.text
+
+
+def test_without_a_terminal_progress_comes_in_plain_lines(clock, caplog, capsys):
+    caplog.set_level(logging.INFO, "renbi")
+    with progress.stages(2) as job, job.part(1, "search 1 of 2"):
+        work(clock, 40, 1)
+    assert caplog.messages == [
+        "search 1 of 2",
+        "search 1 of 2, working: 16 of 40 steps, about 01:04 left in all",
+        "search 1 of 2, working: 32 of 40 steps, about 00:48 left in all",
+    ]
+    assert not capsys.readouterr().err
+
+
+def test_a_bar_that_a_notice_drew_early_is_cleared(capsys, caplog, monkeypatch):
+    monkeypatch.setattr(progress, "on_terminal", lambda: True)
     caplog.set_level(logging.INFO, "renbi")
     with progress.progress(3, "working", "steps"):
         progress.say(logging.INFO, "compiling")

@@ -11,7 +11,7 @@ from renbi.models import PAPER_METHODS
 
 
 def results(arguments: Namespace, client: Any) -> list[dict[str, Any]]:
-    models = inputs.models(arguments, runs.methods(arguments, PAPER_METHODS))
+    models = inputs.models(arguments, arguments.method or PAPER_METHODS)
     if arguments.probe and arguments.runs not in (None, 1):
         notices.warning("--probe fixes the split, so there is one run")
         arguments.runs = 1

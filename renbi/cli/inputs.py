@@ -54,7 +54,7 @@ def networks(arguments: Namespace, with_times: bool) -> tuple[Network, Network |
     network = to_network(rows, least)
     if not arguments.probe:
         return network, None
-    rows = read(arguments.probe, ProbeHints(**vars(_hints(arguments))))
+    rows = read(arguments.probe, ProbeHints(**vars(_hints(arguments)), source_names=rows.names))
     return network, to_network(rows, None if rows.ratings is None else least)
 
 

@@ -32,10 +32,13 @@ def lists(arguments: Namespace, client: Any, all_reasons: bool) -> Iterator[pd.D
     rows = choosing.user_rows(network, [] if newcomer_alone else arguments.user)
     liked = recommending.history_of(network, arguments.liked or [])
     barred = choosing.barred_columns(network, only, exclude)
+    if len(barred) == len(network.items):
+        flags = " and ".join(f"--{name}" for name in ("only", "exclude") if vars(arguments)[name])
+        raise RenbiError(f"no item is left to recommend after {flags}; nothing was written")
     if arguments.method is None and not inputs.given_parameters(arguments):
         _suggest_auto(network)
 
-    model = auto.choose(network, n, client) if named is None else named.fit(network)
+    model = auto.choose(network, n, client, len(rows)) if named is None else named.fit(network)
     scoring = model.scoring
     # The best-sellers cannot explain, but nobody could know that `auto` would choose them.
     no_reasons = arguments.explain and named is None and isinstance(scoring, SameForAll)

@@ -31,15 +31,6 @@ _MAX_RUNS = 1000
 _PROBE_FRACTION = 0.1
 
 
-def methods(arguments: Namespace, default: list[str]) -> list[str]:
-    if "auto" in (arguments.method or []):
-        raise RenbiError(
-            "--method auto is for renbi recommend, where it does its own test; "
-            f"give renbi {arguments.command} a method such as spectral or recent-spectral"
-        )
-    return arguments.method or default
-
-
 def parts(methods: Iterable[str], arguments: Namespace) -> Sequence[Split]:
     """The training links and the probe of each run, with any warnings about them."""
     length = whole("--length", arguments.length)

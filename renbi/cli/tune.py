@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from renbi.cli import output, runs
-from renbi.cli.leads import Lead, in_words
-from renbi.differences import in_percent, margins
+from renbi.cli import leads, output, runs
+from renbi.differences import in_percent, margin, margins
 from renbi.errors import notices, whole
 from renbi.evaluation import compare
 from renbi.models import model_class
@@ -26,7 +25,7 @@ def results(arguments: Namespace, client: Any) -> tuple[list[dict[str, Any]], st
     if arguments.trials is not None:
         whole("--trials", arguments.trials)
     metric = arguments.metric or "ranking_score"
-    methods = runs.methods(arguments, ["re-nbi"])
+    methods = arguments.method or ["re-nbi"]
     tuners = {method: _Tuner(method, metric, arguments, client) for method in methods}
     parts = runs.parts(methods, arguments)
     rows = compare(tuners, parts, arguments.length, client=client)
@@ -57,24 +56,22 @@ def _verdict(
     if np.isclose(means[winner], means[second], rtol=1e-9, atol=0):
         return f"no winner by {aim}: {winner} and {second} tie"
 
-    margin = in_words(in_percent(means[winner] - means[second], abs(means[second])), second)
+    words = leads.in_words(in_percent(means[winner] - means[second], abs(means[second])), second)
     several_runs = len(scores) > 1
     if several_runs:
-        margin += f", and ahead in {(scores[winner] > scores[second]).sum()} of {len(scores)} runs"
+        words += f", and ahead in {(scores[winner] > scores[second]).sum()} of {len(scores)} runs"
     train, probe = first
     if metric in _WITH_INTERVALS and np.count_nonzero(probe.user_degrees) > 1:
         models = {
             method: model_class(method)(**first_choices[method]).fit(train)
             for method in (winner, second)
         }
-        lead = Lead.of(margins(models, probe, length), winner, second, metric)
-        if several_runs:
-            margin += f"; in the first it was {lead.over(second)}"
-        else:
-            margin = lead.over(second)
-        if abs(lead.percent) <= lead.half_width:
-            margin += ", which could be chance"
-    return f"the winner by {aim} is {winner}: it is {margin}"
+        lead = margin(margins(models, probe, length), winner, second, metric)
+        with_interval = leads.with_interval(lead, second)
+        words = f"{words}; in the first it was {with_interval}" if several_runs else with_interval
+        if lead["low"] <= 0 <= lead["high"]:
+            words += ", which could be chance"
+    return f"the winner by {aim} is {winner}: it is {words}"
 
 
 class _Tuner:

@@ -21,8 +21,10 @@ def model_class(method: str) -> type[Model]:
             "the training links again, and evaluate each value on that part in a loop"
         )
     if not isinstance(method, str) or method not in METHODS:
-        (nearest,) = get_close_matches(str(method).lower(), METHODS, n=1, cutoff=0)
+        (nearest,) = get_close_matches(str(method).lower(), [*METHODS, "auto"], n=1, cutoff=0)
+        fault = "" if method == "auto" else f"unknown method {method!r}; did you mean {nearest}? "
         raise RenbiError(
-            f"unknown method {method!r}; did you mean {nearest}? Methods: {', '.join(METHODS)}"
+            f"{fault}Methods: {', '.join(METHODS)}. The method auto is for renbi recommend, and is "
+            "renbi.auto in Python; it does its own test"
         )
     return METHODS[method]

@@ -7,17 +7,20 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from renbi import plain
 from renbi.engine.scoring import Array, Scoring
 from renbi.engine.stored import Stored
-from renbi.errors import RenbiError
+from renbi.errors import RenbiError, notices
+from renbi.ids import Ids
 from renbi.models.base import Model
 from renbi.network import Network
 from renbi.runtime import memory
 
 _ARRAYS_LIKE_LINKS = 6  # the links, the scores, and a function's steps in between
 _ARRAYS_LIKE_W = 2
+_TOP = 10  # the places in which ties are looked for
 _TOO_LARGE = "use a sample of the users and objects, or one of renbi's own methods"
 
 
@@ -27,6 +30,7 @@ class Custom(Model):
 
     `A` is a dense array of floats, users × objects, with 1 for each training link. The function
     returns a score for each of its cells, and higher is better. `fit` calls it once, on a copy.
+    A DataFrame that is labelled with the ids is aligned by them, and -inf ranks last.
     The model serves only the users that it was fitted to, and it cannot explain or be tuned.
 
         renbi.Custom(plain.re_nbi, a=-0.5).fit(train).recommend_all()
@@ -81,7 +85,23 @@ class Custom(Model):
         scores = self._checked(returned, network)
         for row in scores:
             row[:] = plain.settled(row)
+        # To the engine, -inf means that an object is no candidate.
+        np.maximum(scores, np.finfo(float).min, out=scores)
+        self._warn_of_ties(scores, network)
         return Stored(network, scores)
+
+    def _warn_of_ties(self, scores: Array, network: Network) -> None:
+        """Ties go to the earlier ids, which are often the older and more popular objects."""
+        decided = 0
+        for row, own in zip(scores, network.links.tolil().rows, strict=True):
+            best_first = np.sort(np.delete(row, own))[::-1]
+            decided += len(best_first) > _TOP and best_first[_TOP // 2 - 1] == best_first[_TOP]
+        if decided > len(scores) / 2:
+            notices.warning(
+                f"{self._name}: ties decide most of the first {_TOP} places for {decided:,} of "
+                f"{len(scores):,} users; ties go to the lowest ids, so measures of the lists may "
+                "judge the order of the ids and not the method"
+            )
 
     def _checked(self, returned: Any, network: Network) -> Array:
         """The scores, as an array that the function has no hold on."""
@@ -94,10 +114,11 @@ class Custom(Model):
                 f"{self._name} must return scores of shape {network.links.shape}, "
                 f"users × objects, not {scores.shape}"
             )
+        if isinstance(returned, pd.DataFrame):
+            rows = self._order(returned.index, network.user_ids)
+            scores = scores[np.ix_(rows, self._order(returned.columns, network.item_ids))]
         scores = np.array(scores, float, order="C")
-        is_bad = ~np.isfinite(scores)
-        collected = network.links.nonzero()
-        is_bad[collected] &= scores[collected] != -np.inf  # a common way to strike them out
+        is_bad = np.isnan(scores) | np.isposinf(scores)
         if is_bad.any():
             row, column = np.unravel_index(is_bad.argmax(), is_bad.shape)
             raise RenbiError(
@@ -106,3 +127,16 @@ class Custom(Model):
                 "check for a division by a degree of zero"
             )
         return scores
+
+    def _order(self, labels: pd.Index, ids: Ids) -> Array:
+        """Where each id stands among a frame's labels. Its default ones go by position."""
+        places = np.arange(len(ids))
+        if labels.equals(pd.RangeIndex(len(ids))):
+            return places
+        found = ids.match(labels.tolist())
+        if not np.array_equal(np.sort(found), places):
+            raise RenbiError(
+                f"{self._name} returned a DataFrame whose labels are not the {ids.kind}s' ids, "
+                "each once; label it with the network's users and items, or return .to_numpy()"
+            )
+        return found.argsort()

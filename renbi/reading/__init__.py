@@ -17,6 +17,6 @@ write times. To teach renbi a column's name, add it to `common/column_names.py`.
 
 from renbi.reading.common.hints import Hints, ProbeHints
 from renbi.reading.common.rows import Rows
-from renbi.reading.sources import checksum, read
+from renbi.reading.sources import read
 
-__all__ = ["Hints", "ProbeHints", "Rows", "checksum", "read"]
+__all__ = ["Hints", "ProbeHints", "Rows", "read"]

@@ -28,8 +28,8 @@ def load(source: Any, *, min_rating: float | None = None, **hints: Any) -> Netwo
     in a matrix, and in a table that has a row for nearly every pair of a user and an item.
 
     What was read is logged to the logger "renbi". An unclear or broken source raises `RenbiError`,
-    which names the line and the hint that settles it. Unreadable times raise it only later, in a
-    job that needs them. The hints are:
+    which names the line and the hint that settles it. Up to one row in a hundred may lack a usable
+    time, and counts as the oldest. More raise it only later, in a job that needs times. The hints:
 
         layout          "rows", "lists", "baskets" or "matrix"
         user_column, item_column, rating_column, time_column, title_column

@@ -77,7 +77,8 @@ def read_parts(parts: list[Part], hints: Hints, with_times: bool, unit: str = "l
     rows = gatherer.rows(report, fuller_item_column(by_row) if by_row else None)
     _check_ids(rows, hints, by_row)
     if by_row:
-        rows = replace(rows, described=by_row.columns.described)
+        names = tuple(by_row.head.names or ())
+        rows = replace(rows, described=by_row.columns.described, names=names)
     # A probe is no whole log: it may well have no item with two users.
     if by_row and not hints.of_probe:
         rows = with_doubts(rows, gatherer, by_row, hints)

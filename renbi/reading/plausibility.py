@@ -10,14 +10,17 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from renbi.network import adjacency
-from renbi.reading.common.cells import MISSING, is_missing, is_number, is_truth, share
+from renbi.reading.common.cells import entry_of, is_event, is_missing, is_number, is_truth, share
 from renbi.reading.common.column_names import (
     is_a_better_rating,
     item_columns,
+    names_a_kind,
     names_an_opinion,
     plain,
+    tells_of_failure,
 )
 from renbi.reading.common.faults import as_typed, listed, quoted
 from renbi.reading.common.hints import Hints
@@ -38,8 +41,9 @@ _PURCHASE = re.compile("purchase|buy|bought|order|transaction", re.I)
 
 _USABLE_NAME = re.compile(r"[^\W\d][^=]*(?<![!<>~^*\s])")  # no number, flag or comparison
 
-_BUSIEST = 20  # users whose names are looked at
+_BUSIEST = 20  # ids whose names are looked at
 _GUEST = re.compile(r"(guest|anonymous|walkin|unknown|unregistered)(user|customer|checkout)?")
+_NO_ITEM = re.compile(r"(unknown|undefined|unspecified|notset|missing|noitem)(item|product|sku)?")
 _PLACEHOLDER = re.compile(r"(0+|-1|9{3,})(\.0)?")
 _PLACEHOLDERS_LEAD = 3  # times the rows of the next user
 _ANY_IDS_LEAD = 10
@@ -54,12 +58,13 @@ def with_doubts(rows: Rows, gatherer: Gatherer, layout: RowLayout, hints: Hints)
         of_default_rule = [] if of_ratings else list(_users_without_links(rows, layout))
     doubts = (
         *layout.filter.mismatches(),
-        *_mixed_kinds(gatherer.kinds, layout),
+        *(text for own in gatherer.kinds.items() for text in _mixed_kinds(*own, layout)),
         *_empty_items(rows, layout, hints),
         *_unshared_items(rows, layout),
         *_returns(gatherer.returns, len(rows.users), layout),
         *of_ratings,
-        *_guests(rows, layout),
+        *_placeholders(rows.users, "user", layout),
+        *_placeholders(rows.items, "item", layout),
         *_conflicting_titles(gatherer.conflict, layout, hints),
         *_absent_titles(rows, layout, hints),
     )
@@ -104,17 +109,25 @@ def _where(layout: RowLayout, role: str, sign: str, value: str) -> str:
     return "--where " + as_typed(_name(layout, layout.columns.at[role]) + sign + value)
 
 
-def _mixed_kinds(kinds: Counter, layout: RowLayout) -> Iterator[str]:
+def _mixed_kinds(role: str, kinds: Counter, layout: RowLayout) -> Iterator[str]:
+    """Views beside purchases, or failed orders beside any others, such as shipped and delivered."""
+    name = _label(layout, role)
     ranked = [kind for kind, _ in kinds.most_common() if not is_missing(kind)]
-    if len({kind.lower() for kind in ranked}) < 2:
+    failed = list(filter(tells_of_failure, ranked))
+    if tells_of_failure(name):  # as in is_refunded
+        failed = [kind for kind in ranked if entry_of(kind) == "1"]
+    are_events = names_a_kind(name) or share(map(is_event, ranked)) > 0.5
+    if are_events and len({kind.lower() for kind in ranked}) > 1:
+        example = next(filter(_PURCHASE.match, ranked), ranked[0])
+        advice = f"name each kind that counts, as in {_where(layout, role, '=', example)}"
+    elif failed:
+        flags = " ".join(_where(layout, role, "!=", kind) for kind in failed[:_KINDS_SHOWN])
+        advice = f"to leave out what was not bought, pass {flags}"
+    else:
         return
     counts = ", ".join(f"{kinds[kind]:,} {quoted(kind)}" for kind in ranked[:_KINDS_SHOWN])
     more = ", ..." if len(ranked) > _KINDS_SHOWN else ""
-    example = next(filter(_PURCHASE.match, ranked), ranked[0])
-    yield (
-        f"{_label(layout, 'kind')} has several kinds of row ({counts}{more}), and all are read "
-        f"alike: name each kind that counts, as in {_where(layout, 'kind', '=', example)}"
-    )
+    yield f"{name} has several kinds of row ({counts}{more}), and all are read alike: {advice}"
 
 
 def _unread_ratings(layout: RowLayout) -> Iterator[str]:
@@ -226,23 +239,26 @@ def _returns(returns: int, total: int, layout: RowLayout) -> Iterator[str]:
         )
 
 
-def _guests(rows: Rows, layout: RowLayout) -> Iterator[str]:
-    """A busy user who is named as a guest, or one who has far more rows than anybody else."""
-    counts = np.bincount(rows.users.codes)
+def _placeholders(ids: pd.Categorical, role: str, layout: RowLayout) -> Iterator[str]:
+    """A busy id that stands for none, or a user who has far more rows than anybody else."""
+    counts = np.bincount(ids.codes)
     busiest = np.argsort(-counts, kind="stable")[:_BUSIEST]
     for code, next_code in pairwise(busiest):
-        user = str(rows.users.categories[code])
+        label = str(ids.categories[code])
         lead = counts[code] / max(counts[next_code], 1) if code == busiest[0] else 0
-        if _GUEST.fullmatch(plain(user)):
+        if role == "item":  # a best-seller may lead by any margin, and may be number 0
+            stands_out = is_missing(label) or bool(_NO_ITEM.fullmatch(plain(label)))
+        elif _GUEST.fullmatch(plain(label)):
             stands_out = True
-        elif _PLACEHOLDER.fullmatch(user) or user.casefold() in MISSING:
+        elif _PLACEHOLDER.fullmatch(label) or is_missing(label):
             stands_out = lead >= _PLACEHOLDERS_LEAD
         else:
-            stands_out = lead >= _ANY_IDS_LEAD and counts[code] >= _ANY_IDS_SHARE * len(rows.users)
+            stands_out = lead >= _ANY_IDS_LEAD and counts[code] >= _ANY_IDS_SHARE * len(ids)
         if stands_out and counts[code] >= _FEWEST_ROWS:
+            meaning = "all the guests" if role == "user" else "no item"
             yield (
-                f"the user {quoted(user)} has {counts[code]:,} of {len(rows.users):,} rows: if "
-                f"that stands for all the guests, pass {_where(layout, 'user', '!=', user)}"
+                f"the {role} {quoted(label)} has {counts[code]:,} of {len(ids):,} rows: if that "
+                f"stands for {meaning}, pass {_where(layout, role, '!=', label)}"
             )
 
 

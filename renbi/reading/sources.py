@@ -1,7 +1,5 @@
 """Tell what kind of source was given, and hand it to its reader."""
 
-import hashlib
-import json
 import os
 import re
 from collections.abc import Iterator
@@ -16,13 +14,13 @@ import pandas as pd
 from scipy.sparse import issparse
 
 from renbi.errors import RenbiError
-from renbi.reading.common.faults import Fault, blaming, quoted, shown
+from renbi.reading.common.faults import blaming, quoted, shown
 from renbi.reading.common.hints import Hints
 from renbi.reading.common.rows import Rows
 from renbi.reading.datasets import movielens
 from renbi.reading.datasets.netflix import begins_as_netflix, sample_netflix
 from renbi.reading.datasets.titles import catalogue_beside, with_catalogue
-from renbi.reading.files.folders import NETFLIX, partition_keys, ratings_in
+from renbi.reading.files.folders import NETFLIX, ratings_in
 from renbi.reading.files.unpacking import (
     File,
     first_bytes,
@@ -104,26 +102,6 @@ def _named(files: list[File], name: str, given: Path) -> dict[str, File]:
     top = os.path.commonpath(paths)
     names = [f"{name}/{path.relative_to(top).as_posix()}" for path in paths]
     return dict(zip(names, files, strict=True))
-
-
-def checksum(source: Any) -> str:
-    """SHA-256 of a named data set's u.data, of a file, or of the files read from a folder."""
-    if _is(source, movielens.NAME):
-        movielens.movielens_files()
-        return movielens.RATINGS_SHA256
-    path = _path(source)
-    with blaming(path.name):
-        if path.is_file():
-            return movielens.sha256([path])
-        if not path.is_dir():
-            raise Fault("a pipe can be read only once, so it has no checksum: save it to a file")
-        files = ratings_in(path)
-        catalogue = catalogue_beside(files[0])
-        contents = movielens.sha256(files if catalogue is None else [*files, catalogue])
-        columns = list(map(partition_keys, files))  # which the folders' names hold
-        if not any(columns):
-            return contents
-        return hashlib.sha256(json.dumps([contents, columns]).encode()).hexdigest()
 
 
 def _is(source: Any, name: str) -> bool:

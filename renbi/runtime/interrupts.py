@@ -4,15 +4,13 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_STOPS = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+STOPS = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 _received: list[int] = []
-_is_deferring = False
 
 
 def _interrupt(number: int, _: object) -> None:
     _received.append(number)
-    if not _is_deferring:
-        raise KeyboardInterrupt
+    raise KeyboardInterrupt
 
 
 @contextmanager
@@ -20,7 +18,7 @@ def watched() -> Iterator[None]:
     """Within this, those signals raise KeyboardInterrupt and are remembered."""
     previous = {
         number: signal.signal(number, _interrupt)
-        for number in _STOPS
+        for number in STOPS
         if signal.getsignal(number) != signal.SIG_IGN
     }
     try:
@@ -30,18 +28,6 @@ def watched() -> Iterator[None]:
         _received.clear()
         for number, handler in previous.items():
             signal.signal(number, handler)
-
-
-@contextmanager
-def deferred() -> Iterator[None]:
-    """Within `watched`, for short work that must not be left half done."""
-    global _is_deferring
-    _is_deferring = True
-    try:
-        yield
-    finally:
-        _is_deferring = False
-    check()
 
 
 def check() -> None:

@@ -1,4 +1,4 @@
-"""Progress bars, and an early notice when their pace says that a job will be long."""
+"""Progress as bars or plain lines, and an early notice when its pace says that a job is long."""
 
 import logging
 import sys
@@ -13,6 +13,7 @@ from renbi.errors import notices
 
 LONG_JOB = 600  # seconds
 _TELLING = 10  # seconds; a pace that was taken over fewer says little
+_BETWEEN_LINES = 15  # seconds
 
 
 class _ThreadsWork(local):
@@ -42,22 +43,50 @@ def paused() -> Iterator[None]:
 class Bar:
     """Steps of about equal length. A bar that is opened within another is part of its next step."""
 
-    def __init__(self, total: int | None, shown: tqdm | None, advice: str) -> None:
+    def __init__(self, total: int | None, advice: str) -> None:
         self.total = total
-        self.shown = shown
         self.advice = advice
+        self.label = ""
+        self.unit = ""
+        self.shown: tqdm | None = None
         self.done = 0
+        self.under_way = 1  # the steps that an inner bar stands for
         self.opened = _clock()
         self.first_step: tuple[float, int] | None = None  # when it ended, and its size
         self.warned = False
+        self.last_line = self.opened  # when its progress was last written as a plain line
 
     def update(self, steps: int = 1) -> None:
-        if self.shown is not None:
-            self.shown.update(steps)
         self.done += steps
         self.first_step = self.first_step or (_clock(), self.done)
-        if self.total and self in _work.bars:
-            _warn_if_long(_work.bars[: _work.bars.index(self) + 1])
+        if self not in _work.bars:
+            return
+        bars = _work.bars[: _work.bars.index(self) + 1]
+        left = _seconds_left(bars)
+        _warn_if_long(bars, left)
+        has_pace = any(bar.unit and bar.seconds_left() for bar in bars)
+        estimate = f", about {tqdm.format_interval(left)} left in all" if has_pace else ""
+        if self.shown is not None:
+            self.shown.set_postfix_str(estimate.removeprefix(", "), refresh=False)
+            self.shown.update(steps)
+        if not on_terminal() and _clock() - bars[0].last_line > _BETWEEN_LINES:
+            bars[0].last_line = _clock()
+            if parts := [bar.in_words() for bar in bars if bar.label]:
+                notices.info(", ".join(parts) + estimate)
+
+    @contextmanager
+    def part(self, steps: int, label: str) -> Iterator[None]:
+        """Work that counts for several steps, and whose bars begin with `label`."""
+        self.under_way, self.label = steps, label
+        if not on_terminal():
+            notices.info(label)
+        yield
+        self.under_way, self.label = 1, ""
+        self.update(steps)
+
+    def in_words(self) -> str:
+        total = f" of {self.total:,}" if self.total else ""
+        return f"{self.label}: {self.done:,}{total} {self.unit}" if self.unit else self.label
 
     def seconds_left(self) -> float:
         """By the pace since the first step, which is often the slowest."""
@@ -72,13 +101,18 @@ class Bar:
         seconds = _clock() - self.opened + this_step
         if seconds < _TELLING or not self.total:
             return this_step
-        return this_step + seconds / (self.done + 1) * (self.total - self.done - 1)
+        reached = self.done + self.under_way
+        return this_step + seconds / reached * (self.total - reached)
 
 
-def _warn_if_long(bars: list[Bar]) -> None:
+def _seconds_left(bars: list[Bar]) -> float:
     left = bars[-1].seconds_left()
     for bar in reversed(bars[:-1]):
         left = bar.seconds_left_after(left)
+    return left
+
+
+def _warn_if_long(bars: list[Bar], left: float) -> None:
     if left > LONG_JOB and not bars[0].warned:
         bars[0].warned = True
         advice = [bar.advice for bar in bars if bar.advice] + ["use more cores or a Dask cluster"]
@@ -99,18 +133,15 @@ def say(level: int, notice: str) -> None:
 
 
 def on_terminal() -> bool:
-    return _has_stderr() and hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
-
-
-def _has_stderr() -> bool:
-    """A windowed program on Windows has none, and a service may have closed its own."""
-    return sys.stderr is not None and not getattr(sys.stderr, "closed", False)
+    """A windowed program has no standard error, and a service may have closed its own."""
+    is_open = hasattr(sys.stderr, "isatty") and not getattr(sys.stderr, "closed", False)
+    return is_open and sys.stderr.isatty()
 
 
 @contextmanager
-def stages(total: int | None, advice: str = "", shown: tqdm | None = None) -> Iterator[Bar]:
+def stages(total: int | None, advice: str = "") -> Iterator[Bar]:
     """Count the steps of a job. If it turns out long, `advice` says what would shorten it."""
-    bar = Bar(total, shown, advice)
+    bar = Bar(total, advice)
     bars = _work.bars
     bars.append(bar)
     try:
@@ -121,17 +152,20 @@ def stages(total: int | None, advice: str = "", shown: tqdm | None = None) -> It
 
 @contextmanager
 def progress(total: int | None, label: str, unit: str) -> Iterator[Bar]:
-    """A bar on standard error, once work has taken two seconds. Quiet in scripts and notebooks."""
-    wanted = on_terminal() or notices.isEnabledFor(logging.INFO)
+    """A bar on a terminal, once work has taken two seconds. Elsewhere, a notice now and then."""
+    parts = [outer.label for outer in _work.bars if outer.label and not outer.unit]
+    count = "{bar} {n_fmt}/{total_fmt}" if total else "{n_fmt}"
     shown = tqdm(
         total=total,
-        desc=label,
-        unit=f" {unit}",
+        desc=", ".join([*parts, label]),
         unit_scale=total is None,
+        bar_format=f"{{desc}}: {count} {unit}{{postfix}}",
         delay=2,
         leave=False,
-        mininterval=0.2 if on_terminal() else 5,
-        disable=not (wanted and _has_stderr()),
+        mininterval=0.2,
+        disable=not on_terminal(),
     )
-    with shown, stages(total, shown=shown) as bar:
+    with shown, stages(total) as bar:
+        bar.label, bar.unit = label, unit
+        bar.shown = shown
         yield bar

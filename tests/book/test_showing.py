@@ -17,7 +17,7 @@ from renbi_book.chapters import accuracy, cubic, spectrum, speed
 from renbi_book.data import samples_with
 from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
-from renbi_book.showing import curves, diagrams, gauges, page, plots, scatter, settings
+from renbi_book.showing import curves, diagrams, gauges, margins, page, plots, scatter, settings
 
 READERS_RC = """
 text.usetex: True
@@ -57,17 +57,18 @@ def votes_panel(metric):
         (rows["method"] == "RE-NBI") & (rows["rival"] == "NBI") & (rows["metric"] == metric)
     ]
     path = pd.DataFrame({"votes": [5, 12, 25, 50], "percent": [-100, -45, 8, 24]})
-    return scatter.labelled(rows.set_index("data"), path, "a made-up path", "Title", "gain", 25)
+    points = margins.with_ends(rows).set_index("data")
+    return scatter.labelled(points, path, "a made-up path", "Title", "gain", 25)
 
 
 def every_kind_of_figure():
     rows = CURVE.assign(method="A", group="x")
-    points = pd.DataFrame({"votes": [3.0], "percent": 1.0, "half_width": 1.0}, ["P"])
+    points = pd.DataFrame({"votes": [3.0], "percent": 1.0, "low": 0.0, "high": 2.0}, ["P"])
     panels = [
         plots.panel("A reader's own", "x", "y")[0],
         plots.curves(rows, "a", "ranking_score", "Curves", log="y"),
         plots.heat_map(pd.DataFrame([[1.0, 2], [3, 4]]), "Plane", (0, 0)),
-        plots.intervals(rows["a"], rows["ranking_score"], "Intervals", "x"),
+        plots.intervals(rows["a"], rows["a"] - 1, rows["a"] + np.inf, "Intervals", "x"),
         plots.trade_off(rows, "a", "ranking_score", "Trade-off"),
         plots.bars(rows, "group", "ranking_score", "method", "Bars"),
         plots.filters({"h": np.square}, np.array([0.5, 1]), "Filters", "y"),

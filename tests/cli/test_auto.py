@@ -4,15 +4,16 @@ import json
 import re
 import shlex
 from dataclasses import asdict
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import renbi
-from renbi.cli import auto
-from renbi.cli.leads import Lead
-from renbi.tuning import trials
+from renbi.cli import leads
+from renbi.differences import users_shares
+from renbi.tuning import automatic, trials
 
 
 @pytest.fixture(autouse=True)
@@ -48,17 +49,18 @@ def printed_flags(report):
     return flags.split()
 
 
-def with_fixed_margins(monkeypatch, half_width=10, **scores):
-    """Let the test give these scores, and every lead this half-width."""
-    scores.setdefault("in hindsight", scores.get("grm", scores.get("recent-popularity")))
-    rows = [
-        (method, rival, "ndcg", ours, 100 * (ours / theirs - 1), half_width)
-        for method, ours in scores.items()
-        for rival, theirs in scores.items()
-        if method != rival
-    ]
-    columns = ["method", "rival", "metric", "score", "percent", "half_width"]
-    monkeypatch.setattr(auto, "margins", lambda *_: pd.DataFrame(rows, columns=columns))
+def with_fixed_margins(monkeypatch, **scores):
+    """Let the test give these scores, and every lead an interval of ten points to either side."""
+    scores.setdefault("luckiest", scores.get("grm", scores.get("recent-popularity")))
+
+    def margins_of(names):
+        rows = [
+            (m, r, scores[m], 100 * (scores[m] / scores[r] - 1)) for m, r in permutations(names, 2)
+        ]
+        table = pd.DataFrame(rows, columns=["method", "rival", "score", "percent"])
+        return table.assign(metric="ndcg", low=table["percent"] - 10, high=table["percent"] + 10)
+
+    monkeypatch.setattr(automatic, "margins_of", margins_of)
 
 
 @pytest.mark.parametrize(
@@ -77,14 +79,28 @@ def test_the_report_and_the_lists_are_those_of_the_librarys_own_steps(
     network = renbi.load(log)
     train, probe = renbi.split(network, by=by)
     table = renbi.margins({name: tuned(train, name) for name in (method, rival)}, probe, 10)
-    lead, doubt = table.loc[2, ["percent", "half_width"]]
     assert table.loc[2, ["method", "metric"]].tolist() == [method, "ndcg"]
     assert f"the {probe.links.nnz} hidden links of {table['users'][0]} users" in output.err
-    assert f"by nDCG at 10, {method} was {lead:.1f}% better than the" in output.err
-    assert f"(95% interval: {lead - doubt:+.1f}% to {lead + doubt:+.1f}%)" in output.err
+    assert f"at 10, {method} was {leads.with_interval(table.loc[2], 'the')[:6]}" in output.err
+    assert leads.with_interval(table.loc[2], "x").partition("than x")[2] in output.err
+    tested = probe.users[probe.user_degrees > 0]
+    hidden = {(probe.users[u], probe.items[i]) for u, i in zip(*probe.links.nonzero(), strict=True)}
+    for name, words in {method: "of those users took", rival: "with the"}.items():
+        lists = tuned(train, name).recommend_all(10, users=tested)
+        takers = {
+            pair[0] for pair in zip(lists["user"], lists["item"], strict=True) if pair in hidden
+        }
+        assert f"{len(takers) / len(tested):.0%} {words}" in output.err
+    assert "not that of the period" in output.err
+    assert output.err.index("search 1 of 2") < output.err.index("search 2 of 2")
+    assert "without the dates" not in output.err
     assert "may do as well" not in output.err
     assert "repeat a link" not in output.err
     assert json.loads(output.out) == tuned(network, method).recommend_all(3).to_dict("records")
+    chosen = renbi.auto(network, n=3)
+    assert json.loads(output.out) == chosen.model.recommend_all(3).to_dict("records")
+    assert set(chosen.margins["method"]) == {method, rival, "nbi"}
+    pd.testing.assert_frame_equal(table, table.merge(chosen.margins))
 
 
 @pytest.mark.parametrize("columns", [["user", "item"], ["user", "item", "timestamp"]])
@@ -103,20 +119,19 @@ def test_the_printed_flags_and_a_second_run_repeat_the_lists(recommend, log, tmp
 def test_the_hidden_links_cannot_change_the_models_that_are_tested(log, monkeypatch):
     tested = []
 
-    def spying(models, probe, length):
-        tested.append({name: asdict(model) for name, model in models.items()})
-        for model in models.values():
-            assert not model.scoring.network.links.multiply(probe.links).nnz
-        return renbi.margins(models, probe, length)
+    def spying(model, probe, length):
+        tested.append(asdict(model))
+        assert not model.scoring.network.links.multiply(probe.links).nnz
+        return users_shares(model, probe, length)
 
-    monkeypatch.setattr(auto, "margins", spying)
+    monkeypatch.setattr(automatic, "users_shares", spying)
     other = log.copy()
     late = other["timestamp"] >= 1260
     other.loc[late, "item"] = [f"i{(int(item[1:]) + 15) % 60}" for item in other["item"][late]]
-    served = [asdict(auto.choose(renbi.load(each), 10, None)) for each in (log, other)]
-    # This one is meant to see them. It gives no figure, and can only add a warning.
-    assert tested[0].pop("in hindsight") != tested[1].pop("in hindsight")
-    assert tested[0] == tested[1]
+    served = [asdict(renbi.auto(renbi.load(each)).model) for each in (log, other)]
+    # The fourth is meant to see them. It gives no figure, and can only add a warning.
+    assert tested[3] != tested[7]
+    assert tested[:3] == tested[4:7]
     assert served[0] != served[1]
 
 
@@ -126,7 +141,7 @@ def test_the_hidden_links_cannot_change_the_models_that_are_tested(log, monkeypa
         (0.5, 1.05, "spectral", "it serves spectral, tuned again"),
         (1.05, 0.5, "spectral", "spectral did not clearly beat the best-sellers"),
         (1.3, 1.2, "grm", "spectral could not beat the best-sellers"),
-        (0.6, 1.2, "nbi", "clearly better than spectral, and 100.0% better than the best-sellers"),
+        (0.6, 1.2, "nbi", "clearly better than spectral, and 100% better than the best-sellers"),
         (1.2, 1.25, "nbi", "nbi did not clearly beat the best-sellers"),
     ],
 )
@@ -143,10 +158,10 @@ def test_only_a_clearly_better_rival_is_served(
 def test_a_lead_must_hold_against_the_best_half_life_in_hindsight(
     recommend, log, monkeypatch, luckiest, is_doubted
 ):
-    scores = {"recent-spectral": 1.4, "recent-popularity": 1, "nbi": 0.5, "in hindsight": luckiest}
+    scores = {"recent-spectral": 1.4, "recent-popularity": 1, "nbi": 0.5, "luckiest": luckiest}
     with_fixed_margins(monkeypatch, **scores)
     report = recommend(log, "--user", "u0").err
-    assert "40.0% better than the recent best-sellers" in report
+    assert "40% better than the recent best-sellers" in report
     assert "it serves recent-spectral" in report
     assert ("did not clearly beat the recent best-sellers" in report) == is_doubted
 
@@ -171,7 +186,97 @@ def test_best_sellers_are_served_even_when_reasons_are_asked_for(recommend, log,
 
 def test_a_log_of_single_orders_is_tested_on_random_links(recommend, log):
     report = recommend(log.assign(timestamp=log.index // 7), "--user", "u0").err
-    assert "a random tenth of the links, since a cut in time leaves too little" in report
+    assert "A cut in time leaves too little" in report
+    assert "divides orders. That flatters the result" in report
+    assert "hides a random tenth" in report
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        (lambda day: {"placed": day, "shipped": day}, "any of 'placed', 'shipped'"),
+        (lambda day: {"t": day.astype("M8[s]").astype(int)}, "the numbers in 't'"),
+        (lambda day: {"date": day.mask(day.index < 15)}, "line 2 has none"),
+        (lambda day: {"signup_date": day}, "seem to describe the user"),
+    ],
+)
+def test_it_never_goes_without_dates_in_silence(log, tmp_path, caplog, columns, cause):
+    days = pd.Timestamp("2020-01-01") + pd.to_timedelta(log.pop("timestamp"), "D")
+    log.assign(**columns(days)).to_csv(tmp_path / "log.csv", index=False)
+    automatic.plan(renbi.load(tmp_path / "log.csv"), 10)
+    (warning,) = caplog.messages
+    assert cause in warning
+    assert "--time-column" in warning.partition(cause)[2]
+    assert "flatters" in warning
+    caplog.clear()
+    automatic.plan(renbi.load(tmp_path / "log.csv", time_column="none"), 10)
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("spelled", "cut"),
+    [
+        (lambda n: pd.Timestamp("2020-01-01") + pd.to_timedelta(n, "D"), "2023-06-13;"),
+        (lambda n: 1_577_836_800_000 + 60_000 * n, "2020-01-01 20:59;"),
+        (lambda n: 30 * n, "the time 37770;"),  # which would be a day in a spreadsheet
+    ],
+)
+def test_the_report_names_the_cut(recommend, log, spelled, cut):
+    report = recommend(log.assign(timestamp=spelled(log["timestamp"])), "--user", "u0").err
+    assert f"those made after {cut}" in report
+
+
+def with_a_future(users, links, new=0):
+    """A log whose last tenth has this many links of this many users, some of them to new items."""
+    past = [(n % 100, n // 100, n) for n in range(9 * links)]
+    future = [(n % users, f"new{n}" if n < new else 8 - n // users, 10**6) for n in range(links)]
+    past = [(user, item if user >= users else 100 + item, time) for user, item, time in past]
+    return renbi.load(pd.DataFrame(past + future, columns=["user", "item", "timestamp"]))
+
+
+@pytest.mark.parametrize(("users", "links", "by"), [(20, 100, 1), (19, 100, 0), (20, 99, 0)])
+def test_a_test_needs_100_links_of_20_users(users, links, by):
+    test = automatic.plan(with_a_future(users, links), 10)
+    assert (test is not None and test.by == "time") == by
+
+
+@pytest.mark.parametrize(("n", "judged"), [(9, 10), (11, 11), (99, 99), (101, 100)])
+def test_lists_are_judged_at_10_to_100_places(n, judged):
+    assert automatic.plan(with_a_future(20, 100), n).length == judged
+
+
+@pytest.mark.parametrize(("new", "warned"), [(24, False), (25, True)])
+def test_it_warns_when_a_quarter_of_the_hidden_links_go_to_new_items(caplog, new, warned):
+    renbi.auto(with_a_future(20, 100, new))
+    assert (f"{new} of the 100 probe links" in caplog.text) == warned
+
+
+def test_python_gets_the_warnings_and_refuses_bad_input(log, caplog, monkeypatch):
+    chosen = renbi.auto(renbi.load(log[:20]))
+    assert (chosen.model.name, chosen.margins) == ("nbi", None)
+    with_fixed_margins(monkeypatch, **{"recent-spectral": 1, "recent-popularity": 2, "nbi": 1})
+    assert renbi.auto(renbi.load(log)).model.name == "recent-popularity"
+    assert "too little data" in caplog.text
+    assert "the lists are not personal" in caplog.text
+    with pytest.raises(renbi.RenbiError, match=r"must come from renbi\.load"):
+        renbi.auto(log)
+    with pytest.raises(renbi.RenbiError, match="n must be from 1"):
+        renbi.auto(renbi.load(log), 0)
+
+
+@pytest.mark.parametrize("stock", ["", "nothing known\n"])
+def test_a_filter_that_leaves_nothing_keeps_the_last_lists(recommend, log, tmp_path, stock):
+    (tmp_path / "stock").write_text(stock)
+    (lists := tmp_path / "lists.csv").write_text("good")
+    report = recommend(log, "--only", tmp_path / "stock", "--output", lists, status=2).err
+    assert "no item is left to recommend after --only" in report
+    assert "auto:" not in report
+    assert lists.read_text() == "good"
+
+
+@pytest.mark.parametrize("typed", ["Auto", "atuo"])
+def test_a_misspelled_auto_is_recognised(recommend, log, typed):
+    assert "did you mean auto?" in recommend(log, method=["--method", typed], status=2).err
 
 
 def test_one_time_buyers_are_not_judged(recommend, log):
@@ -195,6 +300,8 @@ def test_repeat_purchases_get_a_note_and_returns_do_not_count(recommend, log):
     bought = pd.concat([log[:20], log[:5]]).assign(rating=1)
     report = recommend(pd.concat([bought, log[20:40].assign(rating=-1)])).err
     assert "20% of the rows that count repeat a link" in report
+    assert "repeat a link" in recommend(pd.concat([log[:89], log[:11]])).err
+    assert "repeat a link" not in recommend(pd.concat([log[:90], log[:10]])).err
 
 
 @pytest.mark.parametrize(
@@ -226,13 +333,17 @@ def test_the_default_points_to_auto_when_most_links_go_to_rare_items(recommend, 
 
 
 @pytest.mark.parametrize(
-    ("lead", "words", "is_clear"),
+    ("figures", "words"),
     [
-        (Lead(-3, 1), "3.0% worse than x (95% interval: -4.0% to -2.0%)", False),
-        (Lead(0, 0), "level with x (95% interval: +0.0% to +0.0%)", False),
-        (Lead(np.inf, 0), "better than x (which found no hidden link)", True),
-        (Lead(np.inf, np.inf), "better than x (which found no hidden link)", False),
+        ((-3.04, -4.01, -2.06), "3.0% worse than x (95% interval: -4.0% to -2.1%)"),
+        ((61.4, 48.2, 76.6), "61% better than x (95% interval: +48% to +77%)"),
+        ((572.3, 381.2, 1016), "570% better than x (95% interval: +380% to +1,020%)"),
+        ((12.2, 0.31, 25), "12% better than x (95% interval: +0.3% to +25%)"),
+        ((1337, 412, np.inf), "1,340% better than x (95% interval: at least +410%)"),
+        ((-40, -np.inf, 22), "40% worse than x (95% interval: at most +22%)"),
+        ((0, 0, 0), "level with x (95% interval: +0% to +0%)"),
+        ((np.inf, np.inf, np.inf), "better than x (which found no hidden link)"),
     ],
 )
-def test_any_lead_has_words(lead, words, is_clear):
-    assert (lead.over("x"), lead.is_clear) == (words, is_clear)
+def test_any_lead_has_words_and_no_needless_digits(figures, words):
+    assert leads.with_interval(pd.Series(figures, ["percent", "low", "high"]), "x") == words

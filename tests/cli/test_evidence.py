@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import renbi
+from renbi.cli import leads
 from renbi.models.parameters import can_go_beyond, searched
 from renbi.tuning.trials import Tuned
 
@@ -29,12 +30,10 @@ def test_tune_leads_with_its_aim_and_ends_with_the_winner(run, log, metric):
     train, probe = renbi.split(renbi.load(log))
     table = renbi.margins({"ocf": renbi.OCF().fit(train), "grm": renbi.GRM().fit(train)}, probe, 5)
     best = table[table["metric"] == metric].nlargest(1, "percent").iloc[0]
-    low, high = best["percent"] - best["half_width"], best["percent"] + best["half_width"]
     assert output.err.splitlines()[-1] == (
         f"the winner by {metric.replace('_', ' ')} is {best['method']}: it is "
-        f"{best['percent']:.1f}% better than {best['rival']} "
-        f"(95% interval: {low:+.1f}% to {high:+.1f}%)"
-        f"{', which could be chance' if low <= 0 else ''}"
+        f"{leads.with_interval(best, best['rival'])}"
+        f"{', which could be chance' if best['low'] <= 0 else ''}"
     )
 
 

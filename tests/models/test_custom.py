@@ -134,7 +134,6 @@ def test_scores_may_come_in_many_forms(medium, function):
         (lambda A: A * 1j, "not an array of complex"),
         (lambda A: np.where(np.arange(70) == 3, np.nan, A), "NaN .* 150 .* user '0' and item '3'"),
         (lambda A: np.where(A > 0, np.inf, A), "infinity"),
-        (lambda A: np.where(A > 0, A, -np.inf), "infinity"),
         (lambda A: np.empty(2**58), "used up the memory"),
     ],
 )
@@ -169,3 +168,36 @@ def test_a_call_that_cannot_work_says_why(medium, call, message):
     model = renbi.Custom(plain.re_nbi).fit(medium[0])
     with pytest.raises(renbi.RenbiError, match=message):
         call(model, medium[0])
+
+
+def test_a_labelled_frame_is_aligned_by_its_ids(shop):
+    network = renbi.load(shop)
+
+    def lists(arranged):
+        def scores(A):
+            return arranged(pd.DataFrame(plain.nbi(A), network.users, network.items))
+
+        return renbi.Custom(scores).fit(network).recommend_all()
+
+    expected = lists(lambda frame: frame.to_numpy())
+    assert lists(lambda frame: frame.iloc[::-1, np.roll(range(10), 3)]).equals(expected)
+    assert lists(lambda frame: frame.reset_index(drop=True).iloc[:, ::-1]).equals(expected)
+    for wrong in (lambda frame: frame.add_prefix("x"), lambda frame: frame.iloc[[0] * 6]):
+        with pytest.raises(renbi.RenbiError, match="labels are not the"):
+            lists(wrong)
+
+
+def test_logarithms_rank_as_their_scores_do(medium):
+    train, probe = renbi.split(medium[1])  # so sparse that many scores are zero
+    with np.errstate(divide="ignore"):
+        logged = renbi.Custom(lambda A: np.log(plain.nbi(A))).fit(train)
+    plainly = renbi.Custom(plain.nbi).fit(train)
+    assert (plainly.recommend_all(60)["score"] == 0).any()
+    assert logged.recommend_all(60)["item"].equals(plainly.recommend_all(60)["item"])
+    assert renbi.evaluate(logged, probe) == renbi.evaluate(plainly, probe)
+
+
+@pytest.mark.parametrize(("function", "warned"), [(np.zeros_like, True), (plain.grm, False)])
+def test_ties_that_decide_the_lists_get_a_warning(medium, caplog, function, warned):
+    renbi.Custom(function).fit(medium[0])
+    assert ("ties decide most" in caplog.text) == warned

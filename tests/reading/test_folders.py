@@ -1,11 +1,10 @@
-import hashlib
 import shutil
 
 import pandas as pd
 import pytest
 
 from renbi.errors import RenbiError
-from renbi.reading import checksum, read
+from renbi.reading import read
 
 LAYOUTS = {
     "100k": {
@@ -58,15 +57,6 @@ def test_a_folder_without_clear_ratings(save, tmp_path):
     save("1,2\n", "b.csv")
     with pytest.raises(RenbiError, match="give that file"):
         read(tmp_path)
-
-
-def test_checksums_cover_what_is_read(save, tmp_path):
-    ratings, titles = save("1,7,4\n", "ratings.csv"), save("movieId,title\n", "movies.csv")
-    save("1,2\n", "tags.csv")
-    assert checksum(ratings) == hashlib.sha256(ratings.read_bytes()).hexdigest()
-    assert (
-        checksum(tmp_path) == hashlib.sha256(ratings.read_bytes() + titles.read_bytes()).hexdigest()
-    )
 
 
 ROWS = pd.DataFrame({"user": [1, 1, 2], "item": ["a", "b", "a"], "rating": [4, 2, 4]})
@@ -128,12 +118,3 @@ def test_files_that_are_not_the_parts_of_one_table(save, tmp_path, names):
         save("1,2\n", name)
     with pytest.raises(RenbiError, match=r"give that file|a log decides"):
         read(tmp_path)
-
-
-def test_a_partitions_name_is_part_of_the_checksum(tmp_path):
-    for rating in (3, 5):
-        (tmp_path / f"rating={rating}").mkdir()
-        (tmp_path / f"rating={rating}/part-0.csv").write_text(f"user,item\nann,{rating}\n")
-    before = checksum(tmp_path)
-    (tmp_path / "rating=3").rename(tmp_path / "rating=2.5")
-    assert checksum(tmp_path) != before

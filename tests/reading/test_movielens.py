@@ -13,7 +13,7 @@ from types import SimpleNamespace
 import pytest
 
 from renbi.errors import RenbiError
-from renbi.reading import checksum, read
+from renbi.reading import read
 from renbi.reading.datasets import movielens
 
 DATA = b"9002\t7\t4\t900000000\n9001\t7\t2\t900000001\n"
@@ -75,7 +75,6 @@ def assert_loads():
     assert (rows.name, rows.min_rating) == ("movielens-100k", 3)
     assert rows.users.tolist() == ["9002", "9001"]
     assert (rows.titles, rows.genres) == ({"7": "The Long Walk (1990)"}, {"7": ("Action",)})
-    assert checksum("movielens-100k") == hashlib.sha256(DATA).hexdigest()
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 from renbi.errors import RenbiError
-from renbi.reading import checksum, read
+from renbi.reading import read
 from renbi.reading.files import unpacking
 
 TEXT = "user,item\nZoë,café €\n"
@@ -99,12 +99,10 @@ def test_standard_input(table, monkeypatch, pack):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs /dev/fd")
-def test_a_pipe_is_read_only_by_read(table):
+def test_a_pipe(table):
     out, into = os.pipe()
     os.write(into, TEXT.encode())
     os.close(into)
-    with pytest.raises(RenbiError, match="pipe"):
-        checksum(f"/dev/fd/{out}")
     assert table(f"/dev/fd/{out}") == PAIRS
     os.close(out)
 

@@ -265,3 +265,66 @@ def test_so_are_those_that_pandas_has_saved(save):
 def test_clean_logs_get_no_warning(sample_file, caplog, name):
     renbi.load(sample_file(f"logs/{name}.csv.gz"))
     assert not caplog.messages
+
+
+def orders(**columns):
+    rows = np.arange(400)
+    return pd.DataFrame({"customer": rows % 37, "product": rows % 23, **columns})
+
+
+@pytest.mark.parametrize(
+    ("name", "usual", "rare", "flag"),
+    [
+        ("order_status", ["shipped", "delivered"], "Cancelled", "order_status!=Cancelled"),
+        ("Financial Status", ["paid"], "refunded", "Financial Status!=refunded"),
+        ("state", ["ok"], "payment_failed", "state!=payment_failed"),
+        ("is_refunded", [False], True, "is_refunded!=True"),
+    ],
+)
+def test_one_failed_order_gets_a_warning_whose_flag_settles_it(caplog, name, usual, rare, flag):
+    renbi.load(orders(event="buy", **{name: usual * (400 // len(usual))}))
+    assert not caplog.messages
+    log = orders(event="buy", **{name: [*(usual * 400)[:399], rare]})
+    renbi.load(log)
+    (warning,) = caplog.messages
+    assert f"--where '{flag}'" in warning
+    assert renbi.load(log, where=flag).links.nnz == 399
+    assert caplog.messages == [warning]
+
+
+@pytest.mark.parametrize("item", ["NONE", "n/a", "Unknown", "(not set)"])
+def test_an_item_that_stands_for_none_gets_a_warning(caplog, item):
+    log = orders(product=["tea", "jam", "bun", "pie"] * 95 + [item] * 20)
+    renbi.load(log)
+    (warning,) = caplog.messages
+    assert f"--where 'product!={item}'" in warning
+
+
+def test_a_best_seller_may_be_item_zero(caplog):
+    renbi.load(orders(product=[0] * 300 + list(range(100))))
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("names", "advice"),
+    [
+        (["Till", "Transaction", "Item", "Shop"], "--user-column Transaction"),
+        (["Ward", "patient no", "Item", "Shop"], "--user-column 'patient no'"),
+        (["user", "order_id", "dish_id", "Shop"], "--item-column dish_id"),
+    ],
+)
+def test_a_refusal_names_the_likely_column(names, advice):
+    with pytest.raises(renbi.RenbiError, match=f"such as {advice}"):
+        renbi.load(orders(x=1, y=2).set_axis(names, axis=1))
+
+
+def test_a_course_is_an_item_unless_something_else_is():
+    for names in (["UserID", "CourseID", "TeacherID"], ["user", "recipe", "course"]):
+        assert len(renbi.load(orders(x=1).set_axis(names, axis=1)).items) == 23
+
+
+def test_a_word_among_the_ratings_can_be_left_out():
+    log = orders(rating=["4"] * 399 + ["Great"])
+    with pytest.raises(renbi.RenbiError, match="--missing Great"):
+        renbi.load(log)
+    assert renbi.load(log, missing="Great").links.nnz == 399

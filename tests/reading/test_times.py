@@ -186,7 +186,7 @@ def test_spellings(log, times):
     ("times", "message"),
     [
         (["4", "soon", "5"], "line 3, 'soon' is no date"),
-        (["4", "NaN", ""], "line 3 has none (2 of 3 rows)"),
+        (["4", "NaN", ""], "(2 of 3 rows)"),
         (["2023-01-15", "2023-02-29"], "line 3, '2023-02-29' is a day or a time that does not"),
         (["15/01/23", "31/02/24", "20/06/23"], "line 3, '31/02/24'"),
         (["24-01-15", "24-02-31", "24-01-02"], "line 3, '24-02-31'"),
@@ -292,7 +292,7 @@ def test_dates_and_clocks_without_a_header(save):
         ({"sold": EARLY_SECOND, "shipped": OTHER}, "any of 'sold', 'shipped'"),
         ({"last_login": EARLY_SECOND[:2] * 2}, "'last_login', which seems to describe the user"),
         ({"added": sorted(EARLY_SECOND * 2)}, "describe the item"),
-        ({"step": [2, 1, 3]}, "no column holds dates"),
+        ({"step": [2, 1, 3]}, "if there are any, pass --time-column"),
     ],
 )
 def test_in_doubt_the_flag_is_named(log, columns, message):
@@ -346,7 +346,7 @@ def test_bad_flags(log, hints, message):
 
 
 def test_times_can_be_ignored_or_marked_as_unknown(log):
-    assert "--time-column is none" in refusal(log(date=EARLY_SECOND), time_column="none")
+    assert "none were read" in refusal(log(date=EARLY_SECOND), time_column="none")
     assert "line 3 has none" in refusal(log(date=[17e8, 0, 18e8]), missing=0)
 
 

@@ -1,5 +1,7 @@
 """People say which rows count, and where the titles are."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -7,7 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import renbi
 from renbi import RenbiError, load
+from renbi.cli import main
 from renbi.reading import Hints, ProbeHints, read
 from renbi.reading.files import unpacking
 
@@ -231,3 +235,49 @@ def test_true_and_false_are_ratings(save, table, truths):
 def test_but_not_among_stars(save, stars):
     with pytest.raises(RenbiError, match="'F' is not a number"):
         load(save(f"user;item;rating\nann;tea;{stars}\nann;jam;F\n"))
+
+
+@pytest.mark.parametrize("ending", ["csv", "parquet", "xlsx", "jsonl"])
+@pytest.mark.parametrize(
+    ("values", "typed"),
+    [
+        ([2.5, 2.05], ["2.50", "2,5", "+2.5", "25e-1"]),
+        (
+            pd.to_datetime(["2011-01-02 00:00", "2011-01-02 09:30"]),
+            ["2011-01-02", "2011-01-02T00:00"],
+        ),
+        ([date(2011, 1, 2), date(2011, 2, 1)], ["2011-01-02", "2011-01-02T00:00"]),
+    ],
+)
+def test_a_number_or_a_date_matches_by_its_value(tmp_path, ending, values, typed):
+    log = pd.DataFrame({"user": ["ann", "bo"], "item": "tea", "x": values})
+    path = tmp_path / f"log.{ending}"
+    if ending == "jsonl":
+        log.to_json(path, orient="records", lines=True, date_format="iso")
+    else:
+        getattr(log, "to_excel" if ending == "xlsx" else f"to_{ending}")(path, index=False)
+    for value in typed:
+        assert renbi.load(path, where=f"x={value}").users.tolist() == ["ann"]
+
+
+@pytest.mark.parametrize("codes", [["007", "7"], ["9007199254740993", "9007199254740992"]])
+def test_codes_are_no_numbers(codes):
+    log = pd.DataFrame({"user": ["ann", "bo"], "item": "tea", "x": codes})
+    assert renbi.load(log, where=f"x={codes[0]}").users.tolist() == ["ann"]
+
+
+def test_a_columns_number_means_the_sources_column_in_a_probe(tmp_path, capsys):
+    rows = np.arange(300)
+    log = pd.DataFrame({"a": rows % 17, "b": rows % 19, "note": "x", "event": "buy"})
+    log.loc[::3, "event"] = "view"
+    log[:240].to_csv(tmp_path / "log.csv", index=False)
+    words = ["--where", "4!=view", "--user-column", "1", "--item-column", "2", "--method", "nbi"]
+    results = []
+    for order in (list(log), list(log)[::-1]):
+        log[240:][order].to_csv(tmp_path / "probe.csv", index=False)
+        main(
+            ["evaluate", str(tmp_path / "log.csv"), "--probe", str(tmp_path / "probe.csv"), *words]
+        )
+        results.append(capsys.readouterr())
+    assert results[0] == results[1]
+    assert "20 by --where" in results[1].err

@@ -17,7 +17,6 @@ import nbformat
 import pandas as pd
 
 from renbi import RenbiError, __version__, load
-from renbi.reading import checksum
 from renbi.runtime.cores import threads
 from renbi_book import scratch
 from renbi_book.inputs import contents, recorded
@@ -63,7 +62,9 @@ class Source:
             "parameters": {name: study.parameters[name] for name in _USED},
         }
         if PLANS[self.key].is_benchmark:
-            facts["test_sha256"] = checksum(self._part("test"))
+            facts["test_sha256"] = Study(
+                dataset=self._part("test"), hints={"layout": "lists"}
+            ).checksum
         return facts
 
     def rows_of(self, experiment: Callable[..., pd.DataFrame]) -> pd.DataFrame:

@@ -2,7 +2,9 @@
 
 import json
 import shutil
-from contextlib import suppress
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from renbi.errors import RenbiError
@@ -60,6 +62,23 @@ def check_destination(html: Path) -> None:
         raise RenbiError(f"cannot write to {folder}: {error.strerror}") from None
 
 
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C and its like wait until short work, which must not be left half done, is over."""
+    received = []
+    previous = {
+        number: signal.signal(number, lambda own, _: received.append(own))
+        for number in interrupts.STOPS
+    }
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+    for own in received:
+        signal.raise_signal(own)
+
+
 def publish(built: Path, html: Path) -> None:
     """Exchange our old files for the new ones, or leave the old site whole.
 
@@ -72,7 +91,7 @@ def publish(built: Path, html: Path) -> None:
     if (html / MANIFEST).exists():
         outdated.append(MANIFEST)
     html.mkdir(parents=True, exist_ok=True)
-    with interrupts.deferred(), scratch.folder(html) as work:
+    with _uninterrupted(), scratch.folder(html) as work:
         new, old = work / "new", work / "old"
         shutil.copytree(built, new)
         moves = [(html / name, old / name) for name in outdated]

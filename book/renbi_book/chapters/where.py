@@ -64,7 +64,7 @@ def best_when_thinned(study: Study, quarter: pd.DataFrame) -> None:
 
 def _panel(study: Study, thinned: pd.DataFrame, rows: pd.DataFrame, metric: str) -> Figure:
     path = findings.thinning_path(thinned, metric)
-    points = between(rows, "RE-NBI", "NBI", metric).set_index("data")
+    points = margins.with_ends(between(rows, "RE-NBI", "NBI", metric)).set_index("data")
     title, y = MEASURES[metric][0], "% better than NBI"
     return scatter.labelled(points, path, f"{study.label}, thinned", title, y, VOTES_LINE)
 
@@ -77,7 +77,8 @@ def every_data_set(
         [_panel(study, thinned, rows, metric) for metric in MEASURED],
         f"RE-NBI's gain on each data set, with a = {sets[0].parameters['a']:g}. The points are "
         "recorded, with 95% intervals over the users. The orange path is the thinning above, and "
-        f"the dashed line is at {VOTES_LINE} votes. The next table has every point by name.",
+        f"the dashed line is at {VOTES_LINE} votes. The next table has every point by name."
+        + margins.caveat(rows),
         "votes",
         "A labelled point for each data set, and the path of the thinning.",
         rows[rows["rival"] == "NBI"],
@@ -140,7 +141,8 @@ def trimmed(sets: Sequence[Recorded], frames: Frames) -> None:
             }
             for (data, share, least), own in rows.groupby(["data", "share", "least"], sort=False)
         ),
-        "RE-NBI's gain over NBI on the trimmed sets. Recorded, with 95% intervals.",
+        "RE-NBI's gain over NBI on the trimmed sets. Recorded, with 95% intervals."
+        + margins.caveat(rows),
         "trims",
         rows,
         folded="Every trimmed set",

@@ -5,7 +5,6 @@ import pandas as pd
 from renbi.models.base import Model
 from renbi_book.showing import page, paired
 from renbi_book.showing.metrics import at
-from renbi_book.wording import listing
 
 
 def reasons(table: pd.DataFrame, best: pd.Series) -> None:
@@ -21,7 +20,5 @@ def worth(rows: pd.DataFrame) -> None:
     page.write(f"The ranking score is {plain:.3f} with NBI and {tuned:.3f} with RE-NBI. {moral}")
 
 
-def served(ndcg: dict[str, float], model: Model, lists: pd.DataFrame) -> None:
-    scores = listing(f"{score:.3f} with `{method}`" for method, score in ndcg.items())
-    page.write(f"On the hidden purchases, nDCG is {scores}. So we serve `{model.name}`.")
-    page.table(lists, "Two customers' lists. The data is synthetic.", "served")
+def chosen_lists(model: Model, lists: pd.DataFrame) -> None:
+    page.table(lists, f"Two customers' lists from {model.name}. The data is synthetic.", "served")

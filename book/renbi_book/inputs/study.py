@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from renbi.network import Network
-from renbi.reading import Hints, Rows, checksum, read
+from renbi.reading import Hints, Rows, read
 from renbi.reading.loading import threshold, to_network
 from renbi.runtime.text import printable
 from renbi.splitting import Split, splits
 from renbi_book import paper, trace
-from renbi_book.inputs import sampling
+from renbi_book.inputs import identity, sampling
 from renbi_book.inputs.recorded import Recorded
 from renbi_book.parameters import PARAMETERS, checked
 
@@ -47,7 +47,7 @@ class Study:
 
     @cached_property
     def checksum(self) -> str:
-        return checksum(self.parameters["dataset"])
+        return identity.checksum(self.rows)
 
     @property
     def rule(self) -> str:

@@ -2,11 +2,16 @@
 
 from typing import Any
 
-from renbi.reading.datasets.netflix import SeededPath
 from renbi.runtime.text import printable
 from renbi_book.released.study import Study
 from renbi_book.showing.page import banner, check, figure, note, table, write  # noqa: F401
 from renbi_book.wording import listing, minus, number, spread  # noqa: F401
+
+
+class SeededPath(str):
+    """A path to the Prize files that brings the seed of its draw, since `load` takes none."""
+
+    seed = 0
 
 
 def begin(notebook: dict[str, Any]) -> Study:

@@ -23,6 +23,7 @@ _RETIRED = {
     "time": "results whole_field gain_in_time weightings fair_rivals second_power earlier",
     "verdicts": "claims",
     "where": "thinning trims",
+    "your_data": "served",
 }
 
 

@@ -42,8 +42,9 @@ def figure(rows: pd.DataFrame, rival: str, metrics: Sequence[str], lead: str, na
     panels = []
     for metric in metrics:
         margins = pd.DataFrame({m: percent_better(rows, m, rival, metric) for m in order})
-        widths, x = margins.apply(half_width), f"% better than {rival}"
-        panels.append(plots.intervals(margins.mean(), widths, MEASURES[metric][0], x))
+        means, widths = margins.mean(), margins.apply(half_width)
+        title, x = MEASURES[metric][0], f"% better than {rival}"
+        panels.append(plots.intervals(means, means - widths, means + widths, title, x))
     bars = (
         "Bars are 95% intervals, paired by split."
         if rows["split"].nunique() > 1

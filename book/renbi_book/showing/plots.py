@@ -159,13 +159,19 @@ def heat_map(
 
 
 @styled
-def intervals(means: pd.Series, half_widths: pd.Series, title: str, x: str) -> Figure:
+def intervals(means: pd.Series, lows: pd.Series, highs: pd.Series, title: str, x: str) -> Figure:
     """A point and its interval for each name, the first on top, beside a line at zero."""
     figure, axes = panel(title, x, "")
     figure.set_figheight(1.2 + 0.24 * len(means))
     places = np.arange(len(means))[::-1]
     axes.axvline(0, color=GREY, linewidth=1)
-    axes.errorbar(means, places, xerr=half_widths.fillna(0), fmt="o", color=BLUE, ms=4, capsize=3)
+    below, above = (side.clip(lower=0).fillna(0) for side in (means - lows, highs - means))
+    finite = [side.replace(np.inf, 0) for side in (below, above)]
+    axes.errorbar(means, places, xerr=finite, fmt="o", color=BLUE, ms=4, capsize=3)
+    edges = axes.set_xlim(axes.get_xlim())  # an endless interval runs to these
+    for side, edge in zip((below, above), edges, strict=True):
+        endless = np.isinf(side).to_numpy()
+        axes.hlines(places[endless], means[endless], edge, color=BLUE)
     axes.set_yticks(places, means.index)
     axes.set_ylim(-0.6, len(means) - 0.4)
     return figure

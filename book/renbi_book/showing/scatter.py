@@ -24,8 +24,7 @@ def labelled(
     axes.axvline(mark, color=GREY, linestyle="--", linewidth=0.9)
     axes.plot(path["votes"].clip(lower=1), path["percent"], ".-", color=ORANGE, label=path_name)
     for point in points.itertuples():
-        ends = point.percent - point.half_width, point.percent + point.half_width
-        axes.plot([point.votes] * 2, ends, color=BLUE, linewidth=1)
+        axes.plot([point.votes] * 2, [point.low, point.high], color=BLUE, linewidth=1)
     axes.scatter(points["votes"], points["percent"], s=16, color=BLUE, zorder=3)
     votes = pd.concat([points["votes"], path["votes"]]).clip(lower=1)
     axes.set_xscale("log")

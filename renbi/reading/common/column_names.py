@@ -15,6 +15,8 @@ _ITEMS = (
     "item product movie film book artist song track album game article object video anime "
     "recipe business sku prod stock"
 )
+_LESSER_ITEMS = "course"  # beside a recipe or a title, it only describes the item
+_BASKETS = "transaction order invoice receipt basket ticket session visit"  # may stand in for users
 _RATINGS = "stars score overall reviewscore rate"
 _COUNTS = "weight plays playcount listencount count"  # ratings, where there are no others
 _TIMES = "date createdat ratedat"
@@ -34,6 +36,10 @@ _ITEM_TITLES = _joined(_ITEMS, ("name", "title")) | set(_TITLES.split())
 _DESCRIPTIONS = _joined("item product stock", ("description", "desc")) | {"description"}
 _OFFER_IDS = _ids("listing variant offer")  # only ever advised, since an item may have several
 _KINDS = _joined("event action behavior behaviour interaction activity", ("", "type", "name"))
+_FAILURE = re.compile(
+    r"(is|was|order|payment|fully)?(cancel+(ed|ation)?|refund(ed)?|return(ed)?|fail(ed|ure)?|"
+    r"void(ed)?|declined|rejected|reversed|chargeback|abandoned)"
+)
 _QUANTITY = re.compile(r"(item|lineitem|product|order|net)?(quantity|qty|units|pcs)(ordered|sold)?")
 
 # For each role, sets of names from the surest to the least sure.
@@ -47,6 +53,8 @@ _NAMES = {
         _ids(_ITEMS) | {"iid", "asin", "isbn", "sku"},
         _joined(_ITEMS, ("", "s")) - {"stock"},
         _ITEM_TITLES,
+        _ids(_LESSER_ITEMS),
+        _joined(_LESSER_ITEMS, ("", "s", "name", "title")),
     ],
     "rating": [
         {"rating", "ratings"},
@@ -61,6 +69,7 @@ _NAMES = {
         {"time"},
     ],
     "title": [_ITEM_TITLES, {"name"}],
+    "basket": [_ids(_BASKETS), _joined(_BASKETS, [""])],
     "description": [_DESCRIPTIONS],  # the title, where there is no other
 }
 _SURE = _joined("user customer item product rating timestamp email username quantity price", [""])
@@ -119,13 +128,16 @@ def is_id_of(name: str, other: str) -> bool:
     return plain(name) in _ids(plain(other))
 
 
+def ends_as_id(name: str) -> bool:
+    return plain(name).endswith((*_ID, "sku", "email"))
+
+
 def ids_first(names: Sequence[str]) -> list[str]:
     """`productSKU` and `visitId` go before `productPrice`, and that before `country`."""
 
     def unlikeliness(name: str) -> tuple[bool, bool]:
-        ends_as_id = plain(name).endswith((*_ID, "sku", "email"))
         has_owner = any(stem in plain(name) for stem in f"{_USERS} {_ITEMS}".split())
-        return not ends_as_id, not has_owner
+        return not ends_as_id(name), not has_owner
 
     return sorted(names, key=unlikeliness)
 
@@ -158,6 +170,15 @@ def names_units_sold(name: str) -> bool:
 
 def names_a_kind(name: str) -> bool:
     return plain(name) in _KINDS
+
+
+def names_a_status(name: str) -> bool:
+    """True for `order_status`, and for `is_refunded`."""
+    return plain(name).endswith(("status", "state")) or tells_of_failure(name)
+
+
+def tells_of_failure(text: str) -> bool:
+    return bool(_FAILURE.fullmatch(plain(text)))
 
 
 def names_an_opinion(name: str) -> bool:

@@ -116,9 +116,11 @@ class Hints:
         return {self.missing, *exact, *(text.replace(".", ",") for text in exact)}
 
 
+@dataclass(frozen=True)
 class ProbeHints(Hints):
     """A source's hints, for its probe: that needs no titles, and may lack a condition's column."""
 
+    source_names: tuple[str, ...] = ()  # of its columns
     of_probe = True
 
 

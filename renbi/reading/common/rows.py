@@ -33,7 +33,8 @@ class Rows:
     doubts: tuple[str, ...] = ()  # what is implausible, if the rows are a whole log
     doubts_of_default_rule: tuple[str, ...] = ()  # those that a minimum rating settles
     of_matrix: bool = False  # the rows are an array's entries
-    why_no_times: str = ""  # the rest of "a job needs times, but ..."
+    why_no_times: str = ""  # if there seem to be dates: the rest of "a job needs times, but ..."
+    names: tuple[str, ...] = ()  # of the columns
 
     def zero_is_blank(self) -> bool:
         """Whether 0 means no entry: in a matrix, even one that is written out a cell to a row."""

@@ -7,6 +7,8 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 from renbi.errors import RenbiError, notices
 from renbi.reading.common.faults import Fault, blaming, quoted, shown
 from renbi.reading.datasets.titles import catalogue_beside
@@ -24,19 +26,7 @@ _LONGEST_DOWNLOAD = 2**25  # the archive has 5 MB
 
 
 def data_folder() -> Path:
-    from platformdirs import user_cache_path
-
     return Path(os.environ.get("RENBI_DATA") or user_cache_path("renbi")).expanduser()
-
-
-def sha256(files: list[File]) -> str:
-    """The checksum of the files' stored bytes, one after another."""
-    digest = hashlib.sha256()
-    for file in files:
-        with opened(file) as stream:
-            while block := stream.read(2**20):
-                digest.update(block)
-    return digest.hexdigest()
 
 
 def movielens_files() -> tuple[File, File | None]:
@@ -76,7 +66,9 @@ def _local_copy(folder: Path) -> tuple[File, File | None] | None:
                 if not path.is_file():
                     continue
                 file = ratings_in(open_zip(path))[0] if path.suffix == ".zip" else path
-                if sha256([file]) != RATINGS_SHA256:
+                with opened(file) as stream:
+                    ratings = stream.read(_LONGEST_DOWNLOAD)
+                if hashlib.sha256(ratings).hexdigest() != RATINGS_SHA256:
                     raise Fault("it is cut off or is not MovieLens-100K (the checksum differs)")
                 return file, _catalogue(file)
         except RenbiError as error:

@@ -22,12 +22,6 @@ _LINE = r"(?:[0-9]{1,9}:|[0-9]{1,9},[1-5],[0-9]{4}-[0-9]{2}-[0-9]{2})?"
 _TYPES = {"user": pa.int32(), "rating": pa.int8(), "date": pa.string()}
 
 
-class SeededPath(str):
-    """A path to the Prize files that brings the seed of its draw, since `load` takes none."""
-
-    seed = 0
-
-
 def begins_as_netflix(file: File) -> bool:
     start = next(byte_blocks(file, 256), b"")
     return bool(re.match(rb"(\xef\xbb\xbf)?(\d+:\s+)+\d+,\d,\d{4}-", start))

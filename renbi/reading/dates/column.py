@@ -95,11 +95,9 @@ def _one_by_one(cells: pa.Array, numbers: np.ndarray) -> np.ndarray:
             seconds[texts] = seconds_of_dates(as_text(cells.take(texts)))
         kinds["dates"] = texts[0]
     if len(others := np.flatnonzero(np.isnan(seconds))):
+        if len(bad := others[~packed[others]]):
+            raise BadTime(bad, f"is no date, unlike the other cells: {OR_FORMAT}")
         with _among(others):
-            if not packed[others].all():
-                raise BadTime(
-                    packed[others].argmin(), f"is no date, unlike the other cells: {OR_FORMAT}"
-                )
             seconds[others] = seconds_of_dates(as_digits(numbers[others]))
         kinds["the digits of dates"] = others[0]
     if len(kinds) > 1:
@@ -123,7 +121,7 @@ def _among(places: np.ndarray) -> Iterator[None]:
     try:
         yield
     except BadTime as bad:
-        raise BadTime(places[bad.at], str(bad)) from None
+        raise BadTime(places[bad.places], str(bad)) from None
 
 
 def _by_pattern(cells: pa.Array, pattern: str) -> np.ndarray:
@@ -140,15 +138,15 @@ def _by_pattern(cells: pa.Array, pattern: str) -> np.ndarray:
         return seconds
     misfit = f"does not fit --time-format {quoted(pattern)}: correct the one or the other"
     if not (order := _order_in(pattern, texts[:_SAMPLE])):
-        raise BadTime(strays[0], misfit)
+        raise BadTime(strays, misfit)
     has_zone = re.search("%[zZ]", pattern) or ZONES.keys() & re.findall("[A-Z]{3,}", pattern)
     beside_zones = bool(has_zone) and len(strays) < len(texts)
     try:
         seconds[strays] = seconds_of_dates(texts.take(strays), order, beside_zones)
     except BadZone as bad:
-        raise BadTime(strays[bad.at], str(bad)) from None
+        raise BadTime(strays[bad.places], str(bad)) from None
     except BadTime as bad:
-        raise BadTime(strays[bad.at], misfit) from None
+        raise BadTime(strays[bad.places], misfit) from None
     return seconds
 
 

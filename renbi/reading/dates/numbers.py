@@ -1,5 +1,7 @@
 """What numbers in a column of times stand for: a count since an epoch, or a date's digits."""
 
+from datetime import UTC, datetime
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -45,6 +47,14 @@ def in_seconds(numbers: np.ndarray) -> tuple[np.ndarray, dict[str, np.intp]]:
             seconds[fits] = (numbers[fits] - start) / per_second
             units[unit] = fits.argmax()
     return seconds, units
+
+
+def moment_in_words(moment: float, times: np.ndarray) -> str:
+    """One of a log's times, as a date if it and the log's middle can be dates in one unit."""
+    seconds, units = in_seconds(np.array([moment, np.median(times)]))
+    if len(units) != 1 or np.isnan(seconds).any():
+        return f"the time {moment:.15g}"
+    return datetime.fromtimestamp(seconds[0], UTC).strftime("%Y-%m-%d %H:%M").removesuffix(" 00:00")
 
 
 def are_packed(numbers: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -14,17 +15,18 @@ DAY = 86_400
 
 _YEAR = 365 * DAY
 _CHUNK_ROWS = 2**15  # few enough to stay in the cache
+_MOST_UNKNOWN = 10_000  # shapes in one complaint; a column of prose has one for each row
 # The days from 1970 to the first of each month, from the year 0 to the year 10000.
 _MONTH_STARTS = np.arange("0000-01", "10000-02", dtype="M8[M]").astype("M8[D]").astype(np.int32)
 OR_FORMAT = "correct it, or give its pattern with --time-format"
 
 
 class BadTime(Exception):
-    """The cell at this place of its column gives no time. The message goes on from the cell."""
+    """The cells at these places of a column give no time. The message goes on from the first."""
 
-    def __init__(self, at: int | np.integer, cause: str) -> None:
+    def __init__(self, places: np.ndarray, cause: str) -> None:
         super().__init__(cause)
-        self.at = int(at)
+        self.places = places
 
 
 class BadZone(BadTime):
@@ -56,7 +58,7 @@ def seconds_of_dates(
     """
     readings = {name: np.full(len(cells), np.nan) for name in ([order] if order else ORDERS)}
     unsettled = np.zeros(len(cells), bool)
-    zones: dict[str, int] = {}  # each with a cell that has it
+    zones: dict[str, list[np.ndarray]] = {}  # each with the places of its cells
     turned = []  # the places of cells like 24-Jan-31, and their seconds with the year first
     for rows, spelling in _by_spelling(cells):
         characters = _characters(cells.take(rows)).reshape(len(rows), -1)
@@ -71,7 +73,7 @@ def seconds_of_dates(
                 readings[name][rows] = seconds
         unsettled[rows] = not spelling.is_settled
         if spelling.clock[0] != 0:
-            zones.setdefault(spelling.zone, rows[0])
+            zones.setdefault(spelling.zone, []).append(rows)
     _check_zones(zones, cells, beside_zones)
     if order or not unsettled.any():
         readings = dict([readings.popitem()])
@@ -101,9 +103,13 @@ def _by_spelling(cells: pa.Array) -> Iterator[tuple[np.ndarray, Spelling]]:
     shapes = shapes.dictionary_encode()
     codes = shapes.indices.to_numpy().astype(np.min_scalar_type(len(shapes.dictionary)))
     places, start = codes.argsort(kind="stable"), 0
+    unknown = (at for at, shape in enumerate(shapes.dictionary) if not spelling_of(shape.as_py()))
+    if some := list(islice(unknown, _MOST_UNKNOWN)):
+        bad = np.flatnonzero(np.isin(codes, some))
+        raise BadTime(bad, f"is no date that renbi knows: {OR_FORMAT}")
     for shape, end in zip(shapes.dictionary, np.bincount(codes).cumsum(), strict=True):
-        if not (spelling := spelling_of(shape.as_py())):
-            raise BadTime(places[start], f"is no date that renbi knows: {OR_FORMAT}")
+        spelling = spelling_of(shape.as_py())
+        assert spelling
         for first in range(start, end, _CHUNK_ROWS):
             yield places[first : min(first + _CHUNK_ROWS, end)], spelling
         start = end
@@ -152,19 +158,19 @@ def _time_of_day(characters: np.ndarray, spelling: Spelling) -> np.ndarray:
     return np.where(exists, seconds + offset if spelling.zone == "-" else seconds - offset, np.nan)
 
 
-def _check_zones(zones: dict[str, int], cells: pa.Array, beside_zones: bool) -> None:
+def _check_zones(zones: dict[str, list[np.ndarray]], cells: pa.Array, beside_zones: bool) -> None:
     """An unknown zone does no harm if it is the only one."""
-    for zone, at in zones.items():
+    for zone, places in zones.items():
         if zone not in (*ZONES, "+", "-", "") and (len(zones) > 1 or beside_zones):
             # %Z knows places, such as Asia/Tokyo, but not IST.
             by_name = ", or pass a --time-format with %Z for its name" if "/" in zone else ""
             raise BadZone(
-                at,
+                np.concatenate(places),
                 f"is in the zone {quoted(zone)}, which renbi cannot place among the others: write "
                 f"it as an offset, such as +05:30{by_name}",
             )
     if "" in zones and any(ZONES.get(zone) != 0 for zone in zones if zone):
-        doubt(f"times with no zone, such as {quoted(cells[zones['']])}, are taken as UTC")
+        doubt(f"times with no zone, such as {quoted(cells[zones[''][0][0]])}, are taken as UTC")
 
 
 def _doubt_swaps(seconds: np.ndarray, unsettled: np.ndarray, cells: pa.Array) -> None:
@@ -222,16 +228,16 @@ def _the_one_reading(readings: dict[str, np.ndarray], cells: pa.Array) -> np.nda
     gaps = {name: np.isnan(seconds) for name, seconds in readings.items()}
     sound = [name for name in readings if not gaps[name].any()]
     if not sound:
-        at = min(gaps.values(), key=np.count_nonzero).argmax()
-        if all(gap[at] for gap in gaps.values()):
-            raise BadTime(at, f"is a day or a time that does not exist: {OR_FORMAT}")
-        raise BadTime(at, "has its day and month in another order than other rows: correct it")
+        bad = np.flatnonzero(min(gaps.values(), key=np.count_nonzero))
+        if all(gap[bad[0]] for gap in gaps.values()):
+            raise BadTime(bad, f"is a day or a time that does not exist: {OR_FORMAT}")
+        raise BadTime(bad, "has its day and month in another order than other rows: correct it")
     best = readings[sound[0]]
     for name in sound[1:]:
         if not np.array_equal(best.argsort(kind="stable"), readings[name].argsort(kind="stable")):
-            at = (best != readings[name]).argmax()
-            choices = (f"--time-format {_pattern(cells[at].as_py(), n)!r}" for n in sound)
-            raise BadTime(at, f"can be read in more than one way: pass {' or '.join(choices)}")
+            bad = np.flatnonzero(best != readings[name])
+            choices = (f"--time-format {_pattern(cells[bad[0]].as_py(), n)!r}" for n in sound)
+            raise BadTime(bad, f"can be read in more than one way: pass {' or '.join(choices)}")
     return best
 
 

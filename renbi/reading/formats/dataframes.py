@@ -17,7 +17,7 @@ from renbi.reading.common.column_names import (
 from renbi.reading.common.faults import Fault, NoRows
 from renbi.reading.common.hints import Hints
 from renbi.reading.formats.header import SAMPLE_ROWS, Head, Record
-from renbi.reading.formats.table import Batch, Table
+from renbi.reading.formats.table import Batch, Table, is_kind
 
 BATCH_ROWS = 2**20
 
@@ -59,7 +59,7 @@ def _cells(role: str, column: pd.Series) -> pa.Array:
         if column.dtype.kind == "f" and column.dtype.itemsize == 4:
             return pa.array(column.to_numpy("f4", na_value=np.nan)).cast(pa.string()).cast("f8")
         return pa.array(column.to_numpy(float, na_value=np.nan))
-    if role in ("title", "quantity", "kind"):
+    if role in ("title", "quantity") or is_kind(role):
         try:
             return _texts(column)
         except Fault:  # they may hold lists, and no link depends on them

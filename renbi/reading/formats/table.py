@@ -16,6 +16,11 @@ Batch = tuple[np.ndarray, dict[str, pa.Array]]  # each row's line, and the cells
 _CHUNK_CELLS = 2**18
 
 
+def is_kind(role: str) -> bool:
+    """Several columns may say what happened in a row. Their roles are "kind 3" and the like."""
+    return role.startswith("kind ")
+
+
 def batch_of(records: list[Record], at: dict[str, int]) -> Batch:
     cells = {role: pa.array([row[at[role]] for _, row in records], pa.string()) for role in at}
     return np.array([line for line, _ in records], np.int64), cells

@@ -8,11 +8,13 @@ from renbi.reading.common.column_names import (
     candidates,
     is_id_of,
     names_a_kind,
+    names_a_status,
     names_units_sold,
     plain,
+    tells_of_failure,
 )
 from renbi.reading.common.faults import Fault, as_typed, doubt, listed_columns, quoted
-from renbi.reading.common.hints import Condition, Hints, is_none
+from renbi.reading.common.hints import Condition, Hints, ProbeHints, is_none
 from renbi.reading.formats.header import Head
 from renbi.reading.layouts.guessing import choose_by_name, choose_by_position
 from renbi.reading.layouts.time_columns import TimeChoice, choose_time
@@ -42,9 +44,7 @@ def choose_columns(head: Head, hints: Hints, with_times: bool) -> Columns:
         choose_by_name(at, head, head.names, with_ratings)
     else:
         choose_by_position(at, head, with_ratings)
-    time = TimeChoice("--time-column is none")
-    if "time" not in ignored:
-        time = choose_time(at, head, asked="time" in given)
+    time = TimeChoice() if "time" in ignored else choose_time(at, head, asked="time" in given)
     # Descriptions and quantities come last, so that they keep no column from another role.
     descriptions = _descriptions(head, at)
     described = bool(descriptions) and "title" not in at
@@ -63,8 +63,7 @@ def choose_columns(head: Head, hints: Hints, with_times: bool) -> Columns:
         quantities = [column for column in free if names_units_sold(head.names[column])]
         if quantities:
             at["quantity"] = quantities[0]  # only to count the returns
-    if kinds := [column for column in unread if _holds_kinds(head, column)]:
-        at["kind"] = kinds[0]  # only to count the kinds of event
+    at |= {f"kind {column}": column for column in unread if _holds_kinds(head, column)}  # to count
     named = any(role in given or candidates(role, head.names or []) for role in ("user", "item"))
     return Columns(
         at,
@@ -91,21 +90,23 @@ def _descriptions(head: Head, at: dict[str, int]) -> list[int]:
 
 
 def _holds_kinds(head: Head, column: int) -> bool:
-    """Whether the column says what happened in each row, such as a view or a purchase."""
+    """Whether the column says what happened in each row, such as a view or a refund."""
     kinds = set(head.filled(column))
-    are_ticks = set(map(entry_of, kinds)) <= {"", "1", "1.0"}  # as under the genre Action
-    if are_ticks or len(kinds) > _MOST_KINDS:
+    name = head.names[column] if head.names else ""
+    if len(kinds) > _MOST_KINDS:
         return False
-    return (
-        bool(head.names and names_a_kind(head.names[column])) or share(map(is_event, kinds)) > 0.5
-    )
+    if names_a_status(name) or any(map(tells_of_failure, kinds)):
+        return True
+    are_ticks = set(map(entry_of, kinds)) <= {"", "1", "1.0"}  # as under the genre Action
+    return not are_ticks and (names_a_kind(name) or share(map(is_event, kinds)) > 0.5)
 
 
 def _conditions(head: Head, hints: Hints) -> dict[int, list[Condition]]:
     by_column: dict[int, list[Condition]] = {}
     for condition in hints.conditions:
         try:
-            column = locate("--where", condition.column, head.names, head.width)
+            wanted = _as_in_source(condition.column, hints) if head.names else condition.column
+            column = locate("--where", wanted, head.names, head.width)
         except Fault:
             if not hints.of_probe:
                 raise
@@ -115,6 +116,13 @@ def _conditions(head: Head, hints: Hints) -> dict[int, list[Condition]]:
         else:
             by_column.setdefault(column, []).append(condition)
     return by_column
+
+
+def _as_in_source(column: str, hints: Hints) -> str:
+    """In a probe, a flag's number means the column that has that number in the source."""
+    names = hints.source_names if isinstance(hints, ProbeHints) else ()
+    name = {str(at): name for at, name in enumerate(names, 1)}.get(column, "")
+    return name if name and names.count(name) == 1 and not name.isdecimal() else column
 
 
 def refuse_column_hints(hints: Hints, source: str) -> None:
@@ -140,6 +148,8 @@ def _asked_for(head: Head, hints: Hints, with_times: bool) -> tuple[dict[str, in
         if role in ("rating", "time", "title") and is_none(column):
             ignored.add(role)
             continue
+        if (name := _as_in_source(str(column), hints)) in (head.names or ()):
+            column = name
         try:
             at[role] = locate(f"--{role}-column", str(column), head.names, head.width)
         except Fault:

@@ -1,21 +1,38 @@
 """Which rows meet the conditions of --where."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from unicodedata import normalize
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from renbi.ids import are_whole_floats, composed
 from renbi.reading.common.faults import Fault, as_typed, listed
 from renbi.reading.common.hints import Condition
+from renbi.reading.dates.numbers import numbers_in
 from renbi.reading.formats.header import Head
 from renbi.reading.layouts.columns import Columns
 
 _NEEDLESS_ZEROS = r"^(-?[0-9]+)[.,]00?$"  # as in 5.0 or 5,00
 _FULL_STOP = r"(\pL)\.$"  # after a word
+_CODE = r"^-?0[0-9]|^-?[0-9]{16}"  # such as 007, or too long for a float to tell from the next
+_ISO_DATE = r"^[0-9]{4}-[0-9][0-9]-[0-9][0-9]"
+
+
+def _equal_in_value(texts: pa.Array, value: str) -> np.ndarray:
+    """Each format has its own way with 2.50, and with a date at midnight."""
+    cells = pa.concat_arrays([pa.array([value], texts.type), texts])
+    if re.match(_ISO_DATE, value):
+        dates = pc.if_else(pc.match_substring_regex(cells, _ISO_DATE), pc.utf8_upper(cells), "")
+        values = pd.to_datetime(dates.to_pandas(), format="ISO8601", utc=True, errors="coerce")
+    else:
+        are_codes = pc.match_substring_regex(cells, _CODE)
+        values = pd.Series(numbers_in(pc.if_else(are_codes, "", cells)))
+    return (values[1:] == values[0]).to_numpy()
 
 
 class RowFilter:
@@ -46,6 +63,8 @@ class RowFilter:
         barred = np.zeros(len(texts), bool)
         for condition, value in zip(conditions, values.to_pylist(), strict=True):
             matches = np.asarray(pc.equal(texts, value))
+            if column not in self._ids:
+                matches = matches | _equal_in_value(texts, value)
             if matches.any():
                 self._matched.add(condition)
             if condition.keeps:

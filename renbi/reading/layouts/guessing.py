@@ -15,8 +15,14 @@ from renbi.reading.common.cells import (
     is_time,
     share,
 )
-from renbi.reading.common.column_names import candidates, names_a_quantity, names_a_trait, plain
-from renbi.reading.common.faults import Fault, doubt, listed, listed_columns
+from renbi.reading.common.column_names import (
+    candidates,
+    ends_as_id,
+    names_a_quantity,
+    names_a_trait,
+    plain,
+)
+from renbi.reading.common.faults import Fault, as_typed, doubt, listed, listed_columns
 from renbi.reading.formats.header import Head
 from renbi.reading.layouts.time_columns import holds_dates, take_time_of_day
 
@@ -70,6 +76,10 @@ def _take_leftovers(at: dict[str, int], head: Head, names: list[str], used: set[
     measures = (_is_a_measure(head, column, names[column]) for column in free)
     if len(free) != len(roles) or at["user"] > at["item"] or any(measures):
         advice = f"if the table has such ids, pass {flags}"
+        baskets = candidates("basket", names, list(used))
+        ids = [column for column in free if ends_as_id(names[column]) and column not in baskets]
+        if likely := (baskets + ids if roles[0] == "user" else ids):
+            advice += f", such as --{roles[0]}-column {as_typed(names[likely[0]])}"
         if len(free) > 4 and "item" in roles:
             advice += _OR_LAYOUT
         raise Fault(f"{unnamed} among {listed_columns(names)}: {advice}")

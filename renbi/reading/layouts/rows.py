@@ -6,12 +6,12 @@ from dataclasses import replace
 from renbi.reading.common.faults import Fault, listed
 from renbi.reading.common.hints import Hints
 from renbi.reading.formats.header import Head
-from renbi.reading.formats.table import Table
+from renbi.reading.formats.table import Table, is_kind
 from renbi.reading.layouts.columns import choose_columns
 from renbi.reading.layouts.conditions import RowFilter
 from renbi.reading.layouts.selection import Selection
 
-_OPTIONAL = {"time", "clock", "title", "quantity", "kind"}  # roles on which no link depends
+_OPTIONAL = {"time", "clock", "title", "quantity"}  # no link depends on these, or on a kind
 
 
 class RowLayout:
@@ -60,6 +60,6 @@ class RowLayout:
         found = {
             role: head.names.index(name) for role, name in wanted.items() if name in head.names
         }
-        if at.keys() - found.keys() - _OPTIONAL:
+        if not all(map(is_kind, at.keys() - found.keys() - _OPTIONAL)):
             raise Fault(f"its columns, {listed(head.names)}, are not those of the first part")
         return found

@@ -8,8 +8,6 @@ from renbi.reading.formats.table import Batch
 from renbi.reading.layouts.conditions import RowFilter
 from renbi.reading.layouts.time_columns import TimeChoice
 
-_NO_TIME = TimeChoice("lists, baskets and matrices have none")
-
 
 @dataclass
 class Selection:
@@ -22,5 +20,5 @@ class Selection:
     dropped: Counter = field(default_factory=Counter)  # reason: rows left out
     header: tuple[str, str] = ("", "")  # the user's and item's columns, for rows that repeat it
     markers: set[str] = field(default_factory=set)  # for no entry, if the cells still hold any
-    time: TimeChoice = _NO_TIME
+    time: TimeChoice = field(default_factory=TimeChoice)
     filter: RowFilter | None = None

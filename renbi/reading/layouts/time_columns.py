@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from renbi.reading.common.cells import as_number, is_number
+from renbi.reading.common.cells import as_number, is_number, share
 from renbi.reading.common.column_names import (
     candidates,
     describes_an_id,
@@ -41,7 +41,7 @@ def choose_time(at: dict[str, int], head: Head, asked: bool) -> TimeChoice:
     if "time" not in at:
         events = events or keys
         if len(events) != 1:
-            return TimeChoice(_why_none(head, events, dates))
+            return TimeChoice(_why_none(at, head, events, dates))
         at["time"] = events[0]
         is_guess = not names_an_event(names[events[0]])
     elif events and _holds_clocks(head, at["time"]):
@@ -58,16 +58,26 @@ def _free(at: dict[str, int], head: Head) -> list[int]:
     return [column for column in range(head.width) if column not in at.values()]
 
 
-def _why_none(head: Head, events: list[int], dates: list[int]) -> str:
-    columns = ", ".join(map(head.label, events or dates))
+def _why_none(at: dict[str, int], head: Head, events: list[int], dates: list[int]) -> str:
+    numbers = [column for column in _free(at, head) if _may_count_time(head, column)]
+    columns = ", ".join(map(head.label, events or numbers or dates))
     if events:
         return f"it may be in any of {columns}: choose with --time-column"
+    if numbers:
+        return f"only the numbers in {columns} look like times: if they are, pass --time-column"
     if dates:
         return (
             f"the only dates, in {columns}, seem to describe the user or the item: if they are "
             "the rows' times, pass --time-column"
         )
-    return "no column holds dates or has a name such as timestamp: name one with --time-column"
+    return ""
+
+
+def _may_count_time(head: Head, column: int) -> bool:
+    """Unix times, or dates such as 20240131, under a name that does not say what they are."""
+    numbers = numbers_in(pa.array(head.filled(column)[:_ENOUGH], pa.string()))
+    fit = (numbers > DAY) & (np.isfinite(in_seconds(numbers)[0]) | are_packed(numbers))
+    return share(fit) > 0.9 and not describes_an_id(head.label(column))
 
 
 def _weigh_rival(head: Head, named: int, rival: int) -> bool:

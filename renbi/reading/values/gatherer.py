@@ -1,6 +1,6 @@
 """From batches of cells to Rows, with no Python object for each row."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -11,14 +11,14 @@ import pyarrow.compute as pc
 from renbi.reading.common.faults import Fault, as_typed
 from renbi.reading.common.hints import Hints
 from renbi.reading.common.rows import Rows
-from renbi.reading.formats.table import Batch
+from renbi.reading.formats.table import Batch, is_kind
 from renbi.reading.layouts.selection import Selection
 from renbi.reading.layouts.time_columns import TimeChoice
 from renbi.reading.values.ids import settled
 from renbi.reading.values.markers import marked, marked_rows
 from renbi.reading.values.places import Places
 from renbi.reading.values.ratings import ratings_of
-from renbi.reading.values.times import NoTimes, TimeCells, refuse_traits, row_times
+from renbi.reading.values.times import NoTimes, TimeCells, as_oldest, refuse_traits, row_times
 from renbi.reading.values.titles import Conflict, Titles
 from renbi.runtime.progress import progress
 
@@ -83,7 +83,7 @@ class Gatherer:
         self._titles = Titles()
         self.conflict: Conflict | None = None  # among the titles, once `rows` has chosen them
         self.returns = 0  # rows whose quantity is zero or negative
-        self.kinds: Counter = Counter()  # the rows of each kind of event
+        self.kinds: dict[str, Counter] = defaultdict(Counter)  # by role: the rows of each kind
 
     def add(self, selection: Selection) -> None:
         with progress(None, "reading", "rows") as bar:
@@ -136,9 +136,9 @@ class Gatherer:
             quantities = cells["quantity"].dictionary_encode()
             are_returns = pc.match_substring_regex(quantities.dictionary, _NOT_POSITIVE)
             self.returns += are_returns.take(quantities.indices).true_count
-        if "kind" in cells:
-            kinds, counts = pc.utf8_trim_whitespace(cells["kind"]).value_counts().flatten()
-            self.kinds.update(dict(zip(kinds.to_pylist(), counts.to_pylist(), strict=True)))
+        for role in filter(is_kind, cells):
+            kinds, counts = pc.utf8_trim_whitespace(cells[role]).value_counts().flatten()
+            self.kinds[role].update(dict(zip(kinds.to_pylist(), counts.to_pylist(), strict=True)))
 
     def rows(self, report: str, fuller: str | None) -> Rows:
         """The caller names the result. `fuller` is a column to offer if no row has an item."""
@@ -161,12 +161,12 @@ class Gatherer:
         if not self._dates.parts:
             return replace(rows, why_no_times=self._time.why_none)
         try:
-            times = row_times(self._dates, self._clocks, self._hints.time_format, keep)
+            times, fault = row_times(self._dates, self._clocks, self._hints.time_format, keep)
             if self._time.guessed:
                 refuse_traits(times, self._time.guessed, {"user": users, "item": items})
         except NoTimes as reason:
             return replace(rows, why_no_times=str(reason), columns=f"{report}, times not usable")
-        return replace(rows, times=times)
+        return replace(rows, times=as_oldest(times, fault))
 
 
 def _one_item_a_row(batch: Batch, hints: Hints) -> Batch:

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from renbi.reading.common.cells import TRUTHS, as_number, is_missing, is_number
-from renbi.reading.common.faults import Fault, quoted
+from renbi.reading.common.faults import Fault, as_typed, quoted
 
 
 def _rating(cell: str, decimal: str | None) -> float:
@@ -28,8 +28,9 @@ def _rating(cell: str, decimal: str | None) -> float:
         raise Fault(f"the rating {quoted(cell)} does not fit --decimal {decimal!r}")
     if not is_number(text) or not math.isfinite(as_number(text)):
         raise Fault(
-            f"the rating {quoted(cell)} is not a number: correct it, or choose another column "
-            "with --rating-column (none ignores ratings)"
+            f"the rating {quoted(cell)} is not a number: correct it, leave out such rows with "
+            f"--missing {as_typed(cell.strip())}, or choose another column with --rating-column "
+            "(none ignores ratings)"
         )
     return as_number(text)
 

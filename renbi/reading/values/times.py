@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from renbi.reading.common.cells import MISSING, ROUNDED
-from renbi.reading.common.faults import doubt, quoted
+from renbi.reading.common.faults import RARE, doubt, quoted
 from renbi.reading.dates.column import as_text, clocks_of, times_of
 from renbi.reading.dates.numbers import are_packed
 from renbi.reading.dates.text import BadTime
@@ -36,8 +36,13 @@ class TimeCells:
             cells = _as_numbers_or_text(cells)
         self.parts.append(as_text(cells).dictionary_encode() if _are_days(cells) else cells)
 
-    def read(self, parse: Callable[[pa.Array], np.ndarray], keep: np.ndarray) -> np.ndarray:
-        """The number that `parse` gives to each of the rows to keep."""
+    def read(
+        self, parse: Callable[[pa.Array], np.ndarray], keep: np.ndarray
+    ) -> tuple[np.ndarray, str]:
+        """The number that `parse` gives to each of the rows to keep.
+
+        A few rows may have none. Those get NaN, and the text says where the first is, and why.
+        """
         cells, which = self._joined()
         if len(which) < len(keep):
             raise NoTimes("only some of the table's parts have the column of times")
@@ -45,19 +50,28 @@ class TimeCells:
             used, which = np.unique(which[keep], return_inverse=True)
             cells = cells.take(used)
 
-        def place(at: int | np.integer) -> str:
-            return self._places.of(np.flatnonzero(keep)[(which == at).argmax()])
+        def first_of(bad: np.ndarray) -> tuple[np.intp, str]:
+            row = np.isin(which, bad).argmax()
+            return row, self._places.of(np.flatnonzero(keep)[row])
 
-        if (empty := _are_empty(cells)).any():
-            raise NoTimes(
-                f"{place(empty.argmax())} has none ({empty[which].sum():,} of {len(which):,} "
-                "rows): fill it in, delete the row, or choose another column with --time-column"
+        faults = {}  # by the first row that has each
+        usable = ~_are_empty(cells)
+        if not usable.all():
+            row, place = first_of(np.flatnonzero(~usable))
+            faults[row] = (
+                f"{place} has none: fill it in, or choose another column with --time-column"
             )
-        try:
-            return parse(cells)[which]
-        except BadTime as bad:
-            cell = quoted(as_text(cells[bad.at : bad.at + 1])[0], 100)
-            raise NoTimes(f"in {place(bad.at)}, {cell} {bad}") from None
+        while (lacking := np.count_nonzero(~usable[which])) <= RARE * len(which):
+            times = np.full(len(cells), np.nan)
+            try:
+                times[usable] = parse(cells.filter(usable))
+                return times[which], faults[min(faults)] if faults else ""
+            except BadTime as error:
+                bad = np.flatnonzero(usable)[error.places]
+                usable[bad] = False
+                row, place = first_of(bad[:1])
+                faults[row] = f"in {place}, {quoted(as_text(cells.take(bad[:1]))[0], 100)} {error}"
+        raise NoTimes(f"{faults[min(faults)]} ({lacking:,} of {len(which):,} rows)")
 
     def _joined(self) -> tuple[pa.Array, np.ndarray]:
         """The cells, with few repeats if they are text, and which of them each row has."""
@@ -100,24 +114,46 @@ def _are_empty(cells: pa.Array) -> np.ndarray:
 
 def row_times(
     dates: TimeCells, clocks: TimeCells, pattern: str | None, keep: np.ndarray
-) -> np.ndarray:
-    """The times of the rows to keep, with the time of day added if it has a column of its own."""
-    times = dates.read(partial(times_of, pattern=pattern, to_add_to=bool(clocks.parts)), keep)
+) -> tuple[np.ndarray, str]:
+    """`TimeCells.read`, with the time of day added if it has a column of its own."""
+    parse = partial(times_of, pattern=pattern, to_add_to=bool(clocks.parts))
+    times, fault = dates.read(parse, keep)
     if clocks.parts:
         try:
-            times += clocks.read(clocks_of, keep)
+            seconds, clocks_fault = clocks.read(clocks_of, keep)
         except NoTimes as reason:
             doubt(f"only the dates put the rows in order. As to the time of day, {reason}")
-    return times
+        else:
+            if lacking := np.count_nonzero(np.isnan(seconds) & ~np.isnan(times)):
+                count = f"{lacking:,} of {len(times):,}"
+                doubt(f"rows with no clock count from midnight ({count}). First, {clocks_fault}")
+            times += np.nan_to_num(seconds)
+    return times, fault
+
+
+def as_oldest(times: np.ndarray, fault: str) -> np.ndarray:
+    """Fill the gaps. An old row sets no trend, and no test takes it for the future."""
+    if not (unknown := np.isnan(times)).any():
+        return times
+    doubt(
+        f"rows with no usable time count as the oldest ({unknown.sum():,} of {len(times):,}). "
+        f"First, {fault}"
+    )
+    oldest = np.nanmin(times)
+    if oldest < np.nanmax(times):  # or the gaps would be the only order
+        oldest = np.nextafter(oldest, -np.inf)
+    return np.where(unknown, oldest, times)
 
 
 def refuse_traits(times: np.ndarray, column: str, ids: dict[str, pd.Categorical]) -> None:
     """A date that never changes within a user or an item, like a birthday, describes them."""
+    known = ~np.isnan(times)
     for role, labels in ids.items():
+        codes = labels.codes[known]
         own = np.full(len(labels.categories), np.nan)
-        own[labels.codes] = times
-        repeats = len(times) - np.isfinite(own).sum()
-        if repeats > 1 and (own[labels.codes] == times).all():
+        own[codes] = times[known]
+        repeats = len(codes) - np.isfinite(own).sum()
+        if repeats > 1 and (own[codes] == times[known]).all():
             raise NoTimes(
                 f"each {role} has one date in {column}, which seems to describe the {role}: "
                 "name the column of times with --time-column"

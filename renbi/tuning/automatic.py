@@ -1,0 +1,171 @@
+"""`renbi.auto`: test the filter against its rivals, and tune what to serve."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from renbi.differences import margin, margins_of, users_shares
+from renbi.errors import RenbiError, notices, whole
+from renbi.evaluation import FEW_PROBE_LINKS
+from renbi.models import model_class
+from renbi.models.base import Model
+from renbi.models.nbi import NBI
+from renbi.models.parameters import searched
+from renbi.network import Network, require_network, require_times
+from renbi.runtime.progress import stages
+from renbi.splitting import Split, split, warn_of_new_items, without_cold_users
+from renbi.tuning.trials import TRIALS_PER_PARAMETER, VALIDATION_FRACTION, tune_on
+from renbi.tuning.validating import Panel
+
+BEST_SELLERS = {"recent-popularity": "the recent best-sellers", "grm": "the best-sellers"}
+_JUDGED_LENGTHS = (10, 100)  # shorter lists have too few hits to judge, and longer ones are slow
+_FEW_USERS = 20  # an interval over fewer cannot be trusted
+_METHODS = {"time": ("recent-spectral", "recent-popularity"), "random": ("spectral", "grm")}
+
+
+@dataclass(frozen=True)
+class Choice:
+    model: Model  # fitted to all the links
+    margins: pd.DataFrame | None  # of the test, if there was data enough for one
+    # For the report: by method, the share of the users who had a hidden link on their list.
+    takers: dict[str, float] = field(default_factory=dict)
+    doubt: str = ""  # whether the best-sellers may do as well
+
+
+@dataclass(frozen=True)
+class Test:
+    by: str
+    favourite: str
+    best_sellers: str
+    length: int
+    train: Network
+    probe: Network
+    tuning_parts: Split  # of `train`, so the probe plays no part in the tuning
+
+
+def auto(network: Network, n: int = 10, *, client: Any = None) -> Choice:
+    """Choose, tune and fit a method for lists of `n`, as `renbi recommend --method auto` does.
+
+    It hides a tenth of the links, the latest if it can, and tests a tuned filter against the
+    best-sellers and NBI. The result's `model` is the filter, unless a rival was clearly better. It
+    is tuned again and fitted to all the links. `margins` is the test's table, as `renbi.margins`
+    gives it, or None if there is too little data for a test; the model is then NBI. Whatever may
+    make the test mislead is a warning. Give a Dask `client` to share the work among its workers.
+
+        renbi.auto(renbi.load("orders.csv")).model.recommend_all(10)
+    """
+    require_network("network", network)
+    chosen = decide(network, plan(network, whole("n", n)), client)
+    if chosen.doubt:
+        notices.warning(chosen.doubt)
+    return chosen
+
+
+def plan(network: Network, n: int) -> Test | None:
+    """The best test that the data allows, with warnings of what may make it mislead."""
+    length = int(np.clip(n, *_JUDGED_LENGTHS))
+    test = _possible_test(network, "time", length) or _possible_test(network, "random", length)
+    if network.why_no_times:
+        _warn_of_unused_dates(f"It needs a time for each row, but {network.why_no_times}", test)
+    elif network.times is not None and test is not None and test.by == "random":
+        _warn_of_unused_dates("A cut in time leaves too little to test on", test)
+    if test is None:
+        notices.warning(
+            f"auto: there is too little data for a test, which needs {FEW_PROBE_LINKS} hidden "
+            f"links of {_FEW_USERS} users with a history; so it serves plain nbi, untested"
+        )
+    else:
+        warn_of_new_items(test.train, test.probe)
+    return test
+
+
+def _possible_test(network: Network, by: str, length: int) -> Test | None:
+    try:
+        train, probe = split(network, by=by)
+        fitting, validation = split(train, VALIDATION_FRACTION, by=by)
+        if by == "time":
+            require_times(fitting, "tuning")
+    except RenbiError:
+        return None
+    # A user with no history gets the best-sellers from every method.
+    probe = without_cold_users(train, probe)
+    if probe.links.nnz < FEW_PROBE_LINKS or np.count_nonzero(probe.user_degrees) < _FEW_USERS:
+        return None
+    return Test(by, *_METHODS[by], length, train, probe, (fitting, validation))
+
+
+def _warn_of_unused_dates(reason: str, test: Test | None) -> None:
+    warning = f"auto: it goes without the dates (to confirm, pass --time-column none). {reason}"
+    if test is not None:
+        warning += (
+            ". So it hides random links, which divides orders. That flatters the result, since the "
+            "rest of an order is far easier to guess than the next order"
+        )
+    notices.warning(warning)
+
+
+def decide(network: Network, test: Test | None, client: Any, to_serve: int = 0) -> Choice:
+    """Run the test, and tune its winner. The estimate of time includes `to_serve` users' lists."""
+    if test is None:
+        return Choice(NBI().fit(network), None)
+
+    def tuned(method: str, train: Network, parts: Split) -> Model:
+        if not searched(model_class(method)):
+            return model_class(method)().fit(train)
+        return tune_on(train, parts, method, client, panel=panel(train, parts)).model
+
+    def panel(train: Network, parts: Split) -> Panel:
+        return Panel(parts[1], train.links.nnz, "ndcg", test.length, 0, client)
+
+    # Work is counted in the filter's lists, beside which its rivals cost little.
+    trials = TRIALS_PER_PARAMETER * len(searched(model_class(test.favourite)))
+    search = trials * len(panel(test.train, test.tuning_parts).rows)
+    users = len(network.users)
+    with stages(2 * search + users + to_serve) as job:
+        with job.part(search, "auto: search 1 of 2"):
+            methods = test.favourite, test.best_sellers, "nbi"
+            models = {method: tuned(method, test.train, test.tuning_parts) for method in methods}
+        with job.part(users, "auto: testing"):
+            shares = {name: users_shares(models[name], test.probe, test.length) for name in models}
+            table = margins_of(shares)
+            served = _winner(table, test.favourite)
+            # Which half-life suits the future is largely luck, and no interval over users covers
+            # that. So a claim to beat the best-sellers must also hold against the luckiest.
+            luckiest = tuned(test.best_sellers, test.train, (test.train, test.probe))
+            shares["luckiest"] = users_shares(luckiest, test.probe, test.length)
+        with job.part(search, "auto: search 2 of 2"):
+            # The test is over, so its hidden links may now choose the parameters.
+            model = tuned(served, network, (test.train, test.probe))
+    takers = {method: float((own["ndcg"] > 0).mean()) for method, own in shares.items()}
+    return Choice(model, table, takers, _doubt(test, served, margins_of(shares)))
+
+
+def _beats(table: pd.DataFrame, method: str, rival: str) -> bool:
+    return bool(margin(table, method, rival)["low"] > 0)
+
+
+def _winner(table: pd.DataFrame, favourite: str) -> str:
+    """The best of the rivals that are clearly better than the favourite, or else the favourite."""
+    rivals = table[(table["rival"] == favourite) & (table["metric"] == "ndcg") & (table["low"] > 0)]
+    return favourite if rivals.empty else str(rivals.at[rivals["score"].idxmax(), "method"])
+
+
+def _doubt(test: Test, served: str, table: pd.DataFrame) -> str:
+    best_sellers = BEST_SELLERS[test.best_sellers]
+    if served == test.best_sellers:
+        return (
+            f"auto: {test.favourite} could not beat {best_sellers}, which were clearly better; "
+            f"so it serves them ({served}), and the lists are not personal"
+        )
+    if not _beats(table, served, test.best_sellers):
+        cause = ""
+    elif not _beats(table, served, "luckiest"):
+        cause = ", since that lead is gone if they count another span of time as recent"
+    else:
+        return ""
+    return (
+        f"auto: {served} did not clearly beat {best_sellers}{cause}; on this data they may do as "
+        f"well, and {test.best_sellers} is the method that serves them"
+    )
