@@ -9,13 +9,16 @@ ON_EVERY_CORE := -n auto --maxprocesses 8 --dist worksteal
 test test-notebooks test-lowest: export OMP_WAIT_POLICY := passive
 test test-notebooks test-lowest: export OPENBLAS_THREAD_TIMEOUT := 4
 
-.PHONY: book lab test test-notebooks test-lowest test-slow check-site benchmark
+.PHONY: book lab data records test test-notebooks test-lowest test-slow check-site benchmark
 
 book: $(READY)
 	$(BIN)/renbi book
 
 lab: $(LAB_READY)
 	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --LabApp.default_url=/lab/tree/book/index.md $(ARGS)
+
+data records: $(READY)
+	@$(BIN)/python -m renbi_book.building.commands $@ $(ARGS)
 
 test: $(READY)
 	$(BIN)/ruff check .

@@ -15,6 +15,7 @@ from renbi.models.base import Model
 from renbi.models.nbi import polynomial_in_w
 from renbi.models.parameters import Search, parameter
 from renbi.reading import read
+from renbi.reading.datasets.movielens import data_folder
 from renbi.reading.loading import network_of, threshold
 
 settings.register_profile(
@@ -41,10 +42,11 @@ def sample_file():
     """Find a data file that may not be shipped, or skip the test."""
 
     def find(name):
-        path = Path(os.environ.get("RENBI_SAMPLES", ROOT.parent / "shared" / "data"), name)
-        if not path.exists():
-            pytest.skip(f"{name} is not here; see data/README.md")
-        return path
+        samples = Path(os.environ.get("RENBI_SAMPLES", ROOT.parent / "shared" / "data"))
+        for folder in (samples, data_folder()):
+            if (folder / name).exists():
+                return folder / name
+        pytest.skip(f"{name} is not here; see data/README.md")
 
     return find
 

@@ -30,8 +30,7 @@ def choose(network: Network, n: int, client: Any, to_serve: int) -> Model:
 def _say_what_is_hidden(network: Network, test: Test) -> None:
     hidden = "a random tenth of the links, which are easier to guess than future ones"
     if test.by == "time":
-        times = np.asarray(network.times)
-        cut = moment_in_words(np.asarray(test.train.times).max(), times)
+        cut = moment_in_words(np.asarray(test.train.times).max(), np.asarray(network.times))
         hidden = f"the last tenth of the links, those made after {cut}"
     notices.info(
         f"auto: to test, it hides {hidden}; it tunes on the rest, and judges on the "
@@ -48,8 +47,7 @@ def _say_how_it_did(test: Test, chosen: Choice) -> None:
         return leads.with_interval(lead, BEST_SELLERS.get(rival, rival))
 
     def takers(method: str) -> str:
-        share = chosen.takers[method]
-        return f"{share:.0%}" if share >= 0.1 else f"{share:.1%}"
+        return format(chosen.takers[method], ".0%" if chosen.takers[method] >= 0.1 else ".1%")
 
     personal = favourite if served == best_sellers else served
     notices.info(

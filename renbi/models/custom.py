@@ -131,9 +131,7 @@ class Custom(Model):
     def _order(self, labels: pd.Index, ids: Ids) -> Array:
         """Where each id stands among a frame's labels. Its default ones go by position."""
         places = np.arange(len(ids))
-        if labels.equals(pd.RangeIndex(len(ids))):
-            return places
-        found = ids.match(labels.tolist())
+        found = places if labels.equals(pd.Index(places)) else ids.match(labels.tolist())
         if not np.array_equal(np.sort(found), places):
             raise RenbiError(
                 f"{self._name} returned a DataFrame whose labels are not the {ids.kind}s' ids, "

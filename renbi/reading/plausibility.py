@@ -7,7 +7,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -243,9 +242,10 @@ def _placeholders(ids: pd.Categorical, role: str, layout: RowLayout) -> Iterator
     """A busy id that stands for none, or a user who has far more rows than anybody else."""
     counts = np.bincount(ids.codes)
     busiest = np.argsort(-counts, kind="stable")[:_BUSIEST]
-    for code, next_code in pairwise(busiest):
+    for code in busiest:
         label = str(ids.categories[code])
-        lead = counts[code] / max(counts[next_code], 1) if code == busiest[0] else 0
+        is_first = code == busiest[0] and len(busiest) > 1
+        lead = counts[code] / max(counts[busiest[1]], 1) if is_first else 0
         if role == "item":  # a best-seller may lead by any margin, and may be number 0
             stands_out = is_missing(label) or bool(_NO_ITEM.fullmatch(plain(label)))
         elif _GUEST.fullmatch(plain(label)):

@@ -122,12 +122,11 @@ def decide(network: Network, test: Test | None, client: Any, to_serve: int = 0) 
     # Work is counted in the filter's lists, beside which its rivals cost little.
     trials = TRIALS_PER_PARAMETER * len(searched(model_class(test.favourite)))
     search = trials * len(panel(test.train, test.tuning_parts).rows)
-    users = len(network.users)
-    with stages(2 * search + users + to_serve) as job:
+    with stages(2 * search + len(network.users) + to_serve) as job:
         with job.part(search, "auto: search 1 of 2"):
             methods = test.favourite, test.best_sellers, "nbi"
             models = {method: tuned(method, test.train, test.tuning_parts) for method in methods}
-        with job.part(users, "auto: testing"):
+        with job.part(len(network.users), "auto: testing"):
             shares = {name: users_shares(models[name], test.probe, test.length) for name in models}
             table = margins_of(shares)
             served = _winner(table, test.favourite)

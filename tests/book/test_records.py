@@ -14,6 +14,7 @@ from notebooks import execute, variables
 import renbi
 from renbi.evaluation import METRICS
 from renbi.models import METHODS
+from renbi_book.building import journal
 from renbi_book.building.recorder import Source
 from renbi_book.inputs import recorded, sources
 from renbi_book.inputs.plans import PLANS
@@ -45,13 +46,15 @@ def rechecks():
 def test_the_shown_code_still_gives_what_was_recorded(key, name, sample_file, common):
     path = key if key == "movielens-100k" else sample_file(PLANS[key].file)
     source, record = Source(key, str(path)), Recorded(key)
-    assert source.study().checksum == record.checksum
+    assert source.parts[0].checksum == record.checksum
     now = source.rows_of(variables(CHAPTERS[name], common / "log.csv")[name])
     before = record.result(name)
     if "split" in before:  # the others differ only in their seed
         now, before = now.query("split == 0"), before.query("split == 0")
     tolerances = {"rtol": 2e-2, "atol": 1e-3} if name in SEARCHES else {"rtol": 1e-4}
-    columns = [column for column in before if column not in ("percent", "half_width")]
+    columns = [
+        column for column in before if column not in ("percent", "half_width", "low", "high")
+    ]
     pd.testing.assert_frame_equal(
         now.reset_index(drop=True)[columns], before[columns], check_dtype=False, **tolerances
     )
@@ -69,7 +72,7 @@ def test_the_choices_recorded_for_released_notebooks_still_give_their_results(sa
 def test_a_benchmarks_experiment_gets_its_two_parts(medium, tmp_path, common):
     source = Source("gowalla", str(tmp_path))
     with pytest.raises(renbi.RenbiError, match=r"holds train\.txt"):
-        source.study()
+        source.provenance()
     for name, part in zip(("train", "test"), medium, strict=True):
         lines = (" ".join(map(str, [u, *row])) for u, row in enumerate(part.links.tolil().rows))
         (tmp_path / f"{name}.txt").write_text("\n".join(lines))
@@ -91,7 +94,7 @@ def test_the_recorder_runs_the_real_chapter_and_keeps_no_ids(shop, tmp_path, mon
         command = [sys.executable, "-m", "renbi.book.record", "netflix-1001", shop]
         return subprocess.run([*command, "table", "grm_readings"], capture_output=True, text=True)
 
-    assert "from another file" in record().stderr
+    assert "from other links" in record().stderr
     (tmp_path / "data/recorded/netflix-1001/provenance.json").unlink()
     assert record().returncode == 0
     monkeypatch.setattr(recorded, "RECORDED", tmp_path / "data/recorded")
@@ -127,6 +130,46 @@ def test_a_record_says_what_has_outdated_it(caplog, common):
         data.read_record(my_sums)
     with pytest.raises(renbi.RenbiError, match="nothing was recorded on 'netflix', only on"):
         Recorded("netflix")
+
+
+@pytest.mark.notebooks
+def test_a_stopped_recording_goes_on_and_says_how_far_each_record_moved(
+    shop, tmp_path, monkeypatch
+):
+    for name in ("book", "data"):
+        shutil.copytree(sources.ROOT / name, tmp_path / name)
+    shutil.copy(sources.ROOT / "_toc.yml", tmp_path)
+    (tmp_path / "data/recorded/netflix-1001/provenance.json").unlink()
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "book"), prepend=os.pathsep)
+    table = tmp_path / "data/recorded/netflix-1001/table.csv"
+    chapter = tmp_path / "book/netflix.md"
+    text = chapter.read_text("utf-8")
+
+    def record():
+        command = [sys.executable, "-m", "renbi_book.building.recorder", "netflix-1001", shop]
+        done = subprocess.run([*command, "table", "grm_readings"], capture_output=True, text=True)
+        return done.stderr, table.stat().st_mtime_ns
+
+    chapter.write_text(text.replace("leaks = ", "1 / 0\nleaks = "), "utf-8")
+    said, first = record()
+    assert "ZeroDivisionError" in said
+    chapter.write_text(text, "utf-8")
+    said, second = record()
+    assert second == first
+    assert "netflix-1001 table: moved by at most" in said
+    said, third = record()
+    assert third > second
+    assert "netflix-1001 table: unchanged\n  netflix-1001 grm_readings: unchanged" in said
+
+
+def test_a_move_is_measured_in_the_scores():
+    before = pd.DataFrame({"method": ["x", "y"], "score": [0.2, 0], "percent": 0.01, "seconds": 1})
+    assert (
+        journal.movement(before, before.assign(seconds=9, low=0)) == "unchanged; new columns: low"
+    )
+    moved = before.assign(score=[0.21, 0], percent=5)
+    assert journal.movement(before, moved) == "moved by at most 5% in score"
+    assert "other rows" in journal.movement(before, before.assign(method=["y", "x"]))
 
 
 def test_a_recipe_follows_code_and_constants_but_not_comments_or_spelling():

@@ -1,5 +1,7 @@
 """Record aggregate results for data that may not be shipped, by running the real chapters.
 
+`make records` takes the sets from the data folder. To record from a copy that lies elsewhere:
+
 python -m renbi_book.building.recorder netflix-3000 path/to/netflix-3000.txt.gz
 """
 
@@ -7,19 +9,21 @@ import argparse
 import json
 import logging
 import platform
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import pandas as pd
 
-from renbi import RenbiError, __version__, load
+from renbi import RenbiError, __version__
+from renbi.errors import notices
 from renbi.runtime.cores import threads
-from renbi_book import scratch
-from renbi_book.inputs import contents, recorded
+from renbi_book import scratch, trace
+from renbi_book.building import journal
+from renbi_book.inputs import contents, fetching, recorded
 from renbi_book.inputs.plans import PLANS
 from renbi_book.inputs.recipes import recipe
 from renbi_book.inputs.study import Study
@@ -40,19 +44,16 @@ class Source:
     key: str
     path: str
 
-    def study(self) -> Study:
+    @cached_property
+    def parts(self) -> list[Study]:
         plan = PLANS[self.key]
-        if plan.is_benchmark:
-            return Study(dataset=self._part("train"), hints={"layout": "lists"}, length=20)
-        return Study(dataset=self.path, min_rating=plan.min_rating)
-
-    def _part(self, part: str) -> Path:
-        for path in sorted(Path(self.path).glob(f"{part}.txt*")):
-            return path
-        raise RenbiError(f"{self.path} must be a folder that holds {part}.txt, packed or not")
+        files = fetching.files_in(Path(self.path), self.key)
+        length = {"length": 20} if plan.is_benchmark else {}
+        settings = {"hints": plan.hints or None, "min_rating": plan.min_rating, **length}
+        return [Study(dataset=file, **settings) for file in files]
 
     def provenance(self) -> dict[str, Any]:
-        study = self.study()
+        study = self.parts[0]
         facts = {
             "name": PLANS[self.key].name,
             "file": study.rows.name,
@@ -62,35 +63,56 @@ class Source:
             "parameters": {name: study.parameters[name] for name in _USED},
         }
         if PLANS[self.key].is_benchmark:
-            facts["test_sha256"] = Study(
-                dataset=self._part("test"), hints={"layout": "lists"}
-            ).checksum
+            facts["test_sha256"] = self.parts[1].checksum
         return facts
 
     def rows_of(self, experiment: Callable[..., pd.DataFrame]) -> pd.DataFrame:
-        study = self.study()
+        study = self.parts[0]
         if experiment.__name__ in _OF_TWO_PARTS:
-            return experiment(study.network, load(self._part("test"), layout="lists"))
+            return experiment(study.network, self.parts[1].network)
         if experiment.__name__ == "rating_errors":
             return experiment(study.ratings)
         return experiment(study.network)
 
 
-def record(paths: Mapping[str, str], only: Sequence[str] = ()) -> None:
-    """Renew the records of these data sets, each of which has its copy's path."""
-    planned = dict.fromkeys(name for key in paths for name in PLANS[key].experiments)
+def require_planned(keys: Collection[str], only: Sequence[str]) -> list[str]:
+    """The experiments to record: those in `only`, or else all that the sets have."""
+    planned = dict.fromkeys(name for key in keys for name in PLANS[key].experiments)
     for unknown in set(only) - planned.keys():
-        raise RenbiError(f"{', '.join(paths)} has no {unknown!r}; it has {', '.join(planned)}")
-    chosen = list(only or planned)
+        raise RenbiError(f"{', '.join(keys)} has no {unknown!r}; it has {', '.join(planned)}")
+    return list(only or planned)
+
+
+def record(paths: Mapping[str, str], only: Sequence[str] = ()) -> None:
+    """Renew the records of these data sets, each of which has its copy's path.
+
+    What a run that was stopped has finished is not made again.
+    """
+    chosen = require_planned(paths, only)
     paths = {key: path for key, path in paths.items() if set(PLANS[key].experiments) & set(chosen)}
     for key, path in paths.items():
         _begin(Source(key, path), is_whole=not only)
+    wanted = [f"{key} {name}" for key in paths for name in PLANS[key].experiments if name in chosen]
+    told = journal.entries()
+
+    def report(progress: str) -> None:
+        for name, entry in journal.entries().items():
+            if told.get(name) != entry:
+                told[name] = entry
+                notices.info(f"recorded {name}: {entry['words']}")
+        notices.info(progress)
 
     with scratch.folder() as folder:
-        cache = Cache(folder)
         for chapter in dict.fromkeys(CHAPTERS[name] for name in chosen):
+            cache = Cache(folder)  # anew, since the last chapter has changed the records
             names = [name for name in chosen if CHAPTERS[name] == chapter]
-            running.run_chapters([_recording(cache.run_of(chapter, {}), paths, names)], cache)
+            run = _recording(cache.run_of(chapter, {}), paths, names)
+            running.run_chapters([run], cache, report=report)
+    finished = journal.entries()
+    notices.info("Against the committed records:")
+    for name in wanted:
+        notices.info(f"  {name}: {finished[name]['words']}")
+    journal.forget(wanted)
 
 
 def _recording(run: Run, paths: Mapping[str, str], names: Sequence[str]) -> Run:
@@ -109,16 +131,17 @@ def _begin(source: Source, is_whole: bool) -> None:
     facts, earlier = source.provenance(), _provenance(source.key)
     if earlier and any(earlier.get(key) != facts.get(key) for key in ("sha256", "test_sha256")):
         if not is_whole:
-            raise RenbiError(f"the rest of {source.key} is from another file: record all of it")
+            raise RenbiError(f"the rest of {source.key} is from other links: record all of it")
         earlier = {}
     _write_provenance(source.key, {"recipes": {}} | earlier | facts)
 
 
 def start(paths: Mapping[str, str], experiments: Sequence[str]) -> None:
     """In a chapter's kernel: make `read_record` run these experiments, and store their rows."""
+    trace.log_steps()
     for key, path in paths.items():
         for name in set(experiments) & set(PLANS[key].experiments):
-            recorded.renewals[key, name] = partial(_store, Source(key, path))
+            recorded.renewals[key, name] = partial(_store, key, path)
 
 
 def finish() -> None:
@@ -126,16 +149,31 @@ def finish() -> None:
         raise RenbiError(f"the chapter no longer reads a record of {name} on {key}")
 
 
-def _store(source: Source, experiment: Callable[..., pd.DataFrame]) -> None:
-    name = experiment.__name__
+def _store(key: str, copy: str, experiment: Callable[..., pd.DataFrame]) -> None:
+    name, provenance = experiment.__name__, _provenance(key)
+    path = recorded.RECORDED / key / f"{name}.csv"
+
+    def stamp() -> str:
+        rows = path.read_text("utf-8") if path.exists() else ""
+        return journal.stamp(recipe(experiment), provenance["sha256"], rows)
+
+    if journal.entries().get(f"{key} {name}", {}).get("stamp") == stamp():
+        return
+    logging.getLogger("renbi.steps").debug("%s on %s", name, key)
+    before = journal.committed(path)
     # The first seed is 0, so a split's number is its seed.
-    rows = source.rows_of(experiment).rename(columns={"split": "seed"})
-    rows.to_csv(recorded.RECORDED / source.key / f"{name}.csv", index=False, float_format="%.7g")
-    provenance = _provenance(source.key)
+    rows = Source(key, copy).rows_of(experiment).rename(columns={"split": "seed"})
+    _write(path, rows.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
     provenance["recipes"][name] = {**recipe(experiment), "version": __version__}
     if name == "contest":  # the one that is timed
         provenance["machine"] = f"{threads()} cores ({platform.machine()})"
-    _write_provenance(source.key, provenance)
+    _write_provenance(key, provenance)
+    journal.add(f"{key} {name}", stamp(), journal.movement(before, pd.read_csv(path)))
+
+
+def _write(path: Path, text: str) -> None:
+    trace.note("wrote", str(path))  # so that the change does not count as an edit under the run
+    journal.write_whole(path, text)
 
 
 def _provenance(key: str) -> dict[str, Any]:
@@ -145,24 +183,24 @@ def _provenance(key: str) -> dict[str, Any]:
 
 def _write_provenance(key: str, provenance: Mapping[str, Any]) -> None:
     (folder := recorded.RECORDED / key).mkdir(parents=True, exist_ok=True)
-    (folder / "provenance.json").write_text(json.dumps(provenance, indent=1) + "\n", "utf-8")
+    _write(folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
 
 
-def _all_in(folder: str) -> dict[str, str]:
-    paths = {key: str(Path(folder, plan.file)) for key, plan in PLANS.items()}
+def all_in(folder: Path) -> dict[str, str]:
+    paths = {key: str(plan.place(folder)) for key, plan in PLANS.items()}
     return paths | {"movielens-100k": "movielens-100k"}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Record aggregate results into data/recorded.")
     parser.add_argument("name", choices=[*PLANS, "all"])
-    parser.add_argument("file", help="for `all`, a folder laid out as data/README.md says")
+    parser.add_argument("file", help="for `all`, a folder laid out as plans.py says")
     parser.add_argument("only", nargs="*", metavar="EXPERIMENT", help="default: all of them")
     arguments = parser.parse_args()
     logging.basicConfig(format="%(message)s")
     logging.getLogger("renbi").setLevel(logging.INFO)
     is_all = arguments.name == "all"
-    paths = _all_in(arguments.file) if is_all else {arguments.name: arguments.file}
+    paths = all_in(Path(arguments.file)) if is_all else {arguments.name: arguments.file}
     try:
         record(paths, arguments.only)
     except RenbiError as error:

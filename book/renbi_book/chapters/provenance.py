@@ -7,6 +7,7 @@ import pandas as pd
 
 from renbi import __version__
 from renbi_book.inputs import sources
+from renbi_book.inputs.fetching import SOURCES
 from renbi_book.inputs.plans import PLANS
 from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
@@ -29,13 +30,13 @@ def _shown(study: Study, name: str) -> str:
     return ", ".join(f"{v:g}" for v in value) if isinstance(value, list) else str(value)
 
 
-def _file(data: Study | Recorded) -> str:
-    return data.rows.name if isinstance(data, Study) else str(data.provenance["file"])
+def _key(data: Study | Recorded) -> str:
+    return data.rows.name if isinstance(data, Study) else data.key
 
 
 def _credit(data: Study | Recorded) -> str:
-    credit = PLANS[data.key].credit if isinstance(data, Recorded) else ""
-    return f"By {credit}" if credit else ""
+    is_ours = isinstance(data, Recorded) or data.is_named or data.is_movielens
+    return f"Credit: {SOURCES[_key(data)]['credit']}" if is_ours else ""
 
 
 def _made_by(data: Study | Recorded) -> str:
@@ -53,13 +54,14 @@ def everything(study: Study) -> None:
     page.table(
         pd.DataFrame(
             {
-                "Data": (data.label, _credit(data), f"{_file(data)}, SHA-256 {data.checksum}"),
+                "Data": (data.label, _credit(data), f"{_key(data)}, SHA-256 {data.checksum}"),
                 **{name.title(): f"{count:,}" for name, count in data.size.items()},
                 "Results": _made_by(data),
             }
             for data in sets
         ),
-        "Data.",
+        "Data. Under each set are its name for the parameter dataset, and a checksum of its sorted "
+        "links.",
         "data",
     )
     versions = {

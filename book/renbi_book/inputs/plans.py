@@ -1,19 +1,29 @@
 """The data sets that have records, and which of the chapters' functions each has run."""
 
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 
 @dataclass(frozen=True)
 class Plan:
     name: str
-    file: str  # within a folder of all the data
+    file: str  # within the data folder
     experiments: tuple[str, ...]
     min_rating: float | None = None
-    credit: str = ""
 
     @property
     def is_benchmark(self) -> bool:
         return "contest" in self.experiments
+
+    @property
+    def hints(self) -> dict[str, Any]:
+        return {"layout": "lists"} if self.is_benchmark else {}
+
+    def place(self, folder: Path) -> Path:
+        """Its file or folder. A copy that was unpacked will do."""
+        packed, unpacked = folder / self.file, folder / self.file.removesuffix(".gz")
+        return unpacked if unpacked.exists() and not packed.exists() else packed
 
 
 _CURVES = ("a_curve", "beta_curve", "list_curves")
@@ -23,15 +33,15 @@ _DATED = (*_WHERE, "future_race", "switched_off")
 _TWO_CUTS = (*_DATED, "earlier_race")
 _SLOW_LOGS = ("movielens-1m-dated", "food-com")  # over 300,000 links
 _LOGS = {
-    "movielens-1m-dated": ("MovieLens-1M", "Harper and Konstan"),
-    "online-retail": ("Online Retail", "Chen, Sain and Guo"),
-    "foursquare-nyc": ("Foursquare", "Yang, Zhang, Zheng and Yu"),
-    "steam": ("Steam", "Kang and McAuley"),
-    "deskdrop": ("Deskdrop", "CI&T and Moreira"),
-    "food-com": ("Food.com", "Majumder, Li, Ni and McAuley"),
-    "movietweetings": ("MovieTweetings", "Dooms, De Pessemier and Martens"),
-    "amazon-beauty": ("Amazon Beauty", "He and McAuley"),
-    "bitcoin-otc": ("Bitcoin OTC", "Kumar, Spezzano, Subrahmanian and Faloutsos"),
+    "movielens-1m-dated": "MovieLens-1M",
+    "online-retail": "Online Retail",
+    "foursquare-nyc": "Foursquare",
+    "steam": "Steam",
+    "deskdrop": "Deskdrop",
+    "food-com": "Food.com",
+    "movietweetings": "MovieTweetings",
+    "amazon-beauty": "Amazon Beauty",
+    "bitcoin-otc": "Bitcoin OTC",
 }
 PLANS = {
     "movielens-100k": Plan("MovieLens-100K", "", ("ocf_versions", *_TWO_CUTS)),
@@ -54,10 +64,8 @@ PLANS = {
     "yelp2018": Plan("Yelp2018", "benchmarks/yelp2018", (*_CONTEST, *_WHERE)),
     "movielens1m-m1": Plan("Movielens1M_m1", "benchmarks/movielens1m-m1", (*_CONTEST, "ease")),
     **{
-        key: Plan(
-            name, f"logs/{key}.csv.gz", _DATED if key in _SLOW_LOGS else _TWO_CUTS, credit=credit
-        )
-        for key, (name, credit) in _LOGS.items()
+        key: Plan(name, f"logs/{key}.csv.gz", _DATED if key in _SLOW_LOGS else _TWO_CUTS)
+        for key, name in _LOGS.items()
     },
 }
 

@@ -7,17 +7,20 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from renbi.errors import RenbiError
 from renbi.network import Network
 from renbi.reading import Hints, Rows, read
 from renbi.reading.loading import threshold, to_network
 from renbi.runtime.text import printable
 from renbi.splitting import Split, splits
 from renbi_book import paper, trace
-from renbi_book.inputs import identity, sampling
+from renbi_book.inputs import fetching, identity, sampling
+from renbi_book.inputs.plans import PLANS
 from renbi_book.inputs.recorded import Recorded
 from renbi_book.parameters import PARAMETERS, checked
 
 MOST_LEVELS = 10  # of ratings; more are grouped
+_RENBIS_NAMES = "the one named data set is movielens-100k"
 
 
 class Study:
@@ -36,10 +39,19 @@ class Study:
 
     @cached_property
     def rows(self) -> Rows:
-        hints = Hints(**self.parameters["hints"] or {})
-        return read(
-            self.parameters["dataset"], hints, with_times=True, seed=self.parameters["seed"]
-        )
+        dataset, hints, seed = (self.parameters[name] for name in ("dataset", "hints", "seed"))
+        if self.is_named:
+            return fetching.rows_of(dataset, hints)
+        try:
+            return read(dataset, Hints(**hints or {}), with_times=True, seed=seed)
+        except RenbiError as error:  # the book knows more names than renbi does
+            names = f"the named data sets are {', '.join(PLANS)}"
+            raise RenbiError(str(error).replace(_RENBIS_NAMES, names)) from None
+
+    @cached_property
+    def is_named(self) -> bool:
+        """Whether the data is one of the sets that the book can fetch."""
+        return fetching.is_named(self.parameters["dataset"])
 
     @cached_property
     def network(self) -> Network:
@@ -69,7 +81,9 @@ class Study:
             return (
                 f"a sample of {self.whole.name} ({sampling.kept(self.network, self.whole.network)})"
             )
-        source = "MovieLens-100K" if self.is_movielens else printable(self.rows.name)
+        if self.is_movielens or self.is_named:
+            return PLANS[self.parameters["dataset"]].name
+        source = printable(self.rows.name)
         if self.is_prize_draw:
             return f"a {len(self.network.users):,}-user sample of {source}"
         return source
@@ -85,8 +99,8 @@ class Study:
 
     @property
     def is_prize_draw(self) -> bool:
-        # Only the two data sets that renbi knows bring a threshold of their own.
-        return self.rows.min_rating is not None and not self.is_movielens
+        # No other file brings a threshold of its own.
+        return self.rows.min_rating is not None and not (self.is_movielens or self.is_named)
 
     @property
     def follows_paper(self) -> bool:

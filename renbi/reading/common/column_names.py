@@ -69,7 +69,6 @@ _NAMES = {
         {"time"},
     ],
     "title": [_ITEM_TITLES, {"name"}],
-    "basket": [_ids(_BASKETS), _joined(_BASKETS, [""])],
     "description": [_DESCRIPTIONS],  # the title, where there is no other
 }
 _SURE = _joined("user customer item product rating timestamp email username quantity price", [""])
@@ -128,16 +127,20 @@ def is_id_of(name: str, other: str) -> bool:
     return plain(name) in _ids(plain(other))
 
 
-def ends_as_id(name: str) -> bool:
-    return plain(name).endswith((*_ID, "sku", "email"))
+def likely_ids(role: str, names: Sequence[str], free: Sequence[int]) -> list[int]:
+    """The free columns to suggest for a user or an item. A basket may stand in for a user."""
+    baskets = [at for at in free if plain(names[at]) in _joined(_BASKETS, ("", *_ID))]
+    ids = [at for at in free if plain(names[at]).endswith(_ID) and at not in baskets]
+    return baskets + ids if role == "user" else ids
 
 
 def ids_first(names: Sequence[str]) -> list[str]:
     """`productSKU` and `visitId` go before `productPrice`, and that before `country`."""
 
     def unlikeliness(name: str) -> tuple[bool, bool]:
+        ends_as_id = plain(name).endswith((*_ID, "sku", "email"))
         has_owner = any(stem in plain(name) for stem in f"{_USERS} {_ITEMS}".split())
-        return not ends_as_id(name), not has_owner
+        return not ends_as_id, not has_owner
 
     return sorted(names, key=unlikeliness)
 

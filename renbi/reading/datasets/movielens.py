@@ -5,7 +5,9 @@ import io
 import os
 import tempfile
 import zipfile
+from http.client import HTTPException
 from pathlib import Path
+from urllib.request import urlopen
 
 from platformdirs import user_cache_path
 
@@ -27,6 +29,11 @@ _LONGEST_DOWNLOAD = 2**25  # the archive has 5 MB
 
 def data_folder() -> Path:
     return Path(os.environ.get("RENBI_DATA") or user_cache_path("renbi")).expanduser()
+
+
+def mirrored(address: str) -> str:
+    mirror = os.environ.get("RENBI_MIRROR")
+    return address.replace("https://", mirror.removesuffix("/") + "/", 1) if mirror else address
 
 
 def movielens_files() -> tuple[File, File | None]:
@@ -92,11 +99,8 @@ def _from_wheel() -> dict[str, bytes]:
 
 
 def _from_grouplens() -> dict[str, bytes]:
-    from http.client import HTTPException
-    from urllib.request import urlopen
-
     try:
-        with urlopen(GROUPLENS_URL, timeout=30) as response:
+        with urlopen(mirrored(GROUPLENS_URL), timeout=30) as response:
             archive = open_zip(io.BytesIO(response.read(_LONGEST_DOWNLOAD)))
     except (OSError, HTTPException) as error:
         raise Fault(quoted(error, 160)) from None

@@ -17,7 +17,7 @@ from renbi.reading.common.cells import (
 )
 from renbi.reading.common.column_names import (
     candidates,
-    ends_as_id,
+    likely_ids,
     names_a_quantity,
     names_a_trait,
     plain,
@@ -76,9 +76,7 @@ def _take_leftovers(at: dict[str, int], head: Head, names: list[str], used: set[
     measures = (_is_a_measure(head, column, names[column]) for column in free)
     if len(free) != len(roles) or at["user"] > at["item"] or any(measures):
         advice = f"if the table has such ids, pass {flags}"
-        baskets = candidates("basket", names, list(used))
-        ids = [column for column in free if ends_as_id(names[column]) and column not in baskets]
-        if likely := (baskets + ids if roles[0] == "user" else ids):
+        if likely := likely_ids(roles[0], names, free):
             advice += f", such as --{roles[0]}-column {as_typed(names[likely[0]])}"
         if len(free) > 4 and "item" in roles:
             advice += _OR_LAYOUT
