@@ -20,26 +20,25 @@ parts:
   - caption: Beyond the paper
     chapters:
       - file: book/explorer
+      - file: book/echo
       - file: book/spectrum
       - file: book/comparison
       - file: book/spectral
       - file: book/benchmarks
       - file: book/where
       - file: book/time
+      - file: book/conclusion
   - caption: Use it
     chapters:
       - file: book/your-method
       - file: book/your-data
-      - file: book/speed
-  - caption: In the end
-    chapters:
-      - file: book/conclusion
   - caption: Reference
     chapters:
       - file: book/reference/api
       - file: book/reference/command-line
       - file: book/reference/formats
       - file: book/reference/parameters
+      - file: book/speed
       - file: book/reference/code-map
       - file: book/provenance
       - file: book/reference/run-times

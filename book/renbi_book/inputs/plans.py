@@ -28,10 +28,19 @@ class Plan:
 
 _CURVES = ("a_curve", "beta_curve", "list_curves")
 _CONTEST = ("contest", "hidden_shares")
-_WHERE = ("gains", "trimmed", "with_floor")
+_WHERE = ("tuned_gains", "with_floor")
+_SERIES = ("growing_series", "harm_of_repeats")
 _DATED = (*_WHERE, "future_race", "switched_off")
 _TWO_CUTS = (*_DATED, "earlier_race")
 _SLOW_LOGS = ("movielens-1m-dated", "food-com")  # over 300,000 links
+_FURTHER = {
+    "movielens-1m-dated": (*_SERIES, "one_at_a_time"),
+    "online-retail": (*_SERIES, "one_at_a_time"),
+    "steam": _SERIES,
+    "movietweetings": _SERIES,
+    "amazon-beauty": _SERIES,
+}
+_RETIRED = {"gains": "tuned_gains"}  # older notebooks read it, on the sets of its successor
 _LOGS = {
     "movielens-1m-dated": "MovieLens-1M",
     "online-retail": "Online Retail",
@@ -48,7 +57,16 @@ PLANS = {
     "netflix-3000": Plan(
         "Netflix-3000",
         "netflix-3000.txt.gz",
-        (*_CURVES, "table", "additions", "tail_hits", "rating_errors", *_WHERE),
+        (
+            *_CURVES,
+            "table",
+            "additions",
+            "tail_hits",
+            "rating_errors",
+            *_WHERE,
+            *_SERIES,
+            "one_at_a_time",
+        ),
         min_rating=3,
     ),
     "netflix-1001": Plan(
@@ -64,11 +82,16 @@ PLANS = {
     "yelp2018": Plan("Yelp2018", "benchmarks/yelp2018", (*_CONTEST, *_WHERE)),
     "movielens1m-m1": Plan("Movielens1M_m1", "benchmarks/movielens1m-m1", (*_CONTEST, "ease")),
     **{
-        key: Plan(name, f"logs/{key}.csv.gz", _DATED if key in _SLOW_LOGS else _TWO_CUTS)
+        key: Plan(
+            name,
+            f"logs/{key}.csv.gz",
+            (*(_DATED if key in _SLOW_LOGS else _TWO_CUTS), *_FURTHER.get(key, ())),
+        )
         for key, name in _LOGS.items()
     },
 }
 
 
 def with_record_of(experiment: str) -> list[str]:
+    experiment = _RETIRED.get(experiment, experiment)
     return [key for key, plan in PLANS.items() if experiment in plan.experiments]

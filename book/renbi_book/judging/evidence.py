@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-# Both limits were set after seeing the results.
-VOTES_LINE = 25
-RARE_LINE = 0.25  # of the links
+# Paths to a typical hidden link. Both limits were read off the results.
+FEW_PATHS, MANY_PATHS = 100, 1000
 # In the race after a cut. Any other method is a rival.
 OURS = ("NBI", "RE-NBI", "Tuned RE-NBI", "recent without W²", "recent", "recent-spectral")
 MEASURED = {"ranking_score": "the ranking score", "ndcg": "nDCG"}
@@ -17,8 +16,7 @@ def both_cuts(races: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
 
 
 def is_dense(rows: pd.DataFrame) -> pd.Series:
-    """Votes alone will not do: long histories of rare objects have many, and still lose."""
-    return (rows["votes"] >= VOTES_LINE) & (rows["rare"] < RARE_LINE)
+    return rows["paths"] > MANY_PATHS
 
 
 def between(rows: pd.DataFrame, method: str, rival: str, metric: str) -> pd.DataFrame:

@@ -37,18 +37,20 @@ def popularitys_share(terms: pd.DataFrame) -> str | None:
     return f"{share}%" if share else "none"
 
 
-def is_dense(thinning: pd.DataFrame) -> bool:
-    """Whether the data is dense before any thinning."""
-    return bool(evidence.is_dense(thinning[thinning["kept"] == 1]).all())
+def percent_harmed(rows: pd.DataFrame, planted: str, method: str, metric: str) -> pd.Series:
+    """On each split, how much worse a method is with these repeats than with none."""
+    own = rows[rows["method"] == method]
+    return -paired.percent_better(own.assign(method=own["planted"]), planted, "nothing", metric)
 
 
-def thinning_path(thinning: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """For each share of the links that is kept, the `votes` and RE-NBI's gain in `percent`."""
+def gains_by_cut(cuts: pd.DataFrame) -> pd.DataFrame:
+    """For each `cut` and share `kept`: the mean `paths`, and RE-NBI's gain in each measure."""
     return pd.DataFrame(
-        {
-            "kept": kept,
-            "votes": own["votes"].iloc[0],
-            "percent": paired.percent_better(own, "RE-NBI", "NBI", metric).mean(),
-        }
-        for kept, own in thinning.groupby("kept", sort=False)
-    ).set_index("kept")
+        {"cut": cut, "kept": kept, "paths": own["paths"].mean(), **gains_of(own)}
+        for (cut, kept), own in cuts.groupby(["cut", "kept"], sort=False)
+    )
+
+
+def gains_of(rows: pd.DataFrame) -> dict[str, float]:
+    """RE-NBI's mean gain over NBI in each measure, in per cent."""
+    return {m: paired.percent_better(rows, "RE-NBI", "NBI", m).mean() for m in evidence.MEASURED}

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -40,10 +41,13 @@ CHAPTERS = {
     "tail_hits": "diversity",
     "ocf_versions": "errata",
     "three_terms": "spectrum",
-    "thinning": "where",
+    "growing_series": "echo",
+    "harm_of_repeats": "echo",
+    "standing": "where",
     "thinned_curve": "where",
-    "gains": "where",
-    "trimmed": "where",
+    "one_at_a_time": "where",
+    "tuned_gains": "where",
+    "gains": "where",  # only older notebooks read it
     "with_floor": "where",
     "tuned_rivals": "comparison",
     "equal_budget": "spectral",
@@ -60,6 +64,8 @@ SUMMARIES = ("verdicts", "index", "conclusion")  # the chapters that read those 
 
 def result(name: str, study: Study | Recorded) -> pd.DataFrame:
     """The rows that a chapter found on this data. The chapter runs now if no run of it is kept."""
+    if name == "thinning":  # only older notebooks read it
+        return import_module("renbi_book.released.thinning").rows(study)
     if name not in CHAPTERS:
         raise nearest("result", name, CHAPTERS)
     chapter = CHAPTERS[name]

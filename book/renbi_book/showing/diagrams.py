@@ -1,4 +1,4 @@
-"""The paper's two drawings, made from the networks that they show."""
+"""Drawings of tiny networks, made from the networks that they show."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -51,6 +51,28 @@ def flow(a: np.ndarray, title: str, resource: np.ndarray) -> Figure:
     for place, shares in zip(objects if on_top else users, resource, strict=True):
         height, anchor = (1.17, "bottom") if on_top else (-0.17, "top")
         axes.text(place, height, _amount(shares), ha="center", va=anchor)
+    return figure
+
+
+@styled
+def network(
+    links: np.ndarray, names: Sequence[str], title: str, thick: Sequence[tuple[int, int]]
+) -> Figure:
+    """Users × objects `links`, with the users numbered. `thick` has pairs of an object and a user."""
+    figure, axes = _canvas(title, 1.9)
+    axes.set_ylim(-0.3, 1.3)
+    margin = 0.5 if len(names) < len(links) else 0
+    users, objects = np.arange(len(links)), np.linspace(margin, 3 - margin, len(names))
+    for user, column in zip(*links.nonzero(), strict=True):
+        colour, width = ("black", 2.4) if (column, user) in thick else (GREY, 0.7)
+        axes.plot([objects[column], users[user]], [1, 0], color=colour, linewidth=width)
+    for places, height, marker, colour, labels in (
+        (objects, 1, "s", BLUE, names),
+        (users, 0, "o", ORANGE, list(map(str, users + 1))),
+    ):
+        axes.plot(places, np.full(len(places), height), marker, color=colour, markersize=18)
+        for place, label in zip(places, labels, strict=True):
+            axes.text(place, height, label, ha="center", va="center", color="white")
     return figure
 
 
