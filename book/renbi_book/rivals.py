@@ -133,7 +133,7 @@ def _best(model: Model, names: Sequence[str], loss: Callable[[Any], float], tria
 
 
 def tune_rival(model: Model, train: Network, by: str, seed: int) -> Model:
-    """`renbi.tune` for nDCG at 20, with its validation links, optimiser and budget."""
+    """Tune for nDCG at 20 on `renbi.tune`'s validation links, but never by a grid."""
     fitting, loss = _validation(train, by, seed)
     names = list(searched(model))
     trials = TRIALS_PER_PARAMETER * len(names)

@@ -28,7 +28,7 @@ from renbi_book.saved.sharing import SUMMARIES
 from renbi_book.wording import counted, listing
 
 ALWAYS_RUN = "provenance"  # it describes the build itself
-_LONGEST = ("comparison", "spectral", "accuracy", "cubic", "time", "spectrum", "diversity")
+_LONGEST = ("accuracy", "comparison", "spectral", "cubic", "time", "spectrum", "echo", "where")
 _FEWEST_LINKS = 5
 _CHAPTER_BYTES = 700e6  # the most that one takes on MovieLens-100K
 _LINKS_IN_MEMORY = 4_000_000  # chapters run side by side while their data adds up to less

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 
 import pandas as pd
-from scipy.stats import gmean
 
-from renbi import LDA
 from renbi_book import paper
 from renbi_book.inputs.study import Study
 from renbi_book.judging import findings
@@ -19,9 +17,8 @@ from renbi_book.showing.metrics import (
     by_method,
     edge_note,
     gain,
-    leader,
 )
-from renbi_book.wording import against, listing, literal, magnitude, number, spread
+from renbi_book.wording import against, listing, literal, number, spread
 
 Frames = Sequence[pd.DataFrame]
 
@@ -118,22 +115,14 @@ def exponent(study: Study, other: Data, frames: Frames) -> None:
     page.write(f"{words}. The paper uses {paper.MOVIELENS['best_beta']:g} for MovieLens.")
 
 
-def lda(study: Study, race: pd.DataFrame) -> None:
+def against_lda(study: Study, race: pd.DataFrame) -> None:
     study.save("lda_race", race)
     page.table(
         by_method(race, ["ranking_score", "seconds"]),
-        f"RE-NBI and LDA. {averaged(race)} of {study.compact.label}, with a = "
+        f"RE-NBI and two fits of LDA. {averaged(race)} of {study.compact.label}, with a = "
         f"{study.parameters['a']:g}. The seconds are the processor's, to fit and to rank for "
-        "every user.",
+        f"every user. The paper gives LDA about {paper.MOVIELENS['lda_ranking_score']} on "
+        "MovieLens.",
         "lda",
         race,
-    )
-    ratio = gmean(at(race, "seconds", method="LDA") / at(race, "seconds", method="RE-NBI"))
-    model = LDA()
-    page.write(
-        f"{leader(race, 'ranking_score')} has the lower ranking score. LDA takes "
-        f"{magnitude(ratio)} times as long.",
-        f"The paper gives LDA about {paper.MOVIELENS['lda_ranking_score']} on MovieLens, with no "
-        f"settings. Ours has {model.topics} tastes and runs {model.iterations} iterations. Its "
-        f"two priors, which keep any probability from being zero, are {model.prior}.",
     )

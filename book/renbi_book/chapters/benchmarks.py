@@ -51,7 +51,7 @@ def standings(sets: Sequence[Recorded], frames: Frames) -> None:
         f"within the grey band of {_TIE}% as a tie. Our NBI and RE-NBI are not tuned. A star marks "
         "a figure that we have only second-hand. Our filter is called Spectral.",
         "standings",
-        "Each method's distance from the record, in recall and nDCG.",
+        "Each method's distance from the best published, in recall and nDCG.",
         pd.concat(fields),
     )
     filters = pd.concat(frames).query("method == 'Spectral'")
@@ -79,8 +79,8 @@ def fairness(sets: Sequence[Recorded], shares: Frames, frames: Frames) -> None:
         )
     page.table(
         pd.DataFrame(rows),
-        "The share of an object's links that each probe hides. For comparison, the last "
-        "column gives the filter's nDCG on randomly hidden links. Recorded.",
+        "The share of an object's links that each probe hides. The last column is the filter's "
+        "gain in nDCG when we hide random links instead. Recorded.",
         "hidden-shares",
     )
 

@@ -57,8 +57,8 @@ def differences(study: Study, rows: pd.DataFrame) -> None:
         sides = {m: paired.side(rows, m, "RE-NBI", "ranking_score") for m in order if m != "RE-NBI"}
         ahead, level, behind = ([literal(m) for m in sides if sides[m] == s] for s in (1, 0, -1))
         words += (
-            f" It is clearly behind {listing(ahead, 'no method')}, and clearly ahead of "
-            f"{listing(behind, 'no method')}."
+            f" Over these splits it is clearly behind {listing(ahead, 'no method')}, and clearly "
+            f"ahead of {listing(behind, 'no method')}."
         )
         if level:
             words += f" The gap to {listing(level)} could be chance."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from renbi_book.judging import evidence
-from renbi_book.judging.answers import own_answer  # noqa: F401
+from renbi_book.judging.answers import this_runs_answer  # noqa: F401
 from renbi_book.judging.evidence import MEASURED, ahead, behind, between, is_dense
 from renbi_book.showing import page
 from renbi_book.showing.metrics import MEASURES, Strong
@@ -24,7 +24,7 @@ def _cases(
     yield "Sparse, the future", races[~races["log"].isin(dense)]
 
 
-def outcomes(gains: pd.DataFrame, races: pd.DataFrame) -> None:
+def where_it_helps(gains: pd.DataFrame, races: pd.DataFrame) -> None:
     lines = []
     for case, rows in _cases(gains, races, gains.loc[is_dense(gains), "data"]):
         line = {"Data and test": case, "Tests": rows["data"].nunique()}
@@ -42,7 +42,7 @@ def outcomes(gains: pd.DataFrame, races: pd.DataFrame) -> None:
     )
 
 
-def what_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame) -> None:
+def methods_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame) -> None:
     dense = gains.loc[is_dense(gains), "data"]
     queues = dict(_cases(duels, races.iloc[:0], dense))
     page.table(
@@ -69,8 +69,8 @@ def _for_the_top(rows: pd.DataFrame) -> tuple[str, str]:
 
 def _for_the_queue(duel: pd.DataFrame) -> tuple[str, ...]:
     if duel.empty:
-        return ("not tuned for",)
+        return ("not tested",)
     duel = duel.replace({"method": {"Spectral": "spectral"}})  # as in the other cells
     scores = duel.groupby("method")["ranking_score"].mean().sort_values()
     first = scores.index[scores <= _LEVEL * scores.min()]
-    return " or ".join(first), f"recorded on {listing(duel['data'].unique())}"
+    return " or ".join(first), f"on {listing(duel['data'].unique())}"

@@ -63,7 +63,8 @@ def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
         edge = edge_note(fine, a=fine_a, b=fine_b)
         page.write(
             "The valley is narrower than the grid's steps, so the grid misses its bottom. With the "
-            f"finer $b$, the score falls to {floor.mean():.4f} at $a$ = {fine_a:g}{edge}."
+            f"finer $b$, the score falls to {floor.mean():.4f} at $a$ = {fine_a:g}{edge}. So a "
+            "grid's best point says more about the grid than about the best weights."
         )
 
 

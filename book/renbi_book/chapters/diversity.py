@@ -1,7 +1,6 @@
 """Figs. 8 to 10, the unpopular objects found, and whether the three metrics are one."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import pandas as pd
 
@@ -10,7 +9,7 @@ from renbi_book.measuring import in_percent
 from renbi_book.showing import metrics, page, plots
 from renbi_book.showing.curves import Data, labelled, list_figure
 from renbi_book.showing.metrics import MEASURES, at, averaged, best
-from renbi_book.wording import against, listing, literal, some_of, spread
+from renbi_book.wording import against, listing, literal, spread
 
 Frames = Sequence[pd.DataFrame]
 
@@ -31,8 +30,8 @@ def curves(study: Study, other: Data, frames: Frames, metric: str, number: int) 
         setbacks = (sign * (means / means.loc[0] - 1)).max()
         if lengths := [str(length) for length in setbacks.index[setbacks >= 0.0005]]:
             words += (
-                f" For lists of {listing(lengths)}, a milder $a$ first makes things up to "
-                f"{setbacks.max():.1%} worse."
+                f" For lists of {listing(lengths)}, a milder $a$ is worse than none, by "
+                f"as much as {setbacks.max():.1%}."
             )
     page.write(words)
 
@@ -78,23 +77,14 @@ def across_methods(study: Study, rows: pd.DataFrame) -> None:
         rows,
     )
     means = rows.groupby("method", sort=False).mean().sort_values("popularity")
-    pairs, sentences, exceptions = list(combinations(means.index, 2)), [], {}
-    for metric in ("hamming_distance", "intra_similarity"):
-        worse = MEASURES[metric][2] * means[metric]
-        exceptions[metric] = [(low, high) for low, high in pairs if worse[low] > worse[high]]
-        agreeing = some_of(len(pairs) - len(exceptions[metric]), len(pairs), "pair")
-        sentences.append(f"the better {metrics.name(metric)} in {agreeing}")
-    words = (
-        "Take the methods two at a time. The one with the less popular lists also has "
-        f"{listing(sentences)}."
-    )
     alike = means["intra_similarity"].idxmax()
-    if above := [literal(high) for low, high in exceptions["intra_similarity"] if low == alike]:
-        words += (
-            f" {literal(alike)}'s lists are less popular than those of {listing(above)}, and yet "
-            "the most self-similar of all. So variety within a list is a finding of its own: "
-            "turning popularity down does not ensure it."
+    if more_popular := list(means.loc[alike:].index[1:]):
+        page.write(
+            f"{literal(alike)}'s lists are less popular than those of "
+            f"{listing(map(literal, more_popular))}, and yet the most self-similar of all. So "
+            "turning popularity down does not ensure variety within a list."
         )
     else:
-        words += " With so few methods, that is only a hint."
-    page.write(words)
+        page.write(
+            f"Here the most popular lists, {literal(alike)}'s, are also the most self-similar."
+        )

@@ -45,14 +45,11 @@ def on_toy(counts: Mapping[str, float], a: float) -> None:
 def growing(study: Study, counts: pd.DataFrame) -> None:
     study.save("growing_series", counts)
     x, y = "parts in the series", "times counted"
-    lines = counts.assign(**{"Every part in full": counts["parts"]}).melt(
-        ["split", "parts"], [*_METHODS, "Merged", "Every part in full"], "method", y
+    lines = counts.assign(**{"In full": counts["parts"]}).melt(
+        ["split", "parts"], [*_METHODS, "Merged", "In full"], "method", y
     )
     lines = lines.rename(columns={"parts": x}).dropna()
-    if lines[y].min() > 0:
-        axes = "xy"
-    else:
-        axes = "x"  # a strong correction can reverse a vote
+    axes = "xy" if lines[y].min() > 0 else "x"  # a strong correction can reverse a vote
     page.figure(
         [plots.curves(lines, x, y, study.label, "method", log=axes, wide=True)],
         f"How many times a planted series is counted. {averaged(counts)} of {study.label}, with "
@@ -124,18 +121,31 @@ def harm(study: Study, rows: pd.DataFrame) -> None:
     )
 
 
+def _trilogies(rows: pd.DataFrame, heading: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            heading: str(name),
+            "Resource that comes back": f"{own['returns']:.0%}",
+            **{f"Times counted by {method}": number(own[method], 2) for method in _METHODS},
+        }
+        for name, own in rows.iterrows()
+    )
+
+
+def diluted(rows: pd.DataFrame, a: float) -> None:
+    page.table(
+        _trilogies(rows.set_index("others"), "Further films for each fan"),
+        f"The trilogy in the tiny network, as its fans' histories grow. RE-NBI has a = {a:g}.",
+        "diluted",
+        rows,
+    )
+
+
 def other_data(sets: Sequence[Recorded], counts: Frames, harms: Frames) -> None:
     rows = gathered(sets, counts)
     trilogies = rows[rows["parts"] == 3].groupby("data").mean().sort_values("returns")
     page.table(
-        pd.DataFrame(
-            {
-                "Data": data,
-                "Resource that returns to it": f"{own['returns']:.0%}",
-                **{f"Times counted by {method}": number(own[method], 2) for method in _METHODS},
-            }
-            for data, own in trilogies.iterrows()
-        ),
+        _trilogies(trilogies, "Data"),
         f"A planted trilogy in other data. The results are recorded, with a = "
         f"{sets[0].parameters['a']:g}.",
         "other-counts",

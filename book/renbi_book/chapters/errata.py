@@ -34,7 +34,8 @@ def netflix_links(expected: float, share_liked: float, per_user: tuple[float, fl
         f"{round(expected * share_liked, -3):,.0f} would pass the threshold.\n"
         f"- Netflix-1001, probably a part of the paper's sample, has {ours:.1f} links for each "
         f"user, where the paper's figure means {theirs:.1f}. The ratio is {ours / theirs:.2f}. In "
-        f"Netflix-3000, the share of ratings that pass is {share_liked:.2f}.",
+        f"Netflix-3000, the share of ratings that pass is {share_liked:.2f}. So the gap is about "
+        "what the threshold would remove.",
     )
 
 

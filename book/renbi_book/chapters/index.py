@@ -7,13 +7,13 @@ import pandas as pd
 from renbi.splitting import Split
 from renbi_book.inputs.study import Study
 from renbi_book.judging import rule, verdicts
-from renbi_book.judging.answers import own_answer  # noqa: F401
-from renbi_book.showing import page, plots
+from renbi_book.judging.answers import this_runs_answer  # noqa: F401
+from renbi_book.showing import gauges, page, plots
 from renbi_book.showing.metrics import Strong, at, best
 from renbi_book.showing.slider import show_slider
 from renbi_book.wording import counted
 
-_TOP = 160  # of the still figure's frame, in per cent of NBI's score
+_MARGIN = 0.01  # beside the grid of a, in the still figure
 
 
 def both_curves(
@@ -24,23 +24,22 @@ def both_curves(
     part: Split,
     who: Any,
 ) -> None:
-    y = "ranking score, in % of NBI's (lower is better)"
+    y = "change in ranking score, % (lower is better)"
     both = pd.concat(
-        rows.assign(links=name, **{y: 100 * rows["ranking_score"] / at(rows, a=0).mean()})
+        rows.assign(links=name, **{y: 100 * (rows["ranking_score"] / at(rows, a=0).mean() - 1)})
         for name, rows in {"all": curve, "a quarter of the": quarter}.items()
     )
-    panel = plots.curves(both, "a", y, study.label, "links", "{} links", wide=True, ceiling=_TOP)
-    chosen = (
-        "We picked a user whose lists do well: the one with the most ticks, among the 20 who have "
-        "the most hidden likes."
-    )
+    looks: dict[str, Any] = {"wide": True, "ceiling": gauges.ROOM_FOR_A_LOSS, "level": 0}
+    panel = plots.curves(both, "a", y, study.label, "links", "{} data", **looks)
+    panel.axes[0].set_xlim(both["a"].min() - _MARGIN, both["a"].max() + _MARGIN)
+    chosen = "The list is a favourable example: we looked at 20 users, and show who gains most."
     still = page.figure_markup(
         [panel],
         "How far down the hidden likes land, as the correction grows. We rank everything that a "
         "user is not known to like. The ranking score is the average place of the hidden likes in "
         "that ranking, from 0 at the top to 1 at the bottom. The curves are means over "
         f"{counted(curve['split'].nunique(), 'random test')} on {study.label}, and show the "
-        "score relative to NBI's. In the list, ✓ marks a hidden like that was found. "
+        "change from NBI's score. In the list, ✓ marks a hidden like that was found. "
         + ("" if study.parameters["user"] else chosen),
         "result",
         f"The ranking score against a, lowest at a = {best(curve, 'a'):g}.",
@@ -57,14 +56,16 @@ def summary(study: Study, found: pd.DataFrame) -> None:
 
 
 def _verdicts(study: Study, found: pd.DataFrame) -> None:
-    def verdict(key: str) -> tuple[str, ...]:
+    def caveat(key: str) -> str:
         stricter = verdicts.stricter_verdict(found, key)
-        return Strong(verdicts.verdict(found, key)), f"stricter: {stricter}" if stricter else ""
+        if stricter in (None, verdicts.verdict(found, key)):
+            return verdicts.what_missed(found, key)
+        return f"On a stricter reading of the claim, the verdict would be “{stricter}”."
 
     def finding(key: str) -> tuple[str, ...]:
         if key == "netflix" and not study.live_netflix:
             return (verdicts.on_netflix_samples(study),)
-        return verdicts.finding(found, key), verdicts.what_missed(found, key)
+        return verdicts.finding(found, key), caveat(key)
 
     recorded = "ratings" if study.parameters["netflix"] else "other samples"
     page.table(
@@ -72,7 +73,7 @@ def _verdicts(study: Study, found: pd.DataFrame) -> None:
             {
                 "The paper claims": words,
                 "We found": finding(key),
-                "Verdict": verdict(key),
+                "Verdict": (Strong(verdicts.verdict(found, key)),),
             }
             for key, words in verdicts.CLAIMS.items()
         ),

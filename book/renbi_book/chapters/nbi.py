@@ -59,19 +59,19 @@ def lists(
     if len(ours := columns.get("NBI", [])) and "GRM" in columns:
         shared = some_of(len(set(ours) & set(columns["GRM"])), len(ours), "object")
         page.write(
-            f"GRM knows nothing about this user, and lists {shared} that NBI does. NBI's picks "
+            f"GRM knows nothing about this user, yet its list has {shared} on NBI's. NBI's picks "
             f"have a mean degree of {degrees[ours].mean():.0f}, against {degrees.mean():.0f} for "
             "the whole catalogue."
         )
 
 
 def work(sets: Sequence[Data], frames: Sequence[pd.DataFrame]) -> None:
-    ratios = []
+    lines = []
     for data, rows in zip(sets, frames, strict=True):
         data.save("additions", rows)
         nbi, ucf = (at(rows, "as_matrix", method=method).mean() for method in ("NBI", "UCF"))
-        ratios.append(
-            f"{nbi / ucf:.2f} on {literal(data.label)}, with {data.size['users']:,} users and "
-            f"{data.size['objects']:,} objects"
+        sizes = {kind.title(): f"{data.size[kind]:,}" for kind in ("users", "objects")}
+        lines.append(
+            {"Data": data.label, **sizes, "NBI's additions over UCF's": f"{nbi / ucf:.2f}"}
         )
-    page.write(f"With matrices, the ratio of NBI's additions to UCF's is {'; and '.join(ratios)}.")
+    page.table(pd.DataFrame(lines), "The work with matrices. Below 1, NBI is the cheaper.", "work")

@@ -57,8 +57,8 @@ def shape(study: Study, model: Spectral, gain: Curve, q: Curve, modes: np.ndarra
     page.figure(
         [plots.filters(shapes, modes, study.compact.label, "weight, scaled to a peak of 1")],
         f"The filter that validation chose on the first split. It has {settings}. Each dot is one "
-        "of the strongest modes. Only the weights at the dots matter, so the polynomial's ripples "
-        "between them do no harm. Softer degrees move popularity's eigenvalue below 1.",
+        "of the strongest modes. The polynomial may stray from h where there is no mode. "
+        "Popularity's dot lies below x = 1, because softer degrees let some resource leak away.",
         "filter",
         "The tuned filter and its polynomial, with a dot at each eigenvalue.",
         pd.DataFrame({"eigenvalue x": x} | {name: own(x) for name, own in shapes.items()}),

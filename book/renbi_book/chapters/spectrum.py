@@ -1,4 +1,4 @@
-"""The modes of W, the two explanations put to the test, and who gains."""
+"""The modes of W, popularity's share of the gain, and who gains."""
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,22 @@ _CONTRASTS, _AT_EACH_END = 3, 3
 _NEARLY_ONE = 1 - 1e-9
 
 
+def toy_modes(factors: np.ndarray, mixture: np.ndarray) -> None:
+    names = "popularity", "contrast 1", "contrast 2"
+    page.table(
+        pd.DataFrame(
+            {
+                "Mode": name,
+                **{f"At {o}": number(v, 3) for o, v in zip("xyz", mixture[:, mode], strict=True)},
+                "The flow multiplies it by": number(factors[mode], 2),
+            }
+            for name, mode in zip(names, np.argsort(-factors), strict=True)
+        ),
+        "One unit of resource on y, as a sum of three modes.",
+        "toy-modes",
+    )
+
+
 def contrasts(study: Study, train: Network, x: np.ndarray, modes: np.ndarray) -> None:
     pieces = int((x > _NEARLY_ONE).sum())
 
@@ -30,8 +46,9 @@ def contrasts(study: Study, train: Network, x: np.ndarray, modes: np.ndarray) ->
         order = np.argsort(-vector, kind="stable")
         rows.append((f"contrast {place}", number(x[mode], 2), names(order), names(order[::-1])))
     page.table(
-        pd.DataFrame(rows, columns=["Mode", "x", "These", "Against these"]),
-        f"The strongest modes. Each is shown by the objects at its ends, in {study.compact.label}.",
+        pd.DataFrame(rows, columns=["Mode", "x", "Gives to", "Takes from"]),
+        f"The strongest modes of {study.compact.label}. For each, we name the objects to which it "
+        "gives the most resource, and those from which it takes the most.",
         "contrasts",
     )
     if pieces > 1:
@@ -95,14 +112,6 @@ def three_terms(study: Study, rows: pd.DataFrame) -> None:
     )
 
 
-def story(rows: pd.DataFrame) -> None:
-    share = findings.popularitys_share(rows)
-    if share is None:
-        page.write("On this synthetic data there is no gain to divide, at these parameters.")
-        return
-    page.write(f"On this synthetic data, popularity alone gives {share} of the gain.")
-
-
 def cliff(study: Study, rows: pd.DataFrame) -> None:
     share = "share of hidden links"
     whole = rows[rows["term"] == WHOLE_TERM].rename(columns={"below_zero": share})
@@ -122,12 +131,8 @@ def cliff(study: Study, rows: pd.DataFrame) -> None:
     )
 
 
-def _change(before: float, after: float) -> str:
-    return f"{abs(after - before):.1%} {'nearer' if after < before else 'further from'} the top"
-
-
 def who_gains(study: Study, hidden: pd.DataFrame, a: float) -> None:
-    panels, frames, ends = [], [], {}
+    panels, frames = [], []
     for kind in ("object", "user"):
         fifth = (5 * (hidden[kind].rank(method="min") - 1) // len(hidden)).rename("fifth")
         limits = hidden[kind].groupby(fifth).agg(["min", "max"]).astype(str)
@@ -135,8 +140,6 @@ def who_gains(study: Study, hidden: pd.DataFrame, a: float) -> None:
         means[axis := f"{kind} degree"] = means["fifth"].map(limits["min"] + "–" + limits["max"])
         panels.append(plots.bars(means, axis, "ranking_score", "method", f"By the {kind}'s degree"))
         frames.append(means.rename(columns={axis: "degrees"}).assign(kind=kind))
-        both = means.pivot_table("ranking_score", index="fifth", columns="method").iloc[[0, -1]]
-        ends[kind] = [_change(row["NBI"], row["RE-NBI"]) for _, row in both.iterrows()]
     page.figure(
         panels,
         f"The ranking score of five groups of hidden links. {averaged(hidden)} of "
@@ -144,9 +147,4 @@ def who_gains(study: Study, hidden: pd.DataFrame, a: float) -> None:
         "by-degree",
         "Bars for NBI and RE-NBI.",
         pd.concat(frames),
-    )
-    page.write(
-        f"As a share of the queue, RE-NBI moves the least popular objects {ends['object'][0]}, and "
-        f"the most popular {ends['object'][1]}. It moves the least active users' hidden objects "
-        f"{ends['user'][0]}, and the most active users' {ends['user'][1]}."
     )

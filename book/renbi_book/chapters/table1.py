@@ -62,10 +62,11 @@ def match(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> Non
         return
     ours = rows.groupby("method")[list(printed)].mean().loc[printed.index]
     gaps = (ours / printed - 1).abs().stack()
-    if rows["split"].nunique() < 2:
+    if rows["split"].nunique() < paper.PRINTED["runs"]:
         page.write(
-            "One split has no spread, so we cannot say how far chance alone would move a cell. "
-            f"The median gap from the paper's values is {gaps.median():.1%}."
+            f"The median gap from the paper's values is {gaps.median():.1%}. With fewer than five "
+            "splits we call no gap real: so few can agree by luck, and then they understate how "
+            "far chance moves a cell."
         )
         return
     verdicts = printed.apply(lambda row: rule.on_cells(rows, row.name, row), axis=1).stack()
@@ -83,8 +84,6 @@ def match(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> Non
         + (". They do not explain the rest:" if lines else "."),
         "\n".join(lines),
     )
-    if rows["split"].nunique() < paper.PRINTED["runs"]:
-        page.write("With fewer splits than the paper's, chance can explain a great deal.")
 
 
 def ucf(study: Study, without_zeros: pd.DataFrame) -> None:
@@ -94,10 +93,11 @@ def ucf(study: Study, without_zeros: pd.DataFrame) -> None:
     verdict = rule.on_value(ours, printed, rule.last_digit("ranking_score"))
     if study.follows_paper and verdict == rule.REPLICATES:
         words += (
-            f" That matches the paper's {printed}, and changes no list. So it is **probably** the "
-            "cause of the gap, and the paper's table makes UCF look worse than if it were "
-            "scored like the others."
+            f" That matches the paper's {printed}, and changes no list. So the paper **probably** "
+            "used the shorter queue for UCF alone, which makes UCF look worse than it is."
         )
     elif study.follows_paper and verdict == rule.DIFFERS:
         words += f" That does not match the paper's {printed} either."
+    elif study.follows_paper:
+        words += f" The paper has {printed}, but it takes five splits to judge a match."
     page.write(words)

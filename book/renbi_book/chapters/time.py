@@ -69,7 +69,8 @@ def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
     rows = gathered(logs, frames)
     field = rows[~rows["rival"].isin(OURS)]
     panels = [evidence.against_best(field, _ADVISED, metric) for metric in MEASURED]
-    lead = f"The method {_ADVISED} at the last cut, against each log's best rival in each measure."
+    lead = f"The method {_ADVISED} at the last cut, against each log's best rival in each measure. "
+    lead += "Our own other methods are left out here, so a lead may be larger than in the table."
     folded = f"How far {_ADVISED} is from the best rival"
     margins.figure(panels, "the best rival", lead, "rivals-in-time", folded)
     for metric in MEASURED:

@@ -1,7 +1,8 @@
-"""The gain as the data thins, on every recorded data set, and with a floor under the scores."""
+"""The gain as the data thins, against the count of paths, and with a floor under the scores."""
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -10,47 +11,23 @@ from renbi.models.parameters import searched
 from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence, findings
-from renbi_book.judging.evidence import MEASURED, VOTES_LINE, between, is_dense
-from renbi_book.showing import margins, page, paired, scatter
-from renbi_book.showing.metrics import MEASURES, averaged, best, best_a_in_words
-from renbi_book.wording import against, literal, number, spread
+from renbi_book.judging.evidence import FEW_PATHS, MANY_PATHS, MEASURED, between
+from renbi_book.showing import diagrams, margins, page, plots, scatter
+from renbi_book.showing.metrics import MEASURES, best, best_a_in_words
+from renbi_book.wording import against, better_or_worse, counted, literal, number
 
 Frames = Sequence[pd.DataFrame]  # one for each data set
-Gains = dict[str, float]  # per cent, by metric
+_GAIN = "% better than NBI"
+_CUTS = {
+    "history": "a shorter history",
+    "other users": "fewer other users",
+    "others' links": "fewer of their links",
+}
 _WAYS = {
     "random": "Random links",
     "thinned": "The same, thinned to a quarter",
     "time": "After a cut in time",
 }
-
-
-def _density(row: pd.Series) -> dict[str, str]:
-    return {"Votes": number(row["votes"], 0), "Links to rare objects": f"{row['rare']:.0%}"}
-
-
-def _gain_in(metric: str) -> str:
-    return f"Gain in {MEASURED[metric].removeprefix('the ')} (%)"
-
-
-def thinned(study: Study, rows: pd.DataFrame) -> None:
-    study.save("thinning", rows.assign(a=study.parameters["a"]))
-    page.table(
-        pd.DataFrame(
-            {
-                "Links kept": f"{100 * kept:g}%",
-                **_density(own.iloc[0]),
-                **{
-                    _gain_in(m): spread(paired.percent_better(own, "RE-NBI", "NBI", m), 0)
-                    for m in MEASURED
-                },
-            }
-            for kept, own in rows.groupby("kept", sort=False)
-        ),
-        f"RE-NBI's gain over NBI as the data thins. {averaged(rows)} of {study.label}, with a = "
-        f"{study.parameters['a']:g}.",
-        "thinning",
-        rows,
-    )
 
 
 def best_when_thinned(study: Study, quarter: pd.DataFrame) -> None:
@@ -62,91 +39,103 @@ def best_when_thinned(study: Study, quarter: pd.DataFrame) -> None:
     )
 
 
-def _panel(study: Study, thinned: pd.DataFrame, rows: pd.DataFrame, metric: str) -> Figure:
-    path = findings.thinning_path(thinned, metric)
-    points = margins.with_ends(between(rows, "RE-NBI", "NBI", metric)).set_index("data")
-    title, y = MEASURES[metric][0], "% better than NBI"
-    return scatter.labelled(points, path, f"{study.label}, thinned", title, y, VOTES_LINE)
-
-
-def every_data_set(
-    study: Study, thinned: pd.DataFrame, sets: Sequence[Recorded], frames: Frames
-) -> None:
-    rows = gathered(sets, frames)
+def toy_paths(toy: np.ndarray) -> None:
+    to_z, to_y = [(0, 2), (2, 2), (0, 3), (2, 3)], [(0, 3), (1, 3)]
     page.figure(
-        [_panel(study, thinned, rows, metric) for metric in MEASURED],
-        f"RE-NBI's gain on each data set, with a = {sets[0].parameters['a']:g}. The points are "
-        "recorded, with 95% intervals over the users. The orange path is the thinning above, and "
-        f"the dashed line is at {VOTES_LINE} votes. The next table has every point by name."
-        + margins.caveat(rows),
-        "votes",
-        "A labelled point for each data set, and the path of the thinning.",
-        rows[rows["rival"] == "NBI"],
+        [
+            diagrams.network(toy, "xyz", "Two paths from x to z", to_z),
+            diagrams.network(toy, "xyz", "One path from x to y", to_y),
+        ],
+        "The paths of user 2. Objects are at the top, and users at the bottom.",
+        "paths",
+        "A small network, with the paths in thick lines.",
     )
 
 
-def placed(study: Study, thinned: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:
-    def line(data: Study | Recorded, name: str, rows: pd.DataFrame, gains: Gains) -> dict[str, str]:
-        return {
-            "Data": name,
-            "Links per user": number(data.size["links"] / data.size["users"], 0),
-            **_density(rows.iloc[0]),
-            "Kind": "dense" if is_dense(rows).all() else "sparse",
-            **{_gain_in(metric): number(gains[metric], 0) for metric in MEASURED},
-        }
-
-    lines = []
-    if not study.follows_paper:
-        whole = thinned[thinned["kept"] == 1]
-        gains = {m: paired.percent_better(whole, "RE-NBI", "NBI", m).mean() for m in MEASURED}
-        lines.append(line(study, f"This run: {study.label}", whole, gains))
-    for data, rows in sorted(zip(sets, frames, strict=True), key=lambda own: -own[1]["votes"][0]):
-        gains = {m: between(rows, "RE-NBI", "NBI", m)["percent"].item() for m in MEASURED}
-        lines.append(line(data, data.name, rows, gains))
-    words = "The recorded data sets, from the most votes to the fewest."
-    page.table(pd.DataFrame(lines), words, "sets")
+def standing(study: Study, rows: pd.DataFrame) -> None:
+    a, gains = study.parameters["a"], findings.gains_of(rows)
+    study.save("standing", rows.assign(a=a))
+    page.write(
+        f"On {literal(study.name)}, that median is **{rows['paths'].iloc[0]:,.0f}**. With $a$ = "
+        f"{a:g}, RE-NBI's ranking score is {against(gains['ranking_score'])} NBI's, and its nDCG "
+        f"is {better_or_worse(gains['ndcg'])}."
+    )
 
 
-def tuned(sets: Sequence[Recorded], frames: Frames) -> None:
-    rows = gathered(sets, frames).sort_values("votes", ascending=False, kind="stable")
+def _cuts_panel(rows: pd.DataFrame, metric: str, title: str) -> Figure:
+    """Each line starts from the whole data."""
+    gains = findings.gains_by_cut(rows)
+    lines = pd.concat(
+        gains[gains["cut"].isin(["nothing", cut])].assign(cut=words) for cut, words in _CUTS.items()
+    )
+    lines[scatter.PATHS], lines[_GAIN] = lines["paths"].clip(lower=1), lines[metric]
+    return plots.curves(lines, scatter.PATHS, _GAIN, title, "cut", log="x", level=0)
+
+
+def cuts(study: Study, rows: pd.DataFrame, sets: Sequence[Recorded], frames: Frames) -> None:
+    panels = [_cuts_panel(rows, m, f"{study.label}: {MEASURED[m]}") for m in MEASURED]
+    page.figure(
+        panels,
+        "RE-NBI's gain as one thing at a time is taken away. Each line starts on the right, with "
+        "all the data, and each step to the left cuts the paths to about a quarter. Means over "
+        f"{counted(rows['split'].nunique(), 'split')}, with a = {study.parameters['a']:g}.",
+        "cuts",
+        "Three lines against the number of paths.",
+        rows,
+    )
+    panels = [
+        _cuts_panel(own, metric, f"{data.label}: {MEASURED[metric]}")
+        for data, own in zip(sets, frames, strict=True)
+        for metric in MEASURED
+    ]
+    page.figure(
+        panels,
+        "The same on three larger data sets. The results are recorded.",
+        "recorded-cuts",
+        "Three lines against the number of paths.",
+        gathered(sets, frames),
+        folded="The same on three larger data sets",
+    )
+
+
+def by_paths(sets: Sequence[Recorded], frames: Frames) -> None:
+    rows = gathered(sets, frames).sort_values("paths", ascending=False, kind="stable")
+    gains = {m: between(rows, "RE-NBI", "NBI", m).set_index("data") for m in MEASURED}
+    page.figure(
+        [scatter.labelled(gains[m], MEASURES[m][0], _GAIN, (FEW_PATHS, MANY_PATHS)) for m in gains],
+        f"RE-NBI's gain on each data set, with a = {sets[0].parameters['a']:g}. The results are "
+        f"recorded, with 95% intervals over the users. Dashed lines are at {FEW_PATHS} and "
+        f"{MANY_PATHS:,} paths.",
+        "by-paths",
+        "A point for each data set, labelled where there is room.",
+        pd.concat(gains.values()).reset_index(),
+    )
+    columns = {
+        f"Gain in {MEASURED[metric]} (%)": own.apply(margins.with_interval, axis="columns")
+        for metric, own in gains.items()
+    }
+    table = pd.DataFrame({"Paths": gains["ndcg"]["paths"].apply(number, digits=0), **columns})
+    words = "The recorded sets, from the most paths to the fewest. Brackets hold 95% intervals."
+    page.table(table.reset_index(names="Data"), words, "sets", folded="Every point by name")
+
+
+def tuned_on_each(sets: Sequence[Recorded], frames: Frames) -> None:
+    rows = gathered(sets, frames).sort_values("paths", ascending=False, kind="stable")
     queue = between(rows, "RE-NBI for the queue", "NBI", "ranking_score")
     top = between(rows, "RE-NBI for lists", "NBI", "ndcg")
     lead = (
-        "RE-NBI against NBI, after tuning for each panel's measure. The densest sets come first. "
-        f"The first panel gives the chosen a, whose search ends at {searched(RENBI)['a'].high:g}."
+        "RE-NBI against NBI, with a tuned anew for each panel's measure. The sets with the most "
+        "paths come first. The first panel names the a that was chosen, which could be "
+        f"{searched(RENBI)['a'].high:g} at the most."
     )
     queue = queue.assign(data=queue["data"] + queue["a_for_queue"].map(", a = {:g}".format))
     margins.figure([queue, top], "NBI", lead, "tuned")
 
 
-def filter_race(sets: Sequence[Recorded], frames: Frames) -> None:
+def filter_on_each(sets: Sequence[Recorded], frames: Frames) -> None:
     rows = evidence.races_for_lists(gathered(sets, frames))
     rows = rows.replace("RE-NBI for lists", "Tuned RE-NBI")
-    margins.winners(evidence.standings(rows, "spectral"), "winners")
-
-
-def trimmed(sets: Sequence[Recorded], frames: Frames) -> None:
-    rows = gathered(sets, frames)
-    rows = rows[rows["method"] == "RE-NBI"]
-    page.table(
-        pd.DataFrame(
-            {
-                "Data": data,
-                "Users kept": f"{share:.0%}",
-                "Objects kept": "all" if least == 1 else f"{least} links or more",
-                **_density(own.iloc[0]),
-                **{
-                    _gain_in(row["metric"]): margins.with_interval(row) for _, row in own.iterrows()
-                },
-            }
-            for (data, share, least), own in rows.groupby(["data", "share", "least"], sort=False)
-        ),
-        "RE-NBI's gain over NBI on the trimmed sets. Recorded, with 95% intervals."
-        + margins.caveat(rows),
-        "trims",
-        rows,
-        folded="Every trimmed set",
-    )
+    margins.winners(evidence.standings(rows, "spectral"), "winners", "Who won each race")
 
 
 def _floor_columns(rows: pd.DataFrame) -> pd.DataFrame:

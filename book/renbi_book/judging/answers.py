@@ -14,15 +14,15 @@ from renbi_book.wording import against, better_or_worse, listing, literal
 _JUDGED = {"ranking_score": "the whole ranking", "ndcg": "the first 20 places"}
 
 
-def own_answer(
-    study: Study, curve: pd.DataFrame, thinning: pd.DataFrame, race: pd.DataFrame
+def this_runs_answer(
+    study: Study, curve: pd.DataFrame, standing: pd.DataFrame, race: pd.DataFrame
 ) -> None:
     """Nothing for the paper's own experiment, whose answer is in the text."""
     if not study.follows_paper:
-        page.write(f"> {at_random(study, curve, thinning)}\n>\n> {after_a_cut(race)}")
+        page.write(f"> {at_random(study, curve, standing)}\n>\n> {after_a_cut(race)}")
 
 
-def at_random(study: Study, curve: pd.DataFrame, thinning: pd.DataFrame) -> str:
+def at_random(study: Study, curve: pd.DataFrame, standing: pd.DataFrame) -> str:
     gain, data = findings.most_gained(curve), literal(study.name)
     if gain >= findings.NOTABLE:
         verdict = (
@@ -35,14 +35,25 @@ def at_random(study: Study, curve: pd.DataFrame, thinning: pd.DataFrame) -> str:
             f"**In this run, on {data}, the correction does not help.** With random likes hidden, "
             f"no strength that we tried brings them even {findings.NOTABLE}% nearer the top."
         )
+    gains = findings.gains_of(standing)
     changes = listing(
-        f"{part} {better_or_worse(findings.thinning_path(thinning, metric).loc[1, 'percent'])}"
-        for metric, part in _JUDGED.items()
+        f"{part} {better_or_worse(gains[metric])}" for metric, part in _JUDGED.items()
     )
-    kind = "dense" if findings.is_dense(thinning) else "sparse"
+    return f"{verdict} At {_strength(standing)}, it makes {changes}. {outlook(standing)}"
+
+
+def outlook(standing: pd.DataFrame) -> str:
+    """What the count of paths would lead one to expect."""
+    paths = standing["paths"].iloc[0]
+    if paths > evidence.MANY_PATHS:
+        others = "that many, the paper's correction improved the ranking score"
+    elif paths <= evidence.FEW_PATHS:
+        others = "so few, the paper's correction made the ranking score worse"
+    else:
+        others = "such a number, the paper's correction could go either way"
     return (
-        f"{verdict} At {_strength(thinning)}, it makes {changes}. "
-        f"By [our rule of thumb](where.md), this data is {kind}."
+        f"The typical number of [paths to a hidden object](where.md) is {paths:,.0f}. On our "
+        f"recorded data sets with {others}."
     )
 
 

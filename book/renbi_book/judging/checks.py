@@ -11,6 +11,7 @@ from renbi_book import paper, wording
 from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
 from renbi_book.judging import rule
+from renbi_book.judging.findings import percent_harmed
 from renbi_book.saved import sharing
 from renbi_book.showing import metrics
 from renbi_book.showing.metrics import MEASURES, advantage, at, best, gain, is_at_edge
@@ -242,11 +243,29 @@ def _details(study: Study) -> Iterator[Check]:
 
 def _against_lda(study: Study) -> Iterator[Check]:
     race = sharing.result("lda_race", study.compact)
-    yield _at_best_consistent(_lead("lda", race, "RE-NBI", "LDA", "ranking_score"))
-    # Times vary by a factor from run to run, so the margin is on a logarithmic scale.
-    ratio = at(race, "seconds", method="LDA") / at(race, "seconds", method="RE-NBI")
-    words = "LDA's seconds over RE-NBI's, as a power of ten"
-    yield _at_best_consistent(_direction("lda", words, ratio.map(log10), 1, key="time"))
+    for fit in ("LDA", "Gibbs LDA"):
+        yield _at_best_consistent(_lead("lda", race, "RE-NBI", fit, "ranking_score"))
+        # Times vary by a factor from run to run, so the margin is on a logarithmic scale.
+        ratio = at(race, "seconds", method=fit) / at(race, "seconds", method="RE-NBI")
+        words = f"{fit}'s seconds over RE-NBI's, as a power of ten"
+        yield _at_best_consistent(_direction("lda time", words, ratio.map(log10), 1))
+
+
+def _explanation(study: Study) -> Iterator[Check]:
+    """What must be so if the gain comes from removing repeats."""
+    counts, harm = sharing.result("growing_series", study), sharing.result("harm_of_repeats", study)
+    nbi, re_nbi = (at(counts, method, parts=3) for method in ("NBI", "RE-NBI"))
+    words = "The fall from NBI to RE-NBI in how often a planted trilogy is counted"
+    checks = [_direction("echo", words, nbi - re_nbi, 2, key="count", base=nbi.mean())]
+    nbi, re_nbi = (
+        percent_harmed(harm, "100 trilogies", method, "ranking_score")
+        for method in ("NBI", "RE-NBI")
+    )
+    words = "The harm that planted trilogies do to NBI, in per cent"
+    checks.append(_direction("echo", words, nbi, 1, key="harm"))
+    words = "The harm that RE-NBI is spared, in per cent"
+    checks.append(_direction("echo", words, nbi - re_nbi, 1, key="spared"))
+    return map(_at_best_consistent, checks)
 
 
 def _third_power(study: Study) -> Iterator[Check]:
@@ -260,7 +279,7 @@ def _third_power(study: Study) -> Iterator[Check]:
         ("b", "The best b, the weight of W³"),
     ):
         place = printed[f"plane_{name}"]
-        yield _optimum("details", words, place, plane, name, stricter_for="cubic")
+        yield _optimum("cubic", words, place, plane, name)
     percent, words = gain(at(line, b=0), lowest), "The further gain, in per cent"
     further = _value("cubic", words, printed["cubic_gain_percent"], percent, 0.5, 1, key="gain")
     yield _noting_edge(further, plane, a=a, b=b)
@@ -289,6 +308,7 @@ def _on_dataset(study: Study) -> Iterator[Check]:
     yield from _cells("table 1", table, paper.TABLE_1)
     yield from _against_lda(study)
     yield from _third_power(study)
+    yield from _explanation(study)
 
 
 def _netflix_numbers(data: Data) -> Iterator[Check]:

@@ -27,11 +27,11 @@ def tolerance(values: pd.Series, rounding: float) -> float:
 def on_value(values: pd.Series, printed: float, rounding: float) -> str:
     if len(values) < 2:
         return NOT_TESTABLE
+    # A few splits may happen to agree closely, or to differ widely, so they settle nothing.
+    if len(values) < paper.PRINTED["runs"]:
+        return TOO_CLOSE
     within = abs(values.mean() - printed) <= tolerance(values, rounding) + 1e-12
-    if not within:
-        return DIFFERS
-    # Fewer splits widen the tolerance, which must not make a match easier to earn.
-    return REPLICATES if len(values) >= paper.PRINTED["runs"] else TOO_CLOSE
+    return REPLICATES if within else DIFFERS
 
 
 def on_direction(margins: pd.Series) -> str:

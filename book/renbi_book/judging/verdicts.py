@@ -30,15 +30,18 @@ _WORDS = {
     "gain": (
         "On MovieLens, RE-NBI improves NBI's ranking score by {gain_percent}%, at a = {best_a}."
     ),
+    "echo": "The gain comes from removing reasons that NBI counts more than once.",
     "all five": "RE-NBI beats NBI, Heter-NBI, UCF and OCF on all five metrics.",
     "table 1": "The values in Table 1, for six methods on MovieLens.",
     "nbi": (
         "NBI is more accurate than GRM and UCF. It ranks better than OCF, with similar precision."
     ),
-    "lda": "RE-NBI ranks better than LDA, a topic model, in far less time.",
-    "precision": "Precision also peaks at a negative a, but at another one.",
+    "lda": "RE-NBI ranks better than LDA.",
+    "lda time": "RE-NBI takes far less time than LDA.",
+    "precision": "Precision is also best at a negative a, though not at the ranking score's.",
     "cubic": (
-        "A third power, W³, gains about {cubic_gain_percent}% more, and a greedy search misses it."
+        "Adding bW³ gains about {cubic_gain_percent}% more, at a = {plane_a} and b = {plane_b}. "
+        "Tuning a first and then b misses that."
     ),
     "diversity": "A negative a makes lists more diverse and less popular.",
     "unpopular": "RE-NBI helps people to find unpopular objects.",
@@ -50,7 +53,7 @@ CLAIMS = {key: minus(words.format(**paper.MOVIELENS)) for key, words in _WORDS.i
 # Those that other data can bear out, since they name no number.
 DIRECTIONS = {"gain": "The best a is negative."} | {
     key: CLAIMS[key]
-    for key in ("all five", "nbi", "lda", "precision", "diversity", "unpopular", "cost")
+    for key in ("all five", "nbi", "lda", "lda time", "precision", "diversity", "unpopular", "cost")
 }
 _NETFLIX_SAMPLES = ("netflix-1001", "netflix-3000", "netflix-5k5k")
 HOLDS = "holds"
@@ -167,7 +170,7 @@ def _table_1(checks: pd.DataFrame) -> str:
     if (checks["verdict"] == rule.NOT_TESTABLE).all():
         return "one split cannot show how far chance moves a value"
     explained = some_of(len(checks) - len(differing), len(checks), "value")
-    words = f"chance and rounding explain our gaps from {explained}"
+    words = f"{explained} are as near to the paper's as chance and rounding allow"
     if len(differing) == 1:
         cell = differing.iloc[0]
         ours = metrics.printed(cell["metric"], cell["mean"])
@@ -182,9 +185,23 @@ def _nbi(checks: pd.DataFrame) -> str:
 
 
 def _lda(checks: pd.DataFrame) -> str:
-    lead = better_or_worse(_first(checks, key="lead")["percent"])
-    factor = magnitude(10 ** _first(checks, key="time")["mean"])
-    return f"its ranking score is {lead}, and our LDA takes {factor} times as long"
+    usual, gibbs = (against(percent) for percent in checks["percent"])
+    return f"its ranking score is {usual} that of scikit-learn's LDA, and {gibbs} a Gibbs sampler's"
+
+
+def _lda_time(checks: pd.DataFrame) -> str:
+    return (
+        f"the quicker of our two LDAs takes {magnitude(10 ** checks['mean'].min())} times as long"
+    )
+
+
+def _echo(checks: pd.DataFrame) -> str:
+    count, harm, spared = (_first(checks, key=key) for key in ("count", "harm", "spared"))
+    return (
+        f"NBI counts a planted trilogy {count['base']:.1f} times, and RE-NBI "
+        f"{count['base'] - count['mean']:.1f} times. A hundred such trilogies cost NBI "
+        f"{harm['mean']:.1f}% in ranking score, and RE-NBI {harm['mean'] - spared['mean']:.1f}%"
+    )
 
 
 def _precision(checks: pd.DataFrame) -> str:
@@ -196,8 +213,8 @@ def _precision(checks: pd.DataFrame) -> str:
 def _cubic(checks: pd.DataFrame) -> str:
     gain, b = (_first(checks, key=key) for key in ("gain", "greedy_b"))
     return (
-        f"the ranking score is {against(gain['mean'], 1)} RE-NBI's with the best pair of weights"
-        f"{_edge(gain)}. The greedy search gives W³ the weight {b['mean']:.2g}{_edge(b)}"
+        f"the ranking score is {against(gain['mean'], 1)} RE-NBI's at the best a and b"
+        f"{_edge(gain)}. Tuning a first leads to b = {b['mean']:.2g}{_edge(b)}"
     )
 
 
@@ -212,9 +229,9 @@ def _diversity(checks: pd.DataFrame) -> str:
 def _unpopular(checks: pd.DataFrame) -> str:
     def counts(check: pd.Series) -> str:
         ours, theirs = check["base"] + check["mean"], check["base"]
-        return f"{ours:,.0f} of their {check['total']:,.0f} hidden links (NBI finds {theirs:,.0f})"
+        return f"{ours:,.0f} of {check['total']:,.0f} (NBI finds {theirs:,.0f})"
 
-    return f"it finds {_on_each_data_set(checks, counts)}"
+    return f"of the hidden links to such objects, it finds {_on_each_data_set(checks, counts)}"
 
 
 def _cost(checks: pd.DataFrame) -> str:
@@ -254,6 +271,8 @@ _FINDINGS = {
     "table 1": _table_1,
     "nbi": _nbi,
     "lda": _lda,
+    "lda time": _lda_time,
+    "echo": _echo,
     "precision": _precision,
     "cubic": _cubic,
     "diversity": _diversity,

@@ -9,20 +9,20 @@ import pandas as pd
 from IPython.display import display
 
 _RETIRED = {
-    "accuracy": "ranking",
+    "accuracy": "ranking lda",
     "benchmarks": "searches",
-    "conclusion": "limits advice replicated why reach",
+    "conclusion": "limits advice replicated why reach own_answer outcomes what_to_use",
     "cubic": "plane",
     "errata": "movielens_links ocf ucf ucf_readings grm optima",
-    "index": "result answer slider in_brief",
+    "index": "result answer slider in_brief own_answer",
     "nbi": "costs",
     "netflix": "samples",
-    "spectrum": "genres",
+    "spectrum": "genres story",
     "speed": "dense rates sparse",
     "table1": "ocf",
     "time": "results whole_field gain_in_time weightings fair_rivals second_power earlier",
     "verdicts": "claims",
-    "where": "thinning trims",
+    "where": "thinning trims thinned every_data_set placed tuned filter_race trimmed",
     "your_data": "served",
 }
 

@@ -58,7 +58,7 @@ def flow(a: np.ndarray, title: str, resource: np.ndarray) -> Figure:
 def network(
     links: np.ndarray, names: Sequence[str], title: str, thick: Sequence[tuple[int, int]]
 ) -> Figure:
-    """Users × objects `links`, with the users numbered. `thick` has pairs of an object and a user."""
+    """Users × objects `links`, with numbered users. `thick` has pairs of object and user."""
     figure, axes = _canvas(title, 1.9)
     axes.set_ylim(-0.3, 1.3)
     margin = 0.5 if len(names) < len(links) else 0

@@ -15,7 +15,7 @@ from renbi_book.wording import minus
 # In pixels, on a small phone. Labels that are clear of the curves there are so in a larger frame.
 _FRAME = np.array([280, 200])
 _LETTER, _LINE = 7.5, 20
-_ROOM_FOR_A_LOSS = 50  # per cent
+ROOM_FOR_A_LOSS = 50  # per cent
 _MARGIN = 0.14  # of the frame's height, under the lowest point
 
 
@@ -39,7 +39,7 @@ def with_a_quarter(whole: pd.Series, quarter: pd.Series) -> dict[str, Any]:
         "Change in ranking score (lower is better)",
         curves,
         changes,
-        _ROOM_FOR_A_LOSS,
+        ROOM_FOR_A_LOSS,
         _landmarks(changes["all the data"]),
         lambda tick: f"{tick:+g}%" if tick else "0%",
     )

@@ -152,9 +152,7 @@ def table(
         f'<figure id="{name}">{caption}<div class="scroll" tabindex="0"><table>'
         f"<thead>{row('th', frame.columns)}</thead><tbody>{body}</tbody></table></div></figure>"
     )
-    if folded:
-        markup = f"<details><summary>{text(folded)}</summary> {markup}</details>"
-    html(markup, words)
+    html(_folded(markup, folded), words)
 
 
 @styled
@@ -173,9 +171,18 @@ def _image(panel: Figure, alt: str, name: str) -> str:
 
 
 def figure(
-    panels: Sequence[Figure], words: str, name: str, alt: str, data: pd.DataFrame | None = None
+    panels: Sequence[Figure],
+    words: str,
+    name: str,
+    alt: str,
+    data: pd.DataFrame | None = None,
+    folded: str | None = None,
 ) -> None:
-    html(figure_markup(panels, words, name, alt, data), words)
+    html(_folded(figure_markup(panels, words, name, alt, data), folded), words)
+
+
+def _folded(markup: str, summary: str | None) -> str:
+    return f"<details><summary>{text(summary)}</summary> {markup}</details>" if summary else markup
 
 
 def figure_markup(

@@ -87,11 +87,13 @@ def curves(
     papers: Sequence[tuple[float, float]] = (),
     papers_x: float | None = None,
     papers_label: str = "the paper",
+    level: float | None = None,
 ) -> Figure:
     """The mean of `y` against `x` with a band of one standard deviation, a line for each `by`.
 
-    `mark` is a vertical line, `points` are labelled rings, and `log` names the logarithmic axes.
-    The frame ends at `ceiling`. `papers` are the paper's points; `papers_x` is only its place.
+    `mark` is a vertical line, and `level` a horizontal one. `points` are labelled rings, and `log`
+    names the logarithmic axes. The frame ends at `ceiling`. `papers` are the paper's points, and
+    `papers_x` is only its place.
     """
     figure, axes = panel(title, x, y, wide)
     for index, (name, group) in enumerate(rows.groupby(by, sort=False) if by else [("", rows)]):
@@ -101,6 +103,8 @@ def curves(
         size = 3 if len(mean) < 80 else 0
         axes.plot(mean, color=colour, marker=marker, markersize=size, linewidth=1.4, label=label)
         axes.fill_between(mean.index, mean - sd, mean + sd, color=colour, alpha=0.2, linewidth=0)
+    if level is not None:
+        axes.axhline(level, color=GREY, linewidth=1)
     if mark is not None:
         axes.axvline(mark, color=GREY, linestyle="--", linewidth=0.9)
     for marker, (name, point) in zip("osD", (points or {}).items(), strict=False):

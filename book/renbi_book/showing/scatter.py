@@ -1,38 +1,35 @@
 """A chart of labelled points, narrow enough that a phone shows it at full size."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import ScalarFormatter
 
 from renbi_book.showing.labels import MARKER, Board
-from renbi_book.showing.plots import BLUE, GREY, ORANGE, panel, styled
+from renbi_book.showing.plots import BLUE, GREY, panel, styled
 
+PATHS = "paths to a typical hidden object"
 _BESIDE = 12  # pixels from a marker's centre; a point with no room that near gets no label
 
 
 @styled
-def labelled(
-    points: pd.DataFrame, path: pd.DataFrame, path_name: str, title: str, y: str, mark: float
-) -> Figure:
-    """`percent` against `votes`: points named by their index, a path, and a line at `mark`."""
-    figure, axes = panel(title, "votes for a listed object", y)
-    figure.set_figheight(4.8)
+def labelled(points: pd.DataFrame, title: str, y: str, marks: Sequence[float]) -> Figure:
+    """`percent` against `paths`: points named by their index, and a line at each of `marks`."""
+    figure, axes = panel(title, PATHS, y)
+    figure.set_figheight(4.4)
     axes.grid(False)  # its lines would run through the labels
     axes.axhline(0, color=GREY, linewidth=1)
-    axes.axvline(mark, color=GREY, linestyle="--", linewidth=0.9)
-    axes.plot(path["votes"].clip(lower=1), path["percent"], ".-", color=ORANGE, label=path_name)
+    for mark in marks:
+        axes.axvline(mark, color=GREY, linestyle="--", linewidth=0.9)
     for point in points.itertuples():
-        axes.plot([point.votes] * 2, [point.low, point.high], color=BLUE, linewidth=1)
-    axes.scatter(points["votes"], points["percent"], s=16, color=BLUE, zorder=3)
-    votes = pd.concat([points["votes"], path["votes"]]).clip(lower=1)
+        axes.plot([point.paths] * 2, [point.low, point.high], color=BLUE, linewidth=1)
+    axes.scatter(points["paths"], points["percent"], s=16, color=BLUE, zorder=3)
     axes.set_xscale("log")
-    axes.set_xticks([1, 3, 10, 30, 100, 300])
-    axes.set_xlim(0.7 * votes.min(), 5 * votes.max())  # room for the labels of the densest sets
-    axes.xaxis.set_major_formatter(ScalarFormatter())
+    axes.set_xlim(0.2 * points["paths"].min(), 10 * points["paths"].max())  # room for the labels
+    axes.xaxis.set_major_formatter("{x:,g}")
     axes.set_ymargin(0.13)  # room for the labels
-    figure.legend(loc="outside lower center")
     _label(figure, axes, points)
     return figure
 
@@ -45,7 +42,7 @@ def _label(figure: Figure, axes: Axes, points: pd.DataFrame) -> None:
     board = Board(*axes.bbox.size)
     for line in axes.lines:
         board.add_line(line.get_transform().transform(line.get_xydata()) - corner)
-    markers = axes.transData.transform(points[["votes", "percent"]].to_numpy(float)) - corner
+    markers = axes.transData.transform(points[["paths", "percent"]].to_numpy(float)) - corner
     is_drawn = np.isfinite(markers).all(axis=1)
     names, markers = points.index[is_drawn], markers[is_drawn]
     for marker in markers:
