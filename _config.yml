@@ -34,5 +34,11 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Parameters # the label of a folded cell, unless it has its own
     nb_code_prompt_hide: Parameters
+    copybutton_exclude: ".linenos, .gp" # a terminal's prompt
+    search_terms: # where a search should lead first
+      ranking score: book/protocol#ranking-score
+      nDCG: book/comparison#the-experiment
+      Dask: book/speed#more-than-one-machine
+      --min-rating: book/reference/formats#which-rows-count
     smartquotes: false # it would rewrite ids and titles
     bibtex_default_style: plain

@@ -109,7 +109,9 @@ def compare(
                 bar.update()
     if not rows:
         raise RenbiError("splits is empty; renbi.splits(network) makes some")
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    table.attrs["size"] = [*train.links.shape, train.links.nnz + probe.links.nnz]  # for captions
+    return table
 
 
 def _fitted(name: str, method: Model | Callable[[Network], Model], train: Network) -> Model:

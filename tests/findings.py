@@ -1,5 +1,7 @@
 """What the tests of the chapters' written findings share."""
 
+import re
+
 import pandas as pd
 from browser import HTML
 
@@ -9,9 +11,13 @@ from renbi_book.inputs.recorded import Recorded, gathered
 
 
 def says(page, *phrases):
-    """Tie a test to its sentences: if the test fails after this call, mend them on that page."""
+    """Tie a test to its sentences: if the test fails after this call, mend them on that page.
+
+    Quote a finding whole, with its data and its direction, or it could be reversed unnoticed.
+    """
     path = sources.ROOT / ("README.md" if page == "README" else f"book/{page}.md")
     text = " ".join(path.read_text("utf-8").split())
+    text = re.sub(r"\[([^][]*)\]\([^()]*\)|\*\*", lambda markup: markup[1] or "", text)
     assert [phrase for phrase in phrases if phrase not in text] == [], f"{page} no longer says it"
 
 

@@ -9,10 +9,12 @@ from renbi.network import Network
 from renbi_book.inputs.plans import with_record_of
 from renbi_book.inputs.recorded import Experiment, Recorded
 from renbi_book.inputs.sampling import (
+    affordable,
     compact,
     example_user,
     fitting_length,
     fitting_lengths,
+    in_words,
     only_links,
     tested_users,
     why_no_cut,
@@ -20,10 +22,12 @@ from renbi_book.inputs.sampling import (
 from renbi_book.inputs.study import Study
 
 __all__ = [
+    "affordable",
     "compact",
     "example_user",
     "fitting_length",
     "fitting_lengths",
+    "in_words",
     "load",
     "only_links",
     "ratings",

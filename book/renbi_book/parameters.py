@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -14,6 +15,7 @@ from renbi.errors import RenbiError, fraction, number, whole
 from renbi.models.parameters import COEFFICIENTS, EXPONENTS
 from renbi.reading import Hints
 
+DATA_PARAMETERS = ("dataset", "netflix")
 MAX_GRID = 401
 MAX_RUNS = 100
 MAX_LENGTH = 1000
@@ -184,6 +186,18 @@ def checked(given: Mapping[str, Any]) -> dict[str, Any]:
     return {
         name: check(name, given.get(name, usual)) for name, (usual, check) in PARAMETERS.items()
     }
+
+
+def with_whole_paths(values: Mapping[str, Any], folder: Path | None = None) -> dict[str, Any]:
+    """The same, with data that lies in `folder`, or here, named so that any folder will do."""
+    found = dict(values)
+    for name in DATA_PARAMETERS:
+        value = found.get(name)
+        if isinstance(value, str | os.PathLike) and value not in ("", "movielens-100k"):
+            path = Path(folder or "", value)
+            if os.path.exists(path):  # noqa: PTH110  (it takes any text)
+                found[name] = os.path.abspath(path)  # noqa: PTH100  (links keep their names)
+    return found
 
 
 def changes_for(declared: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

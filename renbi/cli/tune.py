@@ -67,8 +67,8 @@ def _verdict(
             for method in (winner, second)
         }
         lead = margin(margins(models, probe, length), winner, second, metric)
-        with_interval = leads.with_interval(lead, second)
-        words = f"{words}; in the first it was {with_interval}" if several_runs else with_interval
+        words = f"{words}; in the first it was " if several_runs else ""
+        words += leads.with_interval(lead, second)
         if lead["low"] <= 0 <= lead["high"]:
             words += ", which could be chance"
     return f"the winner by {aim} is {winner}: it is {words}"

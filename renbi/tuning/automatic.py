@@ -141,10 +141,6 @@ def decide(network: Network, test: Test | None, client: Any, to_serve: int = 0) 
     return Choice(model, table, takers, _doubt(test, served, margins_of(shares)))
 
 
-def _beats(table: pd.DataFrame, method: str, rival: str) -> bool:
-    return bool(margin(table, method, rival)["low"] > 0)
-
-
 def _winner(table: pd.DataFrame, favourite: str) -> str:
     """The best of the rivals that are clearly better than the favourite, or else the favourite."""
     rivals = table[(table["rival"] == favourite) & (table["metric"] == "ndcg") & (table["low"] > 0)]
@@ -158,9 +154,9 @@ def _doubt(test: Test, served: str, table: pd.DataFrame) -> str:
             f"auto: {test.favourite} could not beat {best_sellers}, which were clearly better; "
             f"so it serves them ({served}), and the lists are not personal"
         )
-    if not _beats(table, served, test.best_sellers):
+    if margin(table, served, test.best_sellers)["low"] <= 0:
         cause = ""
-    elif not _beats(table, served, "luckiest"):
+    elif margin(table, served, "luckiest")["low"] <= 0:
         cause = ", since that lead is gone if they count another span of time as recent"
     else:
         return ""

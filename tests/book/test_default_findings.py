@@ -13,6 +13,7 @@ from renbi_book.inputs import sources
 from renbi_book.inputs.recorded import Recorded
 from renbi_book.judging import findings
 from renbi_book.judging.evidence import MEASURED
+from renbi_book.judging.verdicts import CLAIMS
 from renbi_book.showing.metrics import MEASURES, best, leader
 
 pytestmark = pytest.mark.site
@@ -30,9 +31,17 @@ def test_the_live_race_is_the_recorded_one():
 
 
 def test_the_correction_helps_all_the_links_and_hurts_a_quarter():
-    says("index", "about a quarter closer to the top", "pushes the hidden films down")
-    says("index", "Further left it shoots up", "has no dip")
+    says(
+        "index",
+        "The paper's main result holds",
+        "brings the hidden films about a quarter closer to the top",
+        "the same correction pushes the hidden films down",
+        "dips as you move left from zero",
+        "Further left it shoots up",
+        "has no dip: as you move left, it only rises",
+    )
     says("conclusion", "the same best $a$ as the paper, and the same gain of nearly a quarter")
+    says("accuracy", "We find the same optimum on MovieLens-100K")
     says("where", "no amount of subtracting helps")
     rows = built("index/result")
     whole, quarter = (own for _, own in rows.groupby("links", sort=False))
@@ -45,51 +54,153 @@ def test_the_correction_helps_all_the_links_and_hurts_a_quarter():
     assert subtracting.is_monotonic_decreasing
 
 
-def test_the_example_user_has_a_hidden_like_on_the_list():
-    says("index", "the one whose lists find the most")
+def test_the_example_users_list_gains_from_the_correction():
+    says("index", "show the one whom the best a helps most")
     markup = (HTML / "book/index.html").read_text("utf-8")
     slider = json.loads(re.search(r'application/json">(\{"a":.*?)</script>', markup)[1])
     (user,) = slider["users"]
-    for a in (0, PAPERS_A):
-        assert set(user["hidden"]) & set(user["lists"][slider["a"].index(a)])
+    plain, corrected = (
+        len(set(user["hidden"]) & set(user["lists"][slider["a"].index(a)])) for a in (0, PAPERS_A)
+    )
+    assert corrected > plain
 
 
-def test_most_claims_hold_and_two_hold_in_part():
-    says("index", "most of them hold too", "Three claims are loosely worded")
-    says("conclusion", "two hold only in part", "One value in its Table 1", "less work")
-    says("conclusion", "more varied, and reach less popular films", "its numbers for Netflix")
-    claims = built("index/claims").set_index("The paper claims")["Verdict"]
-    assert claims.str.contains("stricter").sum() == 3
-    verdicts = claims.str.replace("stricter.*", "", regex=True).str.strip()
-    assert (verdicts == "replicates").mean() > 0.5
-    assert verdicts.filter(like="more diverse").item() == "replicates"
-    assert set(verdicts) == {"replicates", "consistent", "in part", "not testable"}
-    table, work = verdicts.index[verdicts == "in part"]
-    assert "Table 1" in table
-    assert "less work" in work
-    assert "29 of the 30" in built("index/claims")["We found"].str.cat()
-    assert "Netflix" in verdicts.index[verdicts == "not testable"].item()
+def test_most_claims_hold_and_some_hold_in_part():
+    says("index", "most of them hold too")
+    says("verdicts", "Two claims are loosely worded")
+    says(
+        "conclusion",
+        "The lists also become more varied, and reach less popular films",
+        "Most of its smaller claims hold too, but four hold only in part. One value in its Table 1 "
+        "is out of line with ours",
+        "The best weights with a third power are not quite the paper's. And NBI does not always "
+        "take less work",
+        "could not check its numbers for Netflix",
+        "The paper's explanation also holds only in part",
+    )
+    claims = built("index/claims").set_axis(list(CLAIMS))
+    verdicts = claims["Verdict"]
+    assert claims["We found"].str.contains("stricter").sum() == 2
+    assert verdicts.isin(["replicates", "consistent"]).mean() > 0.5
+    assert verdicts["diversity"] == "replicates"
+    assert list(verdicts.index[verdicts == "in part"]) == [
+        "echo",
+        "table 1",
+        "lda",
+        "cubic",
+        "cost",
+    ]
+    assert "29 of the 30" in claims.loc["table 1", "We found"]
+    assert verdicts["netflix"] == "not testable"
+
+
+def test_a_gibbs_sampler_beats_re_nbi_and_is_far_slower():
+    says(
+        "accuracy",
+        "a well-fitted LDA is slightly more accurate",
+        "RE-NBI beats scikit-learn's LDA, but loses narrowly to the Gibbs sampler, on every split",
+        "Its claim of speed holds against both",
+    )
+    says("conclusion", "A well-fitted LDA ranks slightly better than RE-NBI")
+    race = built("accuracy/lda").pivot(index="split", columns="method")
+    scores, seconds = race["ranking_score"], race["seconds"]
+    assert (scores["RE-NBI"] < scores["LDA"]).all()
+    assert (scores["Gibbs LDA"] / scores["RE-NBI"]).between(0.95, 1).all()
+    assert (seconds[["LDA", "Gibbs LDA"]].min(axis=1) > 5 * seconds["RE-NBI"]).all()
+
+
+def test_a_trilogy_is_counted_almost_three_times_by_both():
+    says(
+        "echo",
+        "It does very little. On MovieLens-100K, NBI counts a trilogy almost three times, and so "
+        "does RE-NBI",
+        "it hardly leaves NBI's line until a series has about ten parts. It does bend away for "
+        "very long series, but never comes near to counting once",
+        "only 3% of a trilogy's resource comes back to it",
+    )
+    says("index", "works, but for another reason", "does not stop the counting")
+    says("index", "With or without it, a trilogy is counted almost three times")
+    says("conclusion", "it goes on counting twice", "counted almost three times with or without it")
+    says("README", "but for another reason", "It does not count once")
+    says("README", "counted almost three times, with the correction or without")
+    counts = built("echo/times-counted").groupby("parts").mean()
+    assert counts.loc[3, ["NBI", "RE-NBI"]].between(2.8, 3).all()
+    assert round(100 * counts.loc[3, "returns"]) == 3
+    ratios = counts["RE-NBI"] / counts["NBI"]
+    assert ratios[10] > 0.85 > 0.5 > ratios[100]
+    assert counts["RE-NBI"].is_monotonic_increasing
+    assert counts["Merged"].tolist() == pytest.approx([1] * len(counts))
+
+
+def test_the_discount_fades_as_the_fans_histories_grow():
+    says(
+        "echo",
+        "discounts a repeat as far as that repeat fills its fans' histories",
+        "Less comes back as the histories grow, and the gap between the two methods closes",
+    )
+    rows = built("echo/diluted")
+    gaps = 1 - rows["RE-NBI"] / rows["NBI"]
+    assert rows["returns"].is_monotonic_decreasing
+    assert gaps.is_monotonic_decreasing
+    assert gaps.iloc[0] > 0.15 > 0.01 > abs(gaps.iloc[-1])
+
+
+def test_real_series_are_not_singled_out():
+    says(
+        "echo",
+        "about three fifths of the votes of the Star Wars trilogy",
+        "it removes as much from three unrelated films. None of these series loses clearly more",
+    )
+    rows = built("echo/real-series").groupby("series")
+    means = rows.mean()
+    assert means.loc["Star Wars"].tolist() == pytest.approx([3, 0.6, 0.6], abs=0.03)
+    assert len(means) == 6
+    assert (means["own"] < means["unrelated"] + rows["unrelated"].std()).all()
+
+
+def test_repeats_hardly_harm_nbi():
+    says(
+        "echo",
+        "Repeats hardly harm NBI. On MovieLens-100K, neither planting costs it even 2% by either "
+        "measure, where the correction gains over 20%",
+        "the long series hurt RE-NBI far more than they hurt NBI",
+    )
+    says("conclusion", "such repeats hardly harm NBI")
+    rows = built("echo/harm")
+    assert min(findings.gains_of(rows[rows["planted"] == "nothing"]).values()) > 20
+    for metric in MEASURED:
+        short, long, corrected = (
+            findings.percent_harmed(rows, *case, metric).mean()
+            for case in (
+                ("100 trilogies", "NBI"),
+                ("5 series of 100", "NBI"),
+                ("5 series of 100", "RE-NBI"),
+            )
+        )
+        assert max(short, long) < 2
+        assert corrected > 3 * long
 
 
 def test_popularity_gives_most_of_the_gain():
-    says("conclusion", "gives most of the gain")
+    says("conclusion", "by turning popularity down", "popularity alone gives most of the gain")
+    says("spectrum", "it mostly takes away popularity")
+    says("index", "What it mostly takes away is popularity")
+    says("README", "What the correction mostly takes away is popularity")
     terms = built("spectrum/modes")
     whole, popularity = (terms[terms["term"] == t] for t in (findings.WHOLE_TERM, "popularity"))
     assert findings.most_gained(popularity) > 0.7 * findings.most_gained(whole)
 
 
 def test_unpopular_objects_gain_and_light_users_gain_too():
-    says("spectrum", "it mostly takes away popularity", "light users share in it about as much")
+    says(
+        "spectrum",
+        "the gain goes to the less popular objects, and light users share in it about as much",
+    )
     means = built("spectrum/by-degree").pivot_table("ranking_score", ["kind", "fifth"], "method")
     gains = means["NBI"] - means["RE-NBI"]
     assert gains["object"].idxmax() == 0
     assert gains["object"].iloc[-1] < 0
     assert gains["user"].iloc[0] == pytest.approx(gains["user"].iloc[-1], rel=0.25)
-
-
-def test_popularity_gives_the_gain_where_the_papers_story_is_true():
-    says("spectrum", "popularity gives the gain even where that story is true")
-    assert "alone gives all of the gain" in (HTML / "book/spectrum.html").read_text("utf-8")
 
 
 def test_precision_peaks_at_a_negative_a_near_the_best():
@@ -102,23 +213,35 @@ def test_precision_peaks_at_a_negative_a_near_the_best():
 
 
 def test_all_five_metrics_first_improve_together():
-    says("explorer", "all five metrics improve together", "The ranking score turns back first")
+    says(
+        "explorer",
+        "all five metrics improve together",
+        "The ranking score turns back first, while the lists go on getting less popular",
+    )
     rows = built("explorer/five-curves")
     optima = {metric: best(rows, "a", metric, MEASURES[metric][2]) for metric in METRICS}
     assert max(optima, key=optima.get) == "ranking_score"
     assert optima["popularity"] < optima["ranking_score"] < 0
 
 
-def test_thinning_turns_both_gains_into_losses():
-    says("where", "both gains shrink as the links go", "both have turned into losses")
-    for metric in MEASURED:
-        gains = findings.thinning_path(built("where/thinning"), metric)["percent"]
-        assert gains.is_monotonic_decreasing
-        assert gains[0.5] > 0 > gains[0.25]
+def test_each_cut_alone_turns_the_gain_into_a_loss():
+    says(
+        "where",
+        "each of the three cuts is enough to turn the gain in ranking score into a loss. Whole "
+        "histories lose badly once $W$ is built from an eighth of the others' links",
+    )
+    cuts = findings.gains_by_cut(built("where/cuts")).set_index(["cut", "kept"])["ranking_score"]
+    last = cuts.groupby("cut").last()
+    assert last["nothing"] > 0 > last.drop("nothing").max()
+    assert cuts["others' links", 1 / 8] < -30
 
 
 def test_the_floor_mends_movielens():
-    says("where", "just where many hidden links score below zero", "most of the way back")
+    says(
+        "where",
+        "RE-NBI falls behind NBI just where many hidden links score below zero",
+        "the floor takes it most of the way back",
+    )
     rows = built("where/floor").query("data == 'MovieLens-100K'")
     is_behind = rows["RE-NBI"] > rows["NBI"]
     assert is_behind.tolist() == (rows["below_zero"] > 0.05).tolist() == [False, True, True]
@@ -127,7 +250,11 @@ def test_the_floor_mends_movielens():
 
 
 def test_the_methods_that_know_the_times_lead_on_movielens():
-    says("time", "every method that knows the times has a higher nDCG", "the intervals are wide")
+    says(
+        "time",
+        "every method that knows the times has a higher nDCG than every method that does not",
+        "the intervals are wide",
+    )
     rows = built("time/race").query("metric == 'ndcg'")
     scores = rows.groupby("method")["score"].first()
     timeless = ["NBI", "RE-NBI", "Tuned RE-NBI"]
@@ -137,6 +264,13 @@ def test_the_methods_that_know_the_times_lead_on_movielens():
 
 def test_the_readmes_table_is_table_1():
     says("README", "RE-NBI beats the paper's five other methods on all five of its metrics")
+    says(
+        "README",
+        "The paper's main result replicates",
+        "every gap from the paper's Table 1 but UCF's",
+    )
+    missed = built("verdicts/checks-table-1").query("verdict != 'replicates'")
+    assert missed["check"].tolist() == ["UCF's ranking score"]
     rows = built("table1/table-1")
     assert {leader(rows, metric) for metric in METRICS} == {"RE-NBI"}
     for method, own in rows.groupby("method")[METRICS].mean().iterrows():

@@ -1,10 +1,12 @@
 """The chapters' experiments and what they are built from, against known answers."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from findings import says
 from notebooks import executed, shown_as, variables
 from scipy import sparse
 
@@ -14,7 +16,7 @@ from renbi_book import measuring, rivals, wording
 from renbi_book.inputs import sampling
 from renbi_book.inputs.study import Study
 from renbi_book.judging import answers, evidence
-from renbi_book.judging.findings import popularitys_share
+from renbi_book.judging.findings import gains_of, popularitys_share
 from renbi_book.released.reruns import result_in_time
 from renbi_book.rivals import RecentEASE
 from renbi_book.showing import margins, paired
@@ -32,10 +34,8 @@ def test_a_large_data_set_is_sampled_within_the_limits_and_keeps_its_times(monke
     sample = sampling.compact(study.network)
     assert 4500 < sample.links.nnz <= 5000
     assert len(sample.items) <= 300
-    assert study.compact.label == (
-        f"a sample of MovieLens-100K ({len(sample.users)} of its 943 users and 300 of its 1,682 "
-        "objects)"
-    )
+    part = f"{len(sample.users)} random users and the 300 most collected objects"
+    assert study.compact.label == f"{part} of MovieLens-100K"
     assert sample.items.equals(study.compact.network.items)
     assert sample.times.tolist() == study.compact.network.times.tolist()
     assert (study.compact.ratings["rating"] >= 3).sum() == sample.links.nnz
@@ -43,7 +43,14 @@ def test_a_large_data_set_is_sampled_within_the_limits_and_keeps_its_times(monke
 
 def test_a_sample_of_the_objects_alone_is_called_that(monkeypatch):
     monkeypatch.setattr(sampling, "COMPACT_ITEMS", 1500)
-    assert Study().compact.label == "a sample of MovieLens-100K (1,500 of its 1,682 objects)"
+    assert Study().compact.label == "the 1,500 most collected objects of MovieLens-100K"
+
+
+def test_a_wide_catalogue_stays_whole_if_memory_and_time_allow(monkeypatch):
+    network = renbi.load(sparse.random_array((1000, 3500), density=0.02, rng=0))
+    assert sampling.affordable(network) is network
+    monkeypatch.setenv("RENBI_MEMORY", "0.5")
+    assert len(sampling.affordable(network).items) == sampling.COMPACT_ITEMS
 
 
 def test_popularitys_share_is_found_where_it_is_known():
@@ -181,35 +188,75 @@ def test_the_floors_table_says_when_every_hidden_object_is_new(tmp_path):
 
 
 @pytest.mark.notebooks
-def test_votes_are_counted_where_the_answer_is_known(of_chapter):
-    train = made_up(["abc", "abcx", "ay"])
-    probe = sampling.only_links(train, users=np.array([True, False, False]))
-    assert of_chapter("where", "votes")(train, probe) == (3 + 1) / 2  # for x, and for y
+def test_paths_are_counted_where_the_answer_is_known(of_chapter):
+    train = made_up(["abc", "abcx", "ay"])  # three paths lead to x, and one to y
+    probe = replace(train, links=sparse.csr_array(([1.0, 1.0], ([0, 0], [3, 4])), (3, 5)))
+    assert of_chapter("where", "typical_paths")(train, probe) == (3 + 1) / 2
 
 
 @pytest.mark.notebooks
-def test_rare_links_are_counted_where_the_answer_is_known(of_chapter):
-    train = made_up(["ab"] * 19 + ["ac"])  # only a has 20 links
-    assert of_chapter("where", "density")(train, train)["rare"] == (19 + 1) / 40
+def test_each_cut_changes_one_thing(of_chapter, medium):
+    f, A = medium[0].links[:30].toarray(), medium[0].links[30:].astype(float)
+    for cut, kept, shorter, fewer in of_chapter("where", "with_less")(
+        f, A, np.random.default_rng(0)
+    ):
+        assert (shorter is f, fewer is A) == (cut != "history", cut == "history")
+        assert (shorter <= f).all()
+        assert (fewer.shape == A.shape) == (cut != "other users")
+        if cut == "history":
+            assert shorter.sum(axis=1).tolist() == np.ceil(kept * f.sum(axis=1)).tolist()
+        else:
+            assert fewer.sum() / A.sum() == pytest.approx(kept, abs=0.08)
+
+
+@pytest.mark.notebooks
+def test_the_pages_own_formulas_are_the_librarys(of_chapter, medium):
+    train, probe = medium
+    A, users = train.links.astype(float), np.flatnonzero(probe.user_degrees)
+    expected = renbi.evaluate(renbi.RENBI().fit(train), probe, 20)
+    f = A[users].toarray()
+    for scores in (
+        of_chapter("where", "both_scores")(f, A)["RE-NBI"],
+        of_chapter("echo", "re_nbi")(A, f),
+    ):
+        found = measuring.measures(scores, train, probe, users)
+        assert list(found.values()) == pytest.approx([expected.ranking_score, expected.ndcg])
+
+
+@pytest.mark.notebooks
+def test_a_series_is_counted_as_it_is_by_hand(of_chapter, medium):
+    counted, nbi = of_chapter("echo", "times_counted"), of_chapter("echo", "nbi")
+    says("echo", "so $y$ got $1/9$", "so $y$ gets $1/5$", "1.8 times the vote")
+    assert nbi(of_chapter("echo", "toy"), np.array([1, 0, 0]))[1] == pytest.approx(1 / 9)
+    assert nbi(of_chapter("echo", "trilogy"), np.array([1, 0, 0, 1, 1]))[1] == pytest.approx(1 / 5)
+    # A lone fan of n parts and k other films gives each of those n / (n + k).
+    assert counted(nbi, np.ones((1, 9)), 0, 4) == pytest.approx((4 / 12) / (1 / 9))
+    A = medium[0].links.astype(float)
+    known = [counted(of_chapter("echo", name), A, 3, 7) for name in ("in_full", "merged")]
+    assert known == pytest.approx([7, 1])
+
+
+@pytest.mark.notebooks
+def test_the_gibbs_sampler_finds_tastes_that_are_known(of_chapter):
+    is_own_taste = np.kron(np.eye(2), np.ones((30, 15))) > 0
+    A = is_own_taste & (np.random.default_rng(0).random(is_own_taste.shape) < 0.6)
+    scores = of_chapter("accuracy", "gibbs")(A, 2, 100)
+    assert scores[is_own_taste].min() > 5 * scores[~is_own_taste].max()
 
 
 @pytest.mark.parametrize(
-    ("votes", "rare", "kind"), [(50, 0.05, "dense"), (80, 0.5, "sparse"), (5, 0.05, "sparse")]
+    ("paths", "words"), [(1001, "improved"), (500, "either way"), (100, "worse")]
 )
-def test_an_owners_data_is_dense_only_with_many_votes_and_few_rare_links(votes, rare, kind):
-    curve = pd.DataFrame({"a": [-0.75, 0], "split": 0, "ranking_score": [0.1, 0.2]})
-    thinning = curve.assign(
-        method=["RE-NBI", "NBI"], ndcg=0.3, a=-0.75, kept=1, votes=votes, rare=rare
-    )
-    assert f"this data is {kind}" in answers.at_random(Study(), curve, thinning)
+def test_an_owner_is_told_what_their_count_of_paths_means(paths, words):
+    assert words in answers.outlook(pd.DataFrame({"paths": [paths]}))
 
 
 def test_an_owner_is_told_of_a_loss_and_of_a_best_a_at_the_grids_edge():
     def answer(scores):
         curve = pd.DataFrame({"a": [-0.75, 0], "split": 0, "ranking_score": scores})
         methods = ["RE-NBI", "NBI"]
-        thinning = curve.assign(method=methods, ndcg=0.3, a=-0.75, kept=1, votes=9, rare=0.5)
-        return answers.at_random(Study(), curve, thinning)
+        standing = curve.assign(method=methods, ndcg=0.3, a=-0.75, paths=9)
+        return answers.at_random(Study(), curve, standing)
 
     assert re.search("does not help.*the whole ranking 7% worse", answer([0.214, 0.2]))
     assert re.search("helps.*50% nearer the top.*at the edge of the grid", answer([0.1, 0.2]))
@@ -255,3 +302,22 @@ def test_two_cuts_of_one_log_count_as_two_races():
     method, standings = evidence.most_often_first(rows, "ndcg")
     assert (method, *evidence.outcomes(standings)) == ("A", "won", "lost")
     assert set(rows["log"]) == {"Shop"}
+
+
+@pytest.mark.notebooks
+def test_the_solutions_about_series_and_paths_are_true(of_chapter, monkeypatch):
+    says("echo", "it is still counted more than two and a half times at $a = -1$")
+    says("where", "expect about a quarter of the paths, and a smaller gain")
+    counted, re_nbi = of_chapter("echo", "times_counted"), of_chapter("echo", "re_nbi")
+    monkeypatch.setitem(re_nbi.__globals__, "a", -1)
+    network = renbi.load("movielens-100k")
+    A = network.links.astype(float).tocsc()
+    films = of_chapter("echo", "some_films")(A, 25)
+    assert np.median([counted(re_nbi, A, film, 3) for film in films]) > 2.5
+
+    few, whole = renbi.splits(renbi.load(network.links[:, ::4])), renbi.splits(network)
+    paths = of_chapter("where", "typical_paths")
+    assert paths(*few[0]) / paths(*whole[0]) == pytest.approx(1 / 4, abs=0.08)
+    methods = {"NBI": renbi.NBI(), "RE-NBI": renbi.RENBI()}
+    gains = [gains_of(renbi.compare(methods, parts))["ranking_score"] for parts in (few, whole)]
+    assert 0 < gains[0] < gains[1]

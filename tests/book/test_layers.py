@@ -10,7 +10,7 @@ LAYERS = [
     {"data"},
     {"saved"},
     {"showing"},
-    {"judging"},
+    {"judging", "notebooks"},
     {"chapters", "building"},
     {"released"},
 ]

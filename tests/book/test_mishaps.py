@@ -1,6 +1,8 @@
 """A build on a machine where kernels fail, memory is short, or the build is killed."""
 
+import errno
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,6 +13,7 @@ from notebooks import write_chapter
 
 import renbi
 from renbi.runtime import interrupts
+from renbi_book import scratch
 from renbi_book.building import build, site
 from renbi_book.inputs.study import Study
 from renbi_book.saved import cache, running
@@ -25,13 +28,13 @@ def run_one(folder):
 
 
 @pytest.mark.notebooks
-def test_a_module_that_the_chapter_itself_writes_is_no_edit(root, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_module_that_the_chapter_itself_writes_is_no_edit(root, tmp_path):
     write_chapter(root, "one", "", "open('made.py', 'w').write('X = 1')\nimport made")
     assert run_one(tmp_path / "cache")[0] == "running one"
 
 
 @pytest.mark.notebooks
+@pytest.mark.skipif(os.name != "posix", reason="needs the program `false`")
 def test_a_kernel_that_never_started_is_tried_again(root, tmp_path, monkeypatch):
     own_kernel, failures = running.own_kernel, ["once"]
 
@@ -47,12 +50,31 @@ def test_a_kernel_that_never_started_is_tried_again(root, tmp_path, monkeypatch)
 
 
 @pytest.mark.notebooks
-def test_a_kernel_that_died_in_a_cell_is_not(root, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_kernel_that_died_in_a_cell_is_not_and_names_that_cell(root, tmp_path):
     write_chapter(root, "one", "", "import os\nopen('runs', 'a').write('x')\nos._exit(1)")
-    with pytest.raises(renbi.RenbiError, match="chapter one failed"):
+    with pytest.raises(
+        renbi.RenbiError, match=r"one failed in code cell 2 \(import os\):\n.*memory"
+    ):
         run_one(tmp_path / "cache")
-    assert (tmp_path / "runs").read_text() == "x"
+    assert (root / "book/runs").read_text() == "x"
+
+
+@pytest.mark.notebooks
+@pytest.mark.parametrize(
+    ("code", "lines"),
+    [
+        (
+            "def f(x):\n    return 1 / x\n\ny = f(0)",
+            "line 4: y = f(0)\n  line 2: return 1 / x\nZero",
+        ),
+        ("x = 1\ny = (x +* 2)", "line 2: y = (x +* 2)\nSyntaxError"),
+    ],
+)
+def test_a_mistake_in_a_cell_shows_its_line(root, tmp_path, code, lines):
+    write_chapter(root, "one", "", code)
+    with pytest.raises(renbi.RenbiError) as failure:
+        run_one(tmp_path / "cache")
+    assert lines in str(failure.value)
 
 
 @pytest.mark.parametrize(("gigabytes", "at_once"), [(100, 16), (2.2, 3), (0.3, 1)])
@@ -83,6 +105,29 @@ def assert_is_new(html):
     assert texts == {"a": "new", "b": "new", "c": "new", ".renbi-settings/mine": "mine"}
 
 
+def test_a_full_disk_is_one_sentence_and_leaves_the_old_site(old_and_new, monkeypatch):
+    html, built = old_and_new
+
+    def full(source, target, **_):
+        raise OSError(errno.ENOSPC, "No space left on device", str(source))
+
+    monkeypatch.setattr(shutil, "copyfile", full)
+    with pytest.raises(renbi.RenbiError, match=r"\(No space left on device\), so any earlier one"):
+        site.publish(built, html)
+    assert (html / "a").read_text() == "old"
+
+
+def test_a_clock_that_jumps_sweeps_away_no_running_work(tmp_path):
+    (parents := tmp_path / f".renbi-{os.getppid()}-abcdefgh").mkdir()
+    (tmp_path / f".renbi-{os.getpid()}-abcdefgh").mkdir()  # of an earlier process with this id
+    with scratch.folder(tmp_path) as own:
+        for folder in (parents, own):
+            os.utime(folder, (0, 0))  # as if their owners had been born long after them
+        scratch.sweep(tmp_path)
+        assert set(tmp_path.iterdir()) == {parents, own}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGHUP")
 def test_closing_the_terminal_does_not_stop_the_swap_half_way(old_and_new, monkeypatch):
     html, built = old_and_new
     rename = Path.rename
@@ -117,7 +162,7 @@ site.publish(pathlib.Path({str(built)!r}), pathlib.Path({str(html)!r}))"""
 
 def test_a_killed_builds_drafts_are_removed_and_a_running_ones_stay(root, tmp_path):
     kept = cache.Cache(tmp_path / "cache")
-    with subprocess.Popen(["true"]) as ended:
+    with subprocess.Popen([sys.executable, "-c", ""]) as ended:
         pass
     with kept.draft(kept.run_of("one", {})) as draft:
         for name in (f".renbi-{ended.pid}-abcdefgh", ".draft-abcdefgh"):

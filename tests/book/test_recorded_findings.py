@@ -1,17 +1,18 @@
 """What the text says about the recorded results. Each test names the pages to mend."""
 
+from itertools import product
+
 import pandas as pd
 import pytest
 from findings import recorded, says
 from notebooks import captured
 
 from renbi_book.chapters import time
-from renbi_book.inputs.plans import with_record_of
 from renbi_book.inputs.recorded import Recorded
-from renbi_book.judging import evidence
+from renbi_book.judging import evidence, findings
 from renbi_book.judging.evidence import MEASURED, OURS, against_best, ahead, behind, between
 
-GAINS = recorded("gains")
+GAINS = recorded("tuned_gains")
 DENSE = set(GAINS.loc[evidence.is_dense(GAINS), "data"])
 LAST = recorded("future_race")
 RACES = evidence.both_cuts(LAST, recorded("earlier_race"))
@@ -22,57 +23,111 @@ def papers_a(rows):
     return [between(rows, "RE-NBI", "NBI", metric) for metric in MEASURED]
 
 
-def test_dense_sets_gain_and_sparse_ones_mostly_lose():
-    says("where", "fifteen data sets", "every data set gains by both", "all but one lose")
-    says("where", "Netflix 5K5K, lies almost on the line", "thin data can go either way")
-    says("where", "five dense sets, the paper's $a$ makes the ranking score 13 to 28% better")
-    says("where", "25 votes or more, and under a quarter of its links")
-    says("index", "nearly every data set that we tried")
-    says("conclusion", "helped every time", "the top can go either way")
-    says("README", "13 to 28% better", "On nearly all the thinner ones it makes it worse")
-    assert (evidence.VOTES_LINE, evidence.RARE_LINE) == (25, 0.25)
-    assert GAINS["data"].nunique() == 15
-    is_right = GAINS["votes"] >= evidence.VOTES_LINE
-    assert set(GAINS.loc[is_right, "data"]) == DENSE
-    queue, top = papers_a(GAINS[is_right])
-    assert len(ahead(queue)) == len(ahead(top)) == len(DENSE) == 5
-    assert queue["percent"].agg(["min", "max"]).round().tolist() == [13, 28]
-    queue, top = papers_a(GAINS[~is_right])
-    (exception,) = queue.drop(behind(queue).index).itertuples()
-    assert (exception.data, round(exception.votes)) == ("Netflix 5K5K", 24)
+def test_dense_sets_gain_and_sparse_ones_lose():
+    says(
+        "where",
+        "helps when the data holds plenty of evidence about each user's next object, and usually "
+        "hurts when it holds little",
+        "fifteen data sets",
+        "the six with over 1,000 paths dense, and on each of them the paper's $a$ makes the "
+        "ranking score 12 to 28% better",
+        "The other nine have about 100 paths or fewer. We call them sparse, and on each the "
+        "ranking score gets worse",
+        "every dense set gains in nDCG, but the sparse ones can go either way",
+        "Five of the six dense sets are film ratings",
+    )
+    says("index", "It did so on all nine of our data sets that are thin by nature")
+    says(
+        "conclusion",
+        "does improve it, given plenty of data",
+        "With little data, it usually does harm",
+        "over a thousand paths",
+        "the first row, and there the correction helped every time",
+        "On sparse data it always made the whole queue worse, though the top can go either way",
+    )
+    says(
+        "README",
+        "The formula works, given plenty of data",
+        "six data sets with over 1,000 paths",
+        "ranking score 12 to 28% better. On all nine thinner ones it makes it worse",
+    )
+    assert evidence.MANY_PATHS == 1000
+    queue, top = papers_a(GAINS[evidence.is_dense(GAINS)])
+    assert len(ahead(queue)) == len(ahead(top)) == len(DENSE) == 6
+    assert queue["percent"].agg(["min", "max"]).round().tolist() == [12, 28]
+    assert sum(name.startswith(("MovieLens", "Netflix")) for name in DENSE) == 5
+    queue, top = papers_a(GAINS[~evidence.is_dense(GAINS)])
+    assert len(behind(queue)) == len(queue) == 9
+    assert queue["paths"].max() == pytest.approx(evidence.FEW_PATHS, rel=0.2)
     assert min(len(ahead(top)), len(behind(top))) >= 3
 
 
-def test_links_per_user_tell_the_two_kinds_apart():
-    says("where", "over 50 links per user, and each sparse one has under 40")
-    says("README", "five data sets with over 50 likes per person")
-    for data in map(Recorded, with_record_of("gains")):
-        per_user = data.size["links"] / data.size["users"]
-        assert per_user > 50 if data.name in DENSE else per_user < 40
+def test_the_count_of_paths_says_roughly_what_a_cut_costs():
+    says(
+        "where",
+        "with only a sixteenth of their history, users still gain over a tenth",
+        "While paths are plentiful, the three lines stay close together",
+        "Once paths are scarce, a short history does more harm than having few other users",
+        "Between them we have seen both gains and losses",
+        "one of the cuts above loses 5% with just over 1,000 paths",
+    )
+    by_set = recorded("one_at_a_time").groupby("data")
+    cuts = pd.concat(findings.gains_by_cut(own).assign(data=name) for name, own in by_set)
+    cuts["step"] = [0, 1, 1, 1, 2, 2, 2, 3, 3, 3] * 3
+    gains = cuts.pivot_table("ranking_score", ["data", "step"], "cut")
+    assert gains.loc[("MovieLens-1M", 2), "history"] > 10
+    first, last = (gains.xs(step, level="step") for step in (1, 3))
+    assert (first.max(axis=1) - first.min(axis=1)).max() < 11
+    assert (last["other users"] - last["history"]).min() > 20
+    few, many = cuts["paths"] <= evidence.FEW_PATHS, evidence.is_dense(cuts)
+    assert cuts.loc[few, "ranking_score"].max() < 0
+    assert set(cuts.loc[~few & ~many, "ranking_score"] > 0) == {True, False}
+    (exception,) = cuts[many & (cuts["ranking_score"] < 0)].itertuples()
+    assert (round(exception.ranking_score), round(exception.paths, -2)) == (-5, 1000)
 
 
-def test_tuning_removes_the_harm():
-    says("conclusion", "removed the harm on every set", "mostly did so by adding")
-    says("where", "every set now gains in ranking score, and none loses more than 1% in nDCG")
-    says("where", "on most of the sparse sets, the best $a$ for the ranking score is *positive*")
+def test_tuning_avoids_the_harm_in_the_measure_that_it_aims_at():
+    says(
+        "conclusion",
+        "avoided the harm in whichever measure we tuned for",
+        "on sparse data, the ranking score then mostly gained by adding",
+    )
+    says(
+        "where",
+        "every set gains in ranking score. Tuned for nDCG, none loses more than 1% in nDCG",
+        "on Yelp2018, the best $a$ for nDCG nearly triples the ranking score",
+        "on most of the sparse sets, the best $a$ for the ranking score is *positive*",
+    )
     queue = between(GAINS, "RE-NBI for the queue", "NBI", "ranking_score")
     assert len(ahead(queue)) == len(queue)
     assert between(GAINS, "RE-NBI for lists", "NBI", "ndcg")["percent"].min() > -1
+    crossed = between(GAINS, "RE-NBI for lists", "NBI", "ranking_score").set_index("data")
+    assert -200 < crossed.loc["Yelp2018", "percent"] < -175
     assert (queue.loc[~queue["data"].isin(DENSE), "a_for_queue"] > 0).mean() > 0.5
 
 
-def test_one_trimmed_set_breaks_the_rule():
-    says("where", "Nearly all of those", "one, made from Yelp2018, is a third worse")
-    rows = recorded("trimmed")
-    queue, _ = papers_a(rows[evidence.is_dense(rows)])
-    (exception,) = queue.drop(ahead(queue).index).itertuples()
-    assert len(queue) > 20
-    assert exception.data == "Yelp2018"
-    assert exception.percent == pytest.approx(-33, abs=2)
+def test_a_trilogy_is_discounted_most_where_the_correction_harms():
+    says(
+        "echo",
+        "three in which people have long histories, and three in which they have short ones",
+        "On none of them does RE-NBI count a trilogy much less than twice, and on none do our "
+        "planted repeats cost NBI 2%",
+        "discounts a trilogy most on Steam, MovieTweetings and Amazon Beauty, where histories are "
+        "short. Those are data sets on which it makes the ranking score worse",
+    )
+    counts = recorded("growing_series").query("parts == 3").groupby("data").mean()
+    assert counts["RE-NBI"].min() > 1.9
+    discounts = (1 - counts["RE-NBI"] / counts["NBI"]).sort_values()
+    assert discounts.corr(counts["returns"]) > 0.95
+    assert set(discounts.index[:3]) <= DENSE
+    assert set(discounts.index[3:]) == {"Steam", "MovieTweetings", "Amazon Beauty"} - DENSE
+    for _, rows in recorded("harm_of_repeats").groupby("data"):
+        for planted, metric in product(rows["planted"].unique(), MEASURED):
+            assert findings.percent_harmed(rows, planted, "NBI", metric).mean() < 2
 
 
 def test_the_floor_mends_most_of_every_clear_loss():
-    says("where", "over 2% behind", "mends more than four fifths of the loss")
+    says("where", "the floor mends more than four fifths of every loss that is larger than 2%")
     rows = recorded("with_floor").query("way != 'thinned'")
     lost = rows[rows["RE-NBI"] > 1.02 * rows["NBI"]]
     assert set(lost["way"]) == {"random", "time"}
@@ -80,10 +135,14 @@ def test_the_floor_mends_most_of_every_clear_loss():
 
 
 def test_after_a_cut_the_correction_mostly_harms():
-    says("time", "does harm more often than good", "most points lie to the left of zero")
-    says("time", "only on Online Retail and, a little, on MovieLens-1M. Both are [dense]")
+    says(
+        "time",
+        "After a cut, the paper's correction does harm more often than good",
+        "Mostly it does not: most points lie to the left of zero",
+        "clearly improve only on Online Retail and, a little, on MovieLens-1M. Both are dense",
+    )
     says("conclusion", "dense data can keep a gain at the top, but sparse data never did")
-    says("README", "does harm more often than good")
+    says("README", "the correction does harm more often than good")
     for rows in papers_a(RACES):
         assert len(behind(rows)) > len(rows) / 2
     queue, top = papers_a(LAST)
@@ -98,9 +157,11 @@ def test_after_a_cut_the_correction_mostly_harms():
 
 def test_deskdrops_gain_is_gone_without_its_new_articles():
     says(
-        "time", "Do not trust Deskdrop's large gain", "On the older articles alone, RE-NBI is worse"
+        "time",
+        "Deskdrop's large gain in ranking score is an illusion",
+        "On the older articles alone, RE-NBI is worse than NBI",
     )
-    says("conclusion", "The two gains in the last row are [an illusion]")
+    says("conclusion", "The two gains in the last row are an illusion")
     queue, _ = papers_a(RACES[~RACES["log"].isin(DENSE)])
     assert ahead(queue)["log"].tolist() == ["Deskdrop"] * 2
     (row,) = Recorded("deskdrop").result("with_floor").query("way == 'time'").to_dict("records")
@@ -117,19 +178,33 @@ def test_what_is_recent_matters_more_than_the_correction():
 
 
 def test_the_filter_lost_one_race():
-    says("time", "all but one of our tests", "it often wins", "the eight smaller logs")
-    says("time", "Bitcoin OTC's earlier cut, where `recent` and Rules both beat it")
-    says("conclusion", "every one of these races but one", "a network of traders")
+    says(
+        "time",
+        "had the best lists or tied for them in all but one of our tests",
+        "the eight smaller logs",
+        "It clearly lost only one of the 18 races, while every other method clearly lost at "
+        "least 11. That race was Bitcoin OTC's earlier cut, where `recent` and Rules both beat it",
+    )
+    says(
+        "conclusion",
+        "the filter clearly lost only one of these races",
+        "It lost one race, on a network of traders",
+    )
     says("README", "won or tied every race but one")
     assert RACES["data"].nunique() == 10 + 8
-    assert len(ahead(against_best(RACES, "recent-spectral", "ndcg"))) > 18 / 3
+    others = set(RACES["method"]) - {"recent-spectral"}
+    assert min(len(behind(against_best(RACES, method, "ndcg"))) for method in others) >= 11
     losses = behind(RACES.query("method == 'recent-spectral' and metric == 'ndcg'"))
     assert set(losses["data"]) == {"Bitcoin OTC (earlier)"}
     assert {"recent", "Rules"} <= set(losses["rival"])
 
 
 def test_on_random_links_the_filter_helps_on_both_kinds():
-    says("where", "eleven smaller sets", "won on every one of these sparse sets, and won or tied")
+    says(
+        "where",
+        "eleven smaller sets",
+        "It won on every one of these sparse sets, and won or tied on the dense ones",
+    )
     outcomes = evidence.standings(evidence.races_for_lists(GAINS), "spectral").set_index("data")
     is_dense = outcomes.index.isin(DENSE)
     assert len(outcomes) == 11
@@ -138,14 +213,16 @@ def test_on_random_links_the_filter_helps_on_both_kinds():
 
 
 def test_on_one_public_benchmark_the_filter_is_behind_nbi():
-    says("conclusion", "on one of three [public benchmarks](benchmarks.md) it was even behind")
+    says("conclusion", "on one of three public benchmarks it was even behind plain NBI")
     scores = recorded("contest").pivot_table("ndcg", "data", "method")
     assert (scores["Spectral"] < scores["NBI"]).tolist() == [True, False, False]
 
 
 def test_on_two_logs_the_current_best_sellers_are_as_good():
     says("time", "On Food.com and MovieTweetings, recent popularity does just as well")
-    says("conclusion", "On two other data sets, a list of the current best-sellers")
+    says(
+        "conclusion", "On two other data sets, a list of the current best-sellers was just as good"
+    )
     firsts = evidence.leads(RACES, "ndcg")
     level = firsts[(firsts[["method", "rival"]] == "Recent popularity").any(axis=1)]
     assert set(level["log"]) == {"Food.com", "MovieTweetings"}
@@ -160,15 +237,23 @@ def test_a_rival_often_has_the_better_ranking_score():
 
 
 def test_subtracting_adds_to_the_weightings_on_two_logs():
-    says("time", "by a fifth on Online Retail, and by 1% on MovieLens-1M")
+    says(
+        "time",
+        "Subtracting clearly helped on only two logs, both dense. It improved "
+        "nDCG by a fifth on Online Retail, and by 1% on MovieLens-1M",
+    )
     rows = ahead(between(recorded("switched_off"), "on", "off", "ndcg"))
     gains = rows[rows["a"] < 0].set_index("data")["percent"].to_dict()
     assert gains == pytest.approx({"Online Retail": 20, "MovieLens-1M": 1}, rel=0.15)
 
 
 def test_for_the_whole_queue_the_filter_is_level_with_ials():
-    says("conclusion", "level with iALS", "on the two larger data sets")
+    says(
+        "conclusion",
+        "level with iALS on the two larger data sets that we tried, both of them dense",
+    )
     scores = recorded("equal_budget").pivot_table("ranking_score", "data", "method")
+    assert set(scores.index) <= DENSE
     assert (scores["Spectral"] / scores["iALS"]).tolist() == pytest.approx([1, 1], abs=0.02)
 
 
@@ -194,13 +279,3 @@ def test_the_best_of_a_race_is_set_against_the_second_best():
     assert evidence.outcomes(first).tolist() == ["won"]
     assert evidence.outcomes(first.assign(half_width=30)).tolist() == ["tied"]
     assert evidence.outcomes(against_best(rows, "A", "ndcg")).tolist() == ["lost"]
-
-
-def test_the_limit_on_rare_links_matters_only_for_the_trimmed_sets():
-    says("where", "changes nothing for these fifteen, but it matters in the harder test")
-
-    def has_votes_but_is_sparse(rows):
-        return ((rows["votes"] >= evidence.VOTES_LINE) & ~evidence.is_dense(rows)).any()
-
-    assert not has_votes_but_is_sparse(GAINS)
-    assert has_votes_but_is_sparse(recorded("trimmed"))

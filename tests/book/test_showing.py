@@ -3,21 +3,32 @@
 import base64
 import io
 import re
+from functools import partial
 from itertools import combinations
 
 import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from findings import recorded
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
 
 from renbi_book import paper
 from renbi_book.chapters import accuracy, cubic, spectrum, speed
-from renbi_book.data import samples_with
-from renbi_book.inputs.recorded import Recorded, gathered
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.inputs.study import Study
-from renbi_book.showing import curves, diagrams, gauges, margins, page, plots, scatter, settings
+from renbi_book.judging.evidence import between
+from renbi_book.showing import (
+    curves,
+    diagrams,
+    exports,
+    gauges,
+    page,
+    plots,
+    scatter,
+    settings,
+)
 
 READERS_RC = """
 text.usetex: True
@@ -47,23 +58,14 @@ def shown(kind, presenter, *arguments):
     return "\n".join(output.data.get(kind, "") for output in captured.outputs)
 
 
-def votes_panel(metric):
-    def gains():
-        """Only its name is needed, to find the records."""
-
-    sets = samples_with(gains)
-    rows = gathered(sets, [data.result("gains") for data in sets])
-    rows = rows[
-        (rows["method"] == "RE-NBI") & (rows["rival"] == "NBI") & (rows["metric"] == metric)
-    ]
-    path = pd.DataFrame({"votes": [5, 12, 25, 50], "percent": [-100, -45, 8, 24]})
-    points = margins.with_ends(rows).set_index("data")
-    return scatter.labelled(points, path, "a made-up path", "Title", "gain", 25)
+def paths_panel(metric):
+    points = between(recorded("tuned_gains"), "RE-NBI", "NBI", metric).set_index("data")
+    return scatter.labelled(points, "Title", "gain", (100, 1000))
 
 
 def every_kind_of_figure():
     rows = CURVE.assign(method="A", group="x")
-    points = pd.DataFrame({"votes": [3.0], "percent": 1.0, "low": 0.0, "high": 2.0}, ["P"])
+    points = pd.DataFrame({"paths": [3.0], "percent": 1.0, "low": 0.0, "high": 2.0}, ["P"])
     panels = [
         plots.panel("A reader's own", "x", "y")[0],
         plots.curves(rows, "a", "ranking_score", "Curves", log="y"),
@@ -76,7 +78,8 @@ def every_kind_of_figure():
         diagrams.flow(np.eye(3), "Flow", np.eye(3, dtype=int)),
         diagrams.projection(np.ones((3, 3)), "Projection", weighted=True),
         diagrams.attributes(dict.fromkeys("ABC", ("blue", "square")), "Attributes"),
-        scatter.labelled(points, points, "path", "Points", "y", 2),
+        scatter.labelled(points, "Points", "y", [2]),
+        diagrams.network(np.eye(4, 3), "xyz", "Network", [(0, 0)]),
     ]
     return [page.figure_markup(panels, "All.", "all", "All."), shown("text/html", speed.growth)]
 
@@ -92,7 +95,7 @@ def test_a_readers_matplotlibrc_reaches_no_figure_and_is_left_as_it_was(tmp_path
 
 @pytest.mark.parametrize("metric", ["ranking_score", "ndcg"])
 def test_no_line_marker_or_label_runs_through_a_scatter_plots_label(metric):
-    (axes,) = votes_panel(metric).axes
+    (axes,) = paths_panel(metric).axes
     boxes = {text.get_text(): text.get_window_extent().padded(-1) for text in axes.texts}
     assert len(boxes) >= 8
     lines = [line.get_transform().transform_path(line.get_path()) for line in axes.lines]
@@ -114,8 +117,9 @@ def test_the_sliders_chart_has_ticks_and_labels_in_its_frame_for_any_curve(score
         assert np.isfinite([own["points"] for own in chart["curves"]]).all()
 
 
-def caption(words, cell="1"):
-    markup = shown("text/html", page.table, pd.DataFrame({"Data": [cell]}), words, "name")
+def caption(words, cell="1", **options):
+    table = partial(page.table, **options)
+    markup = shown("text/html", table, pd.DataFrame({"Data": [cell]}), words, "name")
     return re.sub("<[^>]+>", "", re.search("<figcaption>.*</figcaption>", markup)[0]).strip()
 
 
@@ -131,7 +135,8 @@ def test_a_caption_names_the_settings_that_differ_unless_its_results_are_not_thi
     assert added in page.figure_markup([panel], "Fig. 3. A curve.", "name", "A curve.")
     for words in ("On MovieLens-100K (recorded).", "On Netflix-3000.", "A made-up case."):
         assert caption(words) == words
-    assert caption("Recorded.", "MovieLens-100K") == "Recorded."
+    assert caption("Earlier.", "MovieLens-100K", recorded=True) == "Earlier."
+    assert caption("As recorded.", "MovieLens-100K") == "As recorded." + added
 
 
 def test_live_netflix_data_is_named_with_only_the_settings_that_reach_it(common):
@@ -147,7 +152,19 @@ def test_a_table_is_offered_as_shown_beside_its_rows():
         for content, name in re.findall(r'base64,([^"]+)" data-name="([^"]+)"', markup)
     }
     pd.testing.assert_frame_equal(files["t.csv"], CURVE)
-    assert files["t-shown.csv"].to_numpy().tolist() == [["'=A", "1.5 ± 0.7 paper 1.4"]]
+    (row,) = files["t-shown.csv"].to_dict("records")
+    assert row == {"Method": "'=A", "Score": 1.5, "Score (sd)": 0.7, "Score (paper)": 1.4}
+
+
+def test_an_intervals_ends_get_columns_and_words_stay_whole():
+    leads = ["−3 (−5 to 1,200)", "570 (at least 40)", "−8 (at most 2)", "∞"]
+    table = exports.one_number_a_cell(pd.DataFrame({"Lead": leads, "Words": "3 of 5"})).fillna("")
+    assert table.to_dict("list") == {
+        "Lead": ["-3", "570", "-8", "inf"],
+        "Words": ["3 of 5"] * 4,
+        "Lead (low)": ["-5", "40", "", ""],
+        "Lead (high)": ["1200", "", "2", ""],
+    }
 
 
 def test_the_papers_values_are_marked_only_on_its_experiment():

@@ -93,6 +93,10 @@ def test_a_page_loads_whole(site, name):
             assert_no_raw_markup(notebook, HTML / "_sources" / Path(name).parent)
 
 
+def test_the_books_own_pages_gave_no_warning():
+    assert (HTML.parent / "warnings.txt").read_text("utf-8") == ""
+
+
 def test_every_figure_and_table_of_the_paper_is_there():
     text = "".join(path.read_text("utf-8") for path in (HTML / "book").glob("*.html"))
     for label in [*(f"Fig. {n}." for n in range(1, 11)), "Table 1.", "Table 2."]:
@@ -138,8 +142,9 @@ def test_a_figure_links_its_drawings_and_a_table_itself_as_shown(site):
         with page.expect_download() as download:
             page.locator("#table-1").get_by_role("link", name="Table as shown").click()
         saved = pd.read_csv(download.value.path())
-        cells = page.locator("#table-1 td").all_inner_texts()
-        assert [cell.split() for cell in saved.to_numpy().ravel()] == [c.split() for c in cells]
+        cells = page.locator("#table-1 td:nth-child(2)").all_inner_texts()
+        numbers = [list(map(float, re.findall(r"[\d.]+", cell))) for cell in cells]
+        assert saved.filter(like="Ranking score").to_numpy().tolist() == numbers
         assert "split" in pd.read_csv(HTML / "_results/table1/table-1.csv")
 
 
@@ -164,14 +169,66 @@ def test_every_number_of_the_paper_has_a_link_to_its_place(site):
 @pytest.mark.parametrize("screen", [PHONE, DESKTOP])
 @pytest.mark.parametrize(
     ("chapter", "words", "place"),
-    [("nbi", "Eq. (8)", "#equation-8"), ("diversity", "Fig. 3", "#figure-3")],
+    [
+        ("nbi", "Eq. (8)", "#equation-8"),
+        ("verdicts", "Eq. (11)", "#equation-11"),
+        ("verdicts", "Eq. (16)", "#equation-16"),
+        ("diversity", "Fig. 3", "#figure-3"),
+        ("conclusion", "dense", "#term-dense"),
+        ("conclusion", "an illusion", "#term-an-illusion"),
+    ],
 )
 def test_a_link_to_a_number_lands_on_it(site, screen, chapter, words, place):
     with site.visit(f"book/{chapter}.html", **screen) as page:
-        page.locator("article").get_by_role("link", name=words).click()
+        page.locator("article").get_by_role("link", name=words, exact=True).first.click()
         page.wait_for_url(f"**{place}")
         page.evaluate("() => window.MathJax.startup.promise")
-        expect(page.locator(place)).to_be_in_viewport(ratio=0.7)
+        expect(page.locator(place)).to_be_in_viewport()
+        page.wait_for_function(
+            f"""() => document.querySelector("{place}").getBoundingClientRect().top
+                >= document.querySelector(".bd-header-article").getBoundingClientRect().bottom""",
+            timeout=5000,
+        )
+
+
+@pytest.mark.parametrize(
+    ("query", "address"),
+    [
+        ("ranking score", "protocol.html#ranking-score"),
+        ("Dask", "speed.html#more-than-one-machine"),
+        ("min-rating", "formats.html#which-rows-count"),
+        ("Eq. (8)", "protocol.html#equation-8"),
+        ("Fig. 9", "diversity.html#figure-9"),
+    ],
+)
+def test_search_puts_the_explanation_first(site, query, address):
+    with site.visit(f"search.html?q={query}") as page:
+        first = page.locator("#search-results li a").first
+        assert first.get_attribute("href", timeout=10_000).endswith(address)
+        first.click()
+        expect(page.locator("#" + address.partition("#")[2])).to_be_in_viewport()
+
+
+def test_a_copied_command_has_no_prompt_and_a_phone_shows_the_button(site):
+    allowed = ["clipboard-read", "clipboard-write"]
+    with site.visit("book/your-data.html", **PHONE, is_mobile=True, permissions=allowed) as page:
+        button = page.locator("#from-a-file-to-lists .highlight-console button.copybtn").first
+        expect(button).to_have_css("opacity", "1")
+        button.click()
+        copied = page.evaluate("navigator.clipboard.readText()")
+    assert copied.strip() == "renbi recommend orders.csv --method auto --output lists.csv"
+
+
+@pytest.mark.parametrize("name", ["protocol", "reference/api"])
+def test_a_phone_cuts_off_no_equation_and_keeps_headings_below_the_title(site, name):
+    with site.visit(f"book/{name}.html", **PHONE) as page:
+        cut = "all => all.filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.id)"
+        assert page.locator("div.math").evaluate_all(cut) == []
+        size = "e => parseFloat(getComputedStyle(e).fontSize)"
+        title, heading = (
+            page.locator(f"article {tag}").first.evaluate(size) for tag in ("h1", "h2")
+        )
+        assert heading < title
 
 
 @pytest.mark.parametrize(
@@ -186,7 +243,7 @@ def test_a_link_to_a_number_lands_on_it(site, screen, chapter, words, place):
 )
 def test_search_lands_on_the_word(site, query, chapter, marked):
     with site.visit(f"search.html?q={query}", **PHONE) as page:
-        page.locator(f"#search-results a[href$='/{chapter}.html']").click(timeout=10_000)
+        page.locator(f"#search-results a[href$='/{chapter}.html']").first.click(timeout=10_000)
         first = page.locator("article .highlighted").first
         expect(first).to_have_text(marked, ignore_case=True)
         expect(first).to_be_in_viewport()

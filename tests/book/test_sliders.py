@@ -61,6 +61,7 @@ def test_the_front_pages_chart_has_axes_and_names_both_curves(site, screen):
         assert dot.bounding_box()["y"] > tick.bounding_box()["y"]
         page.keyboard.press("Home")
         expect(metric.locator(".reading.whole")).to_contain_text("worse than NBI")
+        expect(metric.locator(".dot.beyond")).to_have_count(2)
 
 
 @on_both_pages

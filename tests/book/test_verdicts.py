@@ -25,7 +25,9 @@ def test_rounding_is_allowed_for_and_one_split_gets_no_verdict():
     steady = pd.Series([0.1064] * 5)
     verdicts = [rule.on_value(steady, printed, 0.0005) for printed in (0.106, 0.107)]
     assert verdicts == [rule.REPLICATES, rule.DIFFERS]
-    assert rule.on_value(steady[:3], 0.106, 0.0005) == rule.TOO_CLOSE
+    assert {rule.on_value(steady[:4], printed, 0.0005) for printed in (0.106, 0.2)} == {
+        rule.TOO_CLOSE
+    }
     assert rule.on_value(steady[:1], 0.106, 0.0005) == rule.NOT_TESTABLE
     assert rule.on_direction(steady[:1]) == rule.NOT_TESTABLE
 
@@ -82,8 +84,8 @@ def test_a_finding_calls_a_loss_a_loss_and_an_edge_an_edge():
     greedy = checks._optimum("cubic", "The best b", 0, line, "b", key="greedy_b")
     found = pd.DataFrame([greedy, greedy._replace(key="gain", mean=-0.7, is_at_edge=False)])
     assert verdicts.finding(found, "cubic") == (
-        "The ranking score is 0.7% worse than RE-NBI's with the best pair of weights. The greedy "
-        "search gives W³ the weight 1, at the edge of the grid."
+        "The ranking score is 0.7% worse than RE-NBI's at the best a and b. Tuning a first "
+        "leads to b = 1, at the edge of the grid."
     )
 
 

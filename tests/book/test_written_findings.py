@@ -1,10 +1,11 @@
-"""What the chapters' Markdown says of recorded or default results. Each test names its page."""
+"""What the chapters' Markdown says of recorded or default results. Each test quotes it."""
 
 import json
 
 import pandas as pd
 import pytest
 from browser import HTML
+from findings import says
 
 from renbi_book import paper
 from renbi_book.inputs.recorded import RECORDED, Recorded
@@ -15,12 +16,21 @@ def means(key, experiment, by="method"):
 
 
 def test_ratings_md_subtracting_lowers_the_error_but_not_to_the_baselines():
+    says("ratings", "subtracting does lower the error, though a simple baseline is better still")
     error = means("netflix-3000", "rating_errors", ["method", "a"])["RMSE"]
     assert error["baseline", 0] < error["channels", -0.75] < error["channels", 0]
 
 
 @pytest.mark.parametrize("key", ["movielens-1m", "netflix-5k5k"])
 def test_spectral_md_the_filter_is_ahead_of_re_nbi_and_level_with_ials(key):
+    says(
+        "spectral",
+        "ranks hidden links more than a tenth better than RE-NBI does. That brings it about level "
+        "with iALS",
+        "The filter is well ahead of RE-NBI in every column of both tables",
+        "they are within about 2% of each other throughout. The filter makes slightly better lists "
+        "by nDCG, and iALS has a slightly better ranking score on MovieLens-1M",
+    )
     scores = means(key, "equal_budget")[["ranking_score", "precision", "recall", "ndcg"]]
     lead = (scores.loc["Spectral"] / scores - 1) * [-1, 1, 1, 1]
     assert lead.loc["RE-NBI", "ranking_score"] > 0.1
@@ -31,6 +41,19 @@ def test_spectral_md_the_filter_is_ahead_of_re_nbi_and_level_with_ials(key):
 
 
 def test_benchmarks_md_a_tie_a_slight_loss_and_a_clear_one():
+    says(
+        "benchmarks",
+        "It comes near, but beats none of them. It ties with the best on MovieLens-1M, is slightly "
+        "behind on Yelp2018, and clearly loses on Gowalla",
+        "On Yelp2018 and MovieLens-1M, RE-NBI improves greatly on NBI, and the filter improves on "
+        "both. On Gowalla the three are close together, and in nDCG the filter is even behind",
+    )
+    says(
+        "README",
+        "the filter ties with the best published figure that we found on MovieLens-1M, is slightly "
+        "behind on Yelp2018, and loses on Gowalla",
+    )
+
     def gaps(key):
         theirs = [own[key] for own in paper.PUBLISHED["benchmarks"].values() if key in own]
         record = pd.DataFrame(theirs, columns=["recall", "ndcg"]).max()
@@ -47,6 +70,14 @@ def test_benchmarks_md_a_tie_a_slight_loss_and_a_clear_one():
 
 
 def test_benchmarks_md_only_gowallas_probe_favours_popular_objects():
+    says(
+        "benchmarks",
+        "Its probe favours popular objects",
+        "as MovieLens-1M's does. But Gowalla's hides more of the links to its most popular "
+        "objects, and Yelp2018's hides fewer",
+        "the filter is well ahead of NBI",
+    )
+
     def tilt(key):
         share = means(key, "hidden_shares", "objects")["share"]
         return share["popular"] - share["other"]
@@ -59,6 +90,16 @@ def test_benchmarks_md_only_gowallas_probe_favours_popular_objects():
 
 
 def test_speed_md():
+    says(
+        "speed",
+        "about ten seconds with NBI and under a minute and a half with RE-NBI. Neither needs a "
+        "gigabyte",
+        "with hundreds of places renbi loses its lead",
+        "makes both methods several times as fast. Excluding a few saves nothing",
+        "In every row, renbi is the quicker of the two",
+        "fewer than one list in 200",
+    )
+    says("README", "10 s with NBI and under a minute and a half with RE-NBI, in about 1 GB")
     sections = json.loads((RECORDED / "benchmarks.json").read_bytes())["sections"]
     rows = {name: pd.DataFrame(own) for name, own in sections.items()}
     shop = rows["growth"].query("users == 500_000").set_index("method")
@@ -79,6 +120,13 @@ def test_speed_md():
 @pytest.mark.site
 def test_comparison_md_the_gain_survives_and_re_nbi_keeps_the_top_of_the_list():
     """It reads the site of a default build."""
+    says(
+        "comparison",
+        "the paper's gain survives: it owed nothing to seeing the probe. But RE-NBI is no longer "
+        "the best. Several newer methods rank the hidden links higher, and two of them are as "
+        "simple as it is. At the top of a list, it is still the best of the simple methods",
+    )
+    says("spectral", "iALS, the strongest rival")
     scores = pd.read_csv(HTML / "_results/comparison/rivals.csv").groupby("method").mean()
     ranking = scores["ranking_score"]
     curve = pd.read_csv(HTML / "_results/accuracy/figure-3.csv").query("data == 'MovieLens-100K'")
@@ -93,6 +141,7 @@ def test_comparison_md_the_gain_survives_and_re_nbi_keeps_the_top_of_the_list():
 
 
 def test_netflix_md_grms_row_is_the_furthest_from_the_papers():
+    says("netflix", "GRM's row is further from the paper's than the others are")
     lists = ["precision", "intra_similarity", "hamming_distance"]
     gaps = (means("netflix-1001", "table")[lists] / paper.TABLE_2[lists] - 1).abs()
     assert set(gaps.idxmax()) == {"GRM"}

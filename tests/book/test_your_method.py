@@ -4,6 +4,7 @@ import inspect
 import re
 
 import pytest
+from findings import says
 from notebooks import executed, shown_as
 from scipy import stats
 
@@ -18,6 +19,15 @@ def small_run(common):
 
 
 def test_the_findings_on_movielens():
+    says(
+        "your-method",
+        "our idea loses to the paper's. It improves NBI's ranking score by less than 1%, and "
+        "its lists are a little more varied and less popular",
+        "In precision and Hamming distance we cannot tell it from NBI",
+        "RE-NBI is clearly ahead of it on all five metrics",
+        "gains more over NBI's ranking score among the active users, about 3%",
+        "RE-NBI is the best in every column",
+    )
     names = executed("your-method")["names"]
     over_nbi, over_re_nbi = (names["leads"][rival] for rival in ("NBI", "RE-NBI"))
     clear = over_nbi[over_nbi["percent"].abs() > over_nbi["half_width"]]["percent"]

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import shutil
 import signal
 import subprocess
@@ -256,6 +257,7 @@ def test_bad_input_is_named_and_gives_no_output(run, shop, words, message):
     assert output.out == ""
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
 def test_output_never_overwrites_an_input(run, shop, tmp_path):
     before, alias = shop.read_bytes(), tmp_path / "alias.csv"
     alias.symlink_to(shop)

@@ -2,6 +2,7 @@
 
 import copy
 import logging
+import os
 import re
 import shutil
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -12,6 +13,7 @@ from typing import Any
 
 import nbformat
 import yaml
+from papermill.translators import translate_parameters
 
 from renbi.errors import RenbiError, notices
 from renbi.runtime import memory
@@ -21,12 +23,14 @@ from renbi_book.building import site
 from renbi_book.building.links import to_notebooks
 from renbi_book.inputs import contents, sources
 from renbi_book.inputs.study import Study
-from renbi_book.parameters import PARAMETERS, in_books_terms, nearest
+from renbi_book.parameters import DATA_PARAMETERS, PARAMETERS, in_books_terms, nearest
 from renbi_book.saved import running
 from renbi_book.saved.cache import FOLDER_NAME, NOTEBOOK, Cache, Overtaken, Run, undisturbed
+from renbi_book.saved.failures import without_colours
 from renbi_book.saved.sharing import SUMMARIES
 from renbi_book.wording import counted, listing
 
+WARNINGS = "warnings.txt"  # beside the site
 ALWAYS_RUN = "provenance"  # it describes the build itself
 _LONGEST = ("accuracy", "comparison", "spectral", "cubic", "time", "spectrum", "echo", "where")
 _FEWEST_LINKS = 5
@@ -65,6 +69,7 @@ def build(
             path.write_text(to_notebooks(path.read_text("utf-8"), page, pages.values()), "utf-8")
         notices.info("rendering the site")
         site.publish(_render(stage, work / "render.log"), html)
+        _pass_on_warnings(work / "render.log", stage, out / WARNINGS)
     return html / "index.html"
 
 
@@ -104,7 +109,7 @@ def _advice_in_books_terms() -> Iterator[None]:
 
 def _check_data(study: Study) -> None:
     """Refuse bad data before any chapter runs."""
-    for name in ("dataset", "netflix"):
+    for name in DATA_PARAMETERS:
         source = study.parameters[name]
         if source == "-" or (source and Path(source).is_fifo()):
             raise RenbiError(f"each chapter reads {name} anew, so it must be a file, not a pipe")
@@ -151,7 +156,9 @@ def _executed(
         )
     notebooks = {}
     for run in runs:
-        notebooks[run.chapter] = _stub(run) if run.chapter in stubs else _with_outputs(run)
+        notebooks[run.chapter] = (
+            _stub(run) if run.chapter in stubs else _with_outputs(run, study.given)
+        )
         cache.prune(run.chapter)
     return notebooks
 
@@ -163,7 +170,7 @@ def _turn(run: Run) -> int:
 
 def _stage(stage: Path) -> None:
     ignore = shutil.ignore_patterns("*.ipynb", ".*", "renbi_book")
-    shutil.copytree(sources.ROOT / "book", stage / "book", ignore=ignore)
+    site.copy_folder(sources.ROOT / "book", stage / "book", ignore)
     # A chapter that is listed with its ending becomes a notebook too.
     toc = (sources.ROOT / "_toc.yml").read_text("utf-8-sig")
     for page, path in contents.files().items():
@@ -173,10 +180,12 @@ def _stage(stage: Path) -> None:
     (stage / "_toc.yml").write_text(toc, "utf-8")
     config = yaml.safe_load((sources.ROOT / "_config.yml").read_text("utf-8"))
     config["execute"]["execute_notebooks"] = "off"
+    endings = {page: path.suffix for page, path in contents.files().items()}
+    config["sphinx"]["config"].setdefault("html_context", {})["source_endings"] = endings
     (stage / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
 
 
-def _with_outputs(run: Run) -> nbformat.NotebookNode:
+def _with_outputs(run: Run, given: Mapping[str, Any]) -> nbformat.NotebookNode:
     """Today's text around the outputs of the kept run, whose code cells are the same."""
     executed = nbformat.read(run.folder / NOTEBOOK, as_version=4)
     notebook = copy.deepcopy(run.notebook)
@@ -186,6 +195,9 @@ def _with_outputs(run: Run) -> nbformat.NotebookNode:
     place = 0
     for ran in contents.code_cells(executed):
         if contents.has_tag(ran, contents.INJECTED):
+            # As they were typed: the run had whole paths, which have no place on a site.
+            typed = {name: given[name] for name in DATA_PARAMETERS if name in run.changes}
+            ran.source = translate_parameters("python3", "python", run.changes | typed)
             prompt = "Parameters changed for this build"
             ran.metadata.tags.append("hide-input")
             ran.metadata["mystnb"] = {"code_prompt_show": prompt, "code_prompt_hide": prompt}
@@ -210,9 +222,22 @@ def _stub(run: Run) -> nbformat.NotebookNode:
 
 
 def _render(stage: Path, log: Path) -> Path:
-    command = ["build", str(stage), "-W", "--keep-going", "-q"]
+    command = ["build", str(stage), "-q"]
     with running.started("jupyter-book", command, log, {"NO_COLOR": "1"}) as process:
         if process.wait():
-            output = log.read_text("utf-8", "replace")[-3000:]
+            output = without_colours(log.read_text("utf-8", "replace"))[-3000:]
             raise RenbiError(f"Jupyter Book could not render the site:\n{output}")
     return stage / "_build" / "html"
+
+
+def _pass_on_warnings(log: Path, stage: Path, kept: Path) -> None:
+    """They name the pages' real files. CI requires that the book's own pages have none."""
+    said = without_colours(log.read_text("utf-8", "replace")) if log.exists() else ""
+    warnings = "\n".join(re.findall(r"^.*\b(?:WARNING|ERROR|CRITICAL):.*", said, re.MULTILINE))
+    warnings = warnings.replace(f"{stage}{os.sep}", "")
+    for page, path in contents.files().items():
+        # A staged notebook's lines are not those of its source.
+        warnings = re.sub(rf"{re.escape(page)}\.ipynb(:\d+)?", page + path.suffix, warnings)
+    kept.write_text(warnings, "utf-8")
+    for warning in warnings.splitlines():
+        notices.warning(warning)

@@ -10,8 +10,9 @@ from sphinx.application import Sphinx
 
 from renbi_book.building import links
 from renbi_book.inputs import contents
+from renbi_book.showing.exports import with_distinct_names
 
-# Both are written by `showing/page.py`.
+# Both are written by `showing/exports.py` and `page.py`.
 _EMBEDDED = re.compile(r'"data:[\w/+]+;base64,([\w+/=]+)" data-name="([\w.-]+)"')
 _OFFER = re.compile(r'<span [^<>]*data-name="([\w.-]+)" data-offer="([^"<>]+)"></span>')
 
@@ -34,7 +35,9 @@ def _offer_results(app: Sphinx, page: str, _: str, context: dict[str, Any], doct
         return f'<a href="{address(name)}" download="{name}">{words}</a>'
 
     if "body" in context:
-        context["body"] = _OFFER.sub(link, _EMBEDDED.sub(extract, context["body"]))
+        context["body"] = _OFFER.sub(
+            link, _EMBEDDED.sub(extract, with_distinct_names(context["body"]))
+        )
 
 
 def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 from contextlib import ExitStack, chdir, suppress
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,7 @@ from renbi_book.saved import running
 from renbi_book.saved.cache import FOLDER_VARIABLE, Cache, Overtaken
 from renbi_book.saved.sharing import CHAPTERS, SUMMARIES
 
+_INSTALL = "$ pip install ."
 _LAST = "tag_shown-last"
 _scratch = ExitStack()  # the folders of one build
 
@@ -101,7 +103,17 @@ def _link_to_repository(
 ) -> None:
     if doctree is not None:
         is_notebook = "kernelspec" in app.env.metadata[page]
-        context["header_buttons"][:0] = links.repository_buttons(page, is_notebook)
+        # `renbi book` has put executed notebooks in the place of the sources.
+        ending = context.get("source_endings", {}).get(page, context["page_source_suffix"])
+        context["header_buttons"][:0] = links.repository_buttons(page + ending, is_notebook)
+
+
+def _clone_before_installing(app: Sphinx, doctree: nodes.document) -> None:
+    """Only the build knows the repository's address."""
+    for block in list(doctree.findall(nodes.literal_block)):
+        if block.astext().strip() == _INSTALL and (home := links.repository()):
+            steps = f"$ git clone {shlex.quote(home)} renbi\n$ cd renbi\n{_INSTALL}"
+            block.replace_self(nodes.literal_block(steps, steps, language="console"))
 
 
 def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
@@ -117,6 +129,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _before_chapter)
     app.connect("doctree-read", _after_chapter)
     app.connect("doctree-read", _code_last)
+    app.connect("doctree-read", _clone_before_installing)
     app.connect("doctree-read", _note_run_time, priority=900)
     app.connect("html-page-context", _link_to_repository, priority=600)
     app.connect("html-page-context", _drop_thebe, priority=900)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection
 from urllib.parse import quote
 
+_GITHUB = "https://github.com"
 _BINDER = "https://mybinder.org/v2"
 
 
@@ -19,18 +20,20 @@ def to_notebooks(text: str, page: str, notebooks: Collection[str]) -> str:
     return re.sub(r"\]\(([^\s()]+)\.md(?=[)#\s])", redirected, text)
 
 
-def repository_buttons(page: str, is_notebook: bool) -> list[dict[str, str]]:
+def repository() -> str:
+    """Its address, if GitHub's variables name one."""
+    name = quote(os.environ.get("GITHUB_REPOSITORY", ""))
+    return f"{os.environ.get('GITHUB_SERVER_URL', _GITHUB)}/{name}" if name else ""
+
+
+def repository_buttons(file: str, is_notebook: bool) -> list[dict[str, str]]:
     """Header buttons to a page's source and to Binder, if GitHub's variables name a repository."""
-    repository = quote(os.environ.get("GITHUB_REPOSITORY", ""))
-    if not repository:
+    if not (home := repository()):
         return []
-    server = os.environ.get("GITHUB_SERVER_URL", "https://github.com")
-    commit = quote(os.environ.get("GITHUB_SHA", "HEAD"), safe="")
-    buttons = {
-        "source": ("Source", "fab fa-github", f"{server}/{repository}/blob/{commit}/{page}.md")
-    }
-    if is_notebook and server == "https://github.com":  # Binder reaches no private server
-        address = f"{_BINDER}/gh/{repository}/{commit}?urlpath=lab/tree/{page}.md"
+    commit, file = quote(os.environ.get("GITHUB_SHA", "HEAD"), safe=""), quote(file)
+    buttons = {"source": ("Source", "fab fa-github", f"{home}/blob/{commit}/{file}")}
+    if is_notebook and home.startswith(f"{_GITHUB}/"):  # Binder reaches no private server
+        address = f"{_BINDER}/gh{home.removeprefix(_GITHUB)}/{commit}?urlpath=lab/tree/{file}"
         buttons["binder"] = ("Run on Binder", "fas fa-rocket", address)
     return [
         {

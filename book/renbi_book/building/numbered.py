@@ -1,19 +1,22 @@
-"""The Sphinx extension that makes a link such as `[Eq. (8)](protocol.md)` land on the equation.
+"""The Sphinx extension that makes links and searches land on the right place of a page.
 
 The Markdown links a whole chapter, which also works in JupyterLab and where that chapter is a stub.
-The site adds the place, if the link's words hold one of the paper's numbers and the chapter has it.
+The site adds the place, if the link's words hold one of the paper's numbers, or are in bold there.
 """
 
 import re
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 
 _KINDS = {"Eq": "equation", "Fig": "figure", "Figure": "figure", "Table": "table"}
 _MENTION = re.compile(rf"\b({'|'.join(_KINDS)})s?\.?\s\(?(\d+)")
 _TAG = re.compile(r"\\tag\{([\d, ]+)\}")  # such as \tag{10, 11}
-_RESULT = re.compile(r'<figure id="((?:equation|figure|table)-\d+)">')
+_RESULT = re.compile(r'<figure id="((?:equation|figure|table)-\d+)"')
+_AS_CITED = {"equation": "Eq. ({})", "figure": "Fig. {}", "table": "Table {}"}
+_LONGEST_TERM = 30  # letters; more in bold are a sentence
 
 
 def _note_places(app: Sphinx, doctree: nodes.document) -> None:
@@ -25,7 +28,28 @@ def _note_places(app: Sphinx, doctree: nodes.document) -> None:
             places += own
     for output in doctree.findall(nodes.raw):
         places += _RESULT.findall(output.astext())
+    for place in places:
+        kind, number = place.split("-")
+        _lead_search(doctree, _AS_CITED[kind].format(number), place)
+    for words in doctree.findall(nodes.strong):
+        place = _place_of(words.astext())
+        if len(words.astext()) <= _LONGEST_TERM and place not in places:
+            words["ids"].append(place)
+            places.append(place)
     app.env.metadata[app.env.docname]["numbered"] = places
+    for term, address in app.config.search_terms.items():
+        page, _, place = address.partition("#")
+        if page == app.env.docname:
+            _lead_search(doctree, term, place)
+
+
+def _place_of(words: str) -> str:
+    return f"term-{nodes.make_id(words)}"
+
+
+def _lead_search(doctree: nodes.document, term: str, place: str) -> None:
+    """Sphinx's search puts an entry of the index before any page that only has its words."""
+    doctree.append(addnodes.index(entries=[("single", term, place, "main", None)]))
 
 
 def _aim_links(app: Sphinx, doctree: nodes.document, page: str) -> None:
@@ -34,13 +58,14 @@ def _aim_links(app: Sphinx, doctree: nodes.document, page: str) -> None:
         for other, facts in app.env.metadata.items()
     }
     for link in doctree.findall(nodes.reference):
-        if mention := _MENTION.search(link.astext()):
-            place = f"{_KINDS[mention[1]]}-{mention[2]}"
-            if place in places.get(link.get("refuri"), []):
-                link["refuri"] += f"#{place}"
+        mention = _MENTION.search(link.astext())
+        place = f"{_KINDS[mention[1]]}-{mention[2]}" if mention else _place_of(link.astext())
+        if place in places.get(link.get("refuri"), []):
+            link["refuri"] += f"#{place}"
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_config_value("search_terms", {}, "env")
     app.connect("doctree-read", _note_places)
     app.connect("doctree-resolved", _aim_links)
     return {"parallel_read_safe": True}

@@ -1,11 +1,13 @@
 """Put a finished site in place, without harming the last one or anyone else's files."""
 
 import json
+import re
 import shutil
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from renbi.errors import RenbiError
 from renbi.runtime import interrupts
@@ -79,6 +81,16 @@ def _uninterrupted() -> Iterator[None]:
         signal.raise_signal(own)
 
 
+def copy_folder(source: Path, target: Path, ignore: Any = None) -> None:
+    try:
+        shutil.copytree(source, target, ignore=ignore)
+    except shutil.Error as error:  # which lists every file that failed
+        cause = re.sub(r"\[\w+ \d+\] |: ['\"].*", "", error.args[0][0][2])
+        raise RenbiError(
+            f"cannot copy the site into {target.parents[1]} ({cause}), so any earlier one is kept"
+        ) from None
+
+
 def publish(built: Path, html: Path) -> None:
     """Exchange our old files for the new ones, or leave the old site whole.
 
@@ -93,7 +105,7 @@ def publish(built: Path, html: Path) -> None:
     html.mkdir(parents=True, exist_ok=True)
     with _uninterrupted(), scratch.folder(html) as work:
         new, old = work / "new", work / "old"
-        shutil.copytree(built, new)
+        copy_folder(built, new)
         moves = [(html / name, old / name) for name in outdated]
         moves += [(new / name, html / name) for name in [MANIFEST, *sorted(files(new))]]
         begun = []

@@ -53,6 +53,7 @@ def standings(sets: Sequence[Recorded], frames: Frames) -> None:
         "standings",
         "Each method's distance from the best published, in recall and nDCG.",
         pd.concat(fields),
+        recorded=True,
     )
     filters = pd.concat(frames).query("method == 'Spectral'")
     minutes = (filters["tuning_seconds"] + filters["testing_seconds"]) / 60
@@ -82,6 +83,7 @@ def fairness(sets: Sequence[Recorded], shares: Frames, frames: Frames) -> None:
         "The share of an object's links that each probe hides. The last column is the filter's "
         "gain in nDCG when we hide random links instead. Recorded.",
         "hidden-shares",
+        recorded=True,
     )
 
 

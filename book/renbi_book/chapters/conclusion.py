@@ -39,6 +39,7 @@ def where_it_helps(gains: pd.DataFrame, races: pd.DataFrame) -> None:
         "with dates were tested on the future twice, at two different moments. A test that counts "
         "as neither better nor worse was too close to tell.",
         "outcomes",
+        recorded=True,
     )
 
 
@@ -57,6 +58,7 @@ def methods_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame
         "What to use. The results are recorded. In each race, the method and its main rivals were "
         "tuned for that column's measure.",
         "what-to-use",
+        recorded=True,
     )
 
 

@@ -24,11 +24,12 @@ def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
     lowest, printed = at(points, a=a, b=b), paper.MOVIELENS
     theirs = printed["plane_a"], printed["plane_b"]
     best_b = fine.pivot_table("ranking_score", index="b", columns="a").idxmin()
+    floor_rows = fine[fine["b"] == fine["a"].map(best_b)]
     page.figure(
         [
             plots.heat_map(means, study.label, (a, b), theirs if study.follows_paper else None),
             plots.curves(
-                fine[fine["b"] == fine["a"].map(best_b)],
+                floor_rows,
                 "a",
                 "ranking_score",
                 "Along the valley's floor",
@@ -41,7 +42,7 @@ def valley(study: Study, points: pd.DataFrame, fine: pd.DataFrame) -> None:
         "the minimum. The second panel takes the best b for each a, from the finer search.",
         "figure-6",
         f"The ranking score has its minimum at a = {a:g}, b = {b:g}.",
-        points,
+        {"figure-6": points, "figure-6-floor": floor_rows},
     )
     words = (
         f"The grid's lowest score is {lowest.mean():.4f}, at ({a:g}, {b:g})"

@@ -150,6 +150,7 @@ def other_data(sets: Sequence[Recorded], counts: Frames, harms: Frames) -> None:
         f"{sets[0].parameters['a']:g}.",
         "other-counts",
         rows,
+        recorded=True,
     )
     tables = gathered(sets, list(map(_harm_table, harms)))
     page.table(
@@ -158,4 +159,5 @@ def other_data(sets: Sequence[Recorded], counts: Frames, harms: Frames) -> None:
         "other-harm",
         gathered(sets, harms),
         folded="The harm of repeats on those sets",
+        recorded=True,
     )

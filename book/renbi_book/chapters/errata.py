@@ -3,6 +3,7 @@
 import pandas as pd
 
 from renbi_book import paper
+from renbi_book.inputs.recorded import Recorded
 from renbi_book.judging import rule
 from renbi_book.showing import page
 from renbi_book.showing.curves import Data
@@ -46,6 +47,7 @@ def two_ocfs(data: Data, rows: pd.DataFrame) -> None:
         f"Two versions of OCF. {averaged(rows)} of {data.label}.",
         "ocf",
         rows,
+        recorded=isinstance(data, Recorded),
     )
     if rows["split"].nunique() >= paper.PRINTED["runs"]:
         printed = paper.TABLE_1.loc["OCF"]

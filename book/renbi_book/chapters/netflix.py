@@ -41,6 +41,7 @@ def table(data: Data, rows: pd.DataFrame, length: int) -> None:
         f"{caveat}",
         "table-2",
         rows.assign(data=data.label),
+        recorded=isinstance(data, Recorded),
     )
     ahead = {rival: wins(rows, "RE-NBI", rival) for rival in ("NBI", "Heter-NBI", "UCF", "OCF")}
     groups = pd.Series(list(ahead), list(ahead.values())).groupby(level=0, sort=False)
@@ -73,6 +74,7 @@ def likeness(sets: Sequence[Recorded], tables: Sequence[pd.DataFrame]) -> None:
         pd.DataFrame(rows),
         "How near each sample comes to Table 2. We leave out the ranking scores and GRM's row.",
         "samples",
+        recorded=True,
     )
     nearest = sets[max(range(len(sets)), key=lambda n: near[n].sum())]
     page.write(f"{literal(nearest.name)} comes nearest.")
@@ -95,6 +97,7 @@ def grm(data: Data, leaks: pd.DataFrame) -> None:
         f"{data.label}. The paper's values are printed under our closest row.",
         "grm-readings",
         leaks,
+        recorded=isinstance(data, Recorded),
     )
     words = f"As the paper describes GRM, our values miss its row by up to {gaps[0]:.0%}. "
     if gaps[share] < gaps[0] / 4:

@@ -72,4 +72,5 @@ def carried_over(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> No
             f"{data.label}. {averaged(rows)}, with L = {data.length}.",
             f"duel-{data.key}",
             rows.assign(data=data.label),
+            recorded=True,
         )

@@ -83,6 +83,7 @@ def growth() -> None:
         "growth",
         "Seconds against the number of customers, with a line each for NBI, RE-NBI and similaripy.",
         rows,
+        recorded=True,
     )
     shop = rows[rows["users"] == rows["users"].max()]
     times = shop.set_index("method")["seconds"]
@@ -108,6 +109,7 @@ def growth() -> None:
         "departments, each customer buys mostly from one.",
         "shop",
         large,
+        recorded=True,
     )
 
 
@@ -129,7 +131,7 @@ def lengths() -> None:
         for length, own in times.iterrows()
     )
     caption = f"NBI, recorded on a synthetic shop of {_size(rows.iloc[0])}."
-    page.table(pd.DataFrame(shown), caption, "lengths", rows)
+    page.table(pd.DataFrame(shown), caption, "lengths", rows, recorded=True)
 
 
 def precision() -> None:
@@ -148,7 +150,7 @@ def precision() -> None:
         f"of {shop.users:,} users, whose best-seller has {shop.most_buyers:,} buyers. An error is "
         "a share of the largest score on its list of 20."
     )
-    page.table(pd.DataFrame(shown), caption, "precision", rows)
+    page.table(pd.DataFrame(shown), caption, "precision", rows, recorded=True)
 
 
 def filters() -> None:
@@ -160,6 +162,7 @@ def filters() -> None:
         "Seconds for every user's list, with fewer candidates. Recorded on the Gowalla data below.",
         "filters",
         rows,
+        recorded=True,
     )
 
 
@@ -176,7 +179,7 @@ def peers() -> None:
         for row in rows.itertuples()
     )
     caption = "Recorded side by side. The small print says how well the results agree."
-    page.table(pd.DataFrame(shown), caption, "peers", rows)
+    page.table(pd.DataFrame(shown), caption, "peers", rows, recorded=True)
 
 
 def scale() -> None:
@@ -196,11 +199,12 @@ def scale() -> None:
         for row in rows.itertuples()
     )
     caption = "Recorded with RE-NBI. The time to tune includes the final evaluation."
-    page.table(pd.DataFrame(shown), caption, "scale", rows)
+    page.table(pd.DataFrame(shown), caption, "scale", rows, recorded=True)
     waits = _rows("latencies")
     page.table(
         pd.DataFrame({"Task": waits["task"], "Seconds": waits["seconds"].map(_seconds)}),
         "Small jobs, recorded. The user is MovieLens-1M's most active.",
         "latencies",
         waits,
+        recorded=True,
     )

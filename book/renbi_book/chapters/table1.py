@@ -28,15 +28,18 @@ def _is_same(model: Model | None, other: Model) -> bool:
 
 
 def table(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> None:
-    study.save("table_1", rows)
+    name = study.name_of(rows.attrs.get("size"))
+    is_own = name == study.name
+    if is_own:
+        study.save("table_1", rows)
     settings = "".join(
         f", {symbol} = {getattr(methods[label], name):g}"
         for label, name, symbol in (("RE-NBI", "a", "a"), ("Heter-NBI", "beta", "β"))
         if hasattr(methods.get(label), name)
     )
     page.table(
-        by_method(rows, beside=_papers_rows(study, methods)),
-        f"Table 1. Results on {study.label}, with L = {study.length}{settings}. {averaged(rows)}. "
+        by_method(rows, beside=_papers_rows(study, methods) if is_own else None),
+        f"Table 1. Results on {name}, with L = {study.length}{settings}. {averaged(rows)}. "
         "The best of each column is in bold.",
         "table-1",
         rows,

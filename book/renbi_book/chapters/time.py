@@ -85,6 +85,7 @@ def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
                 f"logs-{metric.replace('_', '-')}-{whose.split()[-1]}",
                 rows[(rows["metric"] == metric) & rows["method"].isin(scores.index[chosen])],
                 folded=f"{whose}: {heading(metric)}",
+                recorded=True,
             )
 
 

@@ -95,6 +95,7 @@ def cuts(study: Study, rows: pd.DataFrame, sets: Sequence[Recorded], frames: Fra
         "Three lines against the number of paths.",
         gathered(sets, frames),
         folded="The same on three larger data sets",
+        recorded=True,
     )
 
 
@@ -109,6 +110,7 @@ def by_paths(sets: Sequence[Recorded], frames: Frames) -> None:
         "by-paths",
         "A point for each data set, labelled where there is room.",
         pd.concat(gains.values()).reset_index(),
+        recorded=True,
     )
     columns = {
         f"Gain in {MEASURED[metric]} (%)": own.apply(margins.with_interval, axis="columns")
@@ -116,7 +118,9 @@ def by_paths(sets: Sequence[Recorded], frames: Frames) -> None:
     }
     table = pd.DataFrame({"Paths": gains["ndcg"]["paths"].apply(number, digits=0), **columns})
     words = "The recorded sets, from the most paths to the fewest. Brackets hold 95% intervals."
-    page.table(table.reset_index(names="Data"), words, "sets", folded="Every point by name")
+    page.table(
+        table.reset_index(names="Data"), words, "sets", folded="Every point by name", recorded=True
+    )
 
 
 def tuned_on_each(sets: Sequence[Recorded], frames: Frames) -> None:
@@ -164,4 +168,5 @@ def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Fra
         "The same on the recorded sets.",
         "floor-recorded",
         folded="The floor on every recorded set",
+        recorded=True,
     )

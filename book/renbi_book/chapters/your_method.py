@@ -7,11 +7,18 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from renbi import plain
+from renbi import Network, plain
 from renbi_book.inputs.study import Study
 from renbi_book.showing import page
 from renbi_book.showing.metrics import averaged, by_method
 from renbi_book.wording import literal
+
+
+def _name(study: Study, network: Network | None) -> str:
+    """Older notebooks pass no network, and always ran on the compact one."""
+    if network is None:
+        return study.compact.name
+    return study.name_of([*network.links.shape, network.links.nnz])
 
 
 def plain_source() -> None:
@@ -20,24 +27,30 @@ def plain_source() -> None:
     display({"text/markdown": f"```python\n{source}```", "text/plain": source}, raw=True)
 
 
-def choice(study: Study, scores: pd.Series) -> None:
+def choice(study: Study, scores: pd.Series, network: Network | None = None) -> None:
     page.write(
-        f"On the first split of {literal(study.compact.name)}, the validation links choose "
+        f"On the first split of {literal(_name(study, network))}, the validation links choose "
         f"the value {literal(scores.idxmin())}, whose ranking score on them is {scores.min():.4f}."
     )
 
 
 def table(study: Study, rows: pd.DataFrame, length: int) -> None:
+    name = study.name_of(rows.attrs.get("size"))
     page.table(
         by_method(rows),
-        f"Table 1 with a new row. Results on {study.compact.label}, with L = {length}. "
+        f"Table 1 with a new row. Results on {name}, with L = {length}. "
         f"{averaged(rows)}. The best of each column is in bold.",
         "your-table",
         rows,
     )
 
 
-def leads(study: Study, by_rival: Mapping[str, pd.DataFrame], figure: Figure) -> None:
+def leads(
+    study: Study,
+    by_rival: Mapping[str, pd.DataFrame],
+    figure: Figure,
+    network: Network | None = None,
+) -> None:
     bars = (
         "Bars are 95% intervals, paired by split. One that crosses the line could be chance."
         if len(study.seeds) > 1
@@ -45,7 +58,7 @@ def leads(study: Study, by_rival: Mapping[str, pd.DataFrame], figure: Figure) ->
     )
     page.figure(
         [figure],
-        f"The new method's lead on each metric. The data is {study.compact.label}. {bars}",
+        f"The new method's lead on each metric. The data is {_name(study, network)}. {bars}",
         "leads",
         "A point for each metric and rival, beside a line at zero.",
         pd.concat(by_rival, names=["rival", "metric"]).reset_index(),

@@ -10,6 +10,7 @@ import nbformat
 import yaml
 from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
+from sphinx.util.matching import patfilter
 from sphinx_external_toc.parsing import MalformedError, parse_toc_yaml
 
 from renbi.errors import RenbiError
@@ -29,9 +30,15 @@ def files() -> dict[str, Path]:
         raise RenbiError(f"cannot read _toc.yml: {error}") from None
     entries = list(toc)
     for pattern in sorted(toc.globs()):
-        matches = [path for end in _ENDINGS for path in sources.ROOT.glob(pattern + end)]
-        entries += sorted({_page(path.relative_to(sources.ROOT).as_posix()) for path in matches})
+        entries += patfilter(_documents(), pattern)
     return {_page(entry): _source(entry) for entry in entries}
+
+
+def _documents() -> list[str]:
+    """Every page that a pattern could match. Hidden folders hold Jupyter's copies and the like."""
+    paths = (path.relative_to(sources.ROOT) for path in (sources.ROOT / _FOLDER).rglob("*"))
+    shown = (path for path in paths if not any(part.startswith(".") for part in path.parts))
+    return sorted({_page(path.as_posix()) for path in shown if path.suffix in _ENDINGS})
 
 
 def _page(entry: str) -> str:
@@ -65,6 +72,11 @@ def chapters() -> dict[str, str]:
         for page, path in files().items()
         if path.suffix != ".rst" and code_cells(_notebook(path))
     }
+
+
+def folder_of(chapter: str) -> Path:
+    """Where a chapter runs."""
+    return (sources.ROOT / _FOLDER / chapter).parent
 
 
 def read(page: str) -> NotebookNode:
@@ -106,7 +118,7 @@ def declared(notebook: NotebookNode) -> dict[str, Any]:
     """
     defaults: dict[str, Any] = {}
     scope: dict[str, Any] = {}
-    for statement in _parameter_statements(notebook):
+    for statement in parameter_statements(notebook):
         with suppress(Exception):  # the run will report a real mistake
             exec(compile(ast.Module([statement], []), "<parameters>", "exec"), scope)
         for node in ast.walk(statement):
@@ -115,10 +127,11 @@ def declared(notebook: NotebookNode) -> dict[str, Any]:
     return defaults
 
 
-def _parameter_statements(notebook: NotebookNode) -> list[ast.stmt]:
+def parameter_statements(notebook: NotebookNode) -> list[ast.stmt]:
+    """The defaults, and after them any that papermill has put in."""
     statements = []
     for cell in code_cells(notebook):
-        if has_tag(cell, "parameters"):
+        if has_tag(cell, "parameters") or has_tag(cell, INJECTED):
             with suppress(SyntaxError):
                 statements += ast.parse(TransformerManager().transform_cell(cell.source)).body
     return statements

@@ -9,11 +9,13 @@ from scipy.sparse import csr_array
 from renbi.errors import RenbiError
 from renbi.ids import Ids
 from renbi.network import Network
+from renbi.runtime import memory
 from renbi.splitting import split
 from renbi_book.parameters import grid
 from renbi_book.wording import listing
 
 COMPACT_LINKS, COMPACT_USERS, COMPACT_ITEMS = 100_000, 4000, 2500
+_MOST_PRODUCTS = 4e10  # in one product of dense matrices: about a second
 _READABLE_HISTORY = 16
 _MOST_TESTED, _DENSE_CELLS = 1000, 40_000_000
 
@@ -40,14 +42,24 @@ def compact(network: Network, seed: int = 0) -> Network:
     )
 
 
-def kept(sample: Network, whole: Network) -> str:
-    """Which side `compact` cut, and to how many."""
-    parts = []
-    if len(sample.users) < np.count_nonzero(whole.user_degrees):
-        parts.append(f"{len(sample.users):,} of its {len(whole.users):,} users")
-    if len(sample.items) < len(whole.items):
-        parts.append(f"{len(sample.items):,} of its {len(whole.items):,} objects")
-    return listing(parts, "the users who have a link")
+def affordable(network: Network, seed: int = 0) -> Network:
+    """The whole network if a dense W fits in memory and is quick to form; otherwise `compact`."""
+    users, items = network.links.shape
+    is_quick = users * items * max(users, items) <= _MOST_PRODUCTS
+    fits = 8 * (6 * users * items + 4 * items**2) <= memory.budget() / 2
+    return network if is_quick and fits else compact(network, seed)
+
+
+def in_words(part: Network, whole: Network, name: str = "the data set") -> str:
+    """What `compact` kept. Its objects are no random sample, and the words must say so."""
+    kept = []
+    if len(part.users) < np.count_nonzero(whole.user_degrees):
+        kept.append(f"{len(part.users):,} random users")
+    if len(part.items) < len(whole.items):
+        kept.append(f"the {len(part.items):,} most collected objects")
+    if not kept and len(part.users) < len(whole.users):
+        kept.append("the users who have a link")
+    return f"{listing(kept, 'all')} of {name}"
 
 
 def fitting_length(length: int, network: Network) -> int:

@@ -21,6 +21,7 @@ from renbi_book.parameters import PARAMETERS, checked
 
 MOST_LEVELS = 10  # of ratings; more are grouped
 _RENBIS_NAMES = "the one named data set is movielens-100k"
+_names: dict[tuple[int, ...], str] = {}  # of the networks that have been loaded, by their size
 
 
 class Study:
@@ -55,7 +56,23 @@ class Study:
 
     @cached_property
     def network(self) -> Network:
-        return to_network(self.rows, self.parameters["min_rating"])
+        network = to_network(self.rows, self.parameters["min_rating"])
+        _names[(*network.links.shape, network.links.nnz)] = self._source
+        return network
+
+    def name_of(self, size: Sequence[int] | None) -> str:
+        """What to call data of so many users, objects and links, as `renbi.compare` notes them.
+
+        A reader may hand a presenter the rows of other data than the chapter's.
+        """
+        if size is None or list(size) == list(self.size.values()):
+            return self.name
+        if list(size) == list(self.compact.size.values()):
+            return self.compact.name
+        users, objects, links = size
+        unknown = f"other data ({users:,} users, {objects:,} objects and {links:,} links)"
+        name = _names.get(tuple(size), unknown)
+        return f"{name} with {links:,} links" if name == self.name else name
 
     @cached_property
     def checksum(self) -> str:
@@ -78,15 +95,16 @@ class Study:
     @property
     def name(self) -> str:
         if self.whole is not None:
-            return (
-                f"a sample of {self.whole.name} ({sampling.kept(self.network, self.whole.network)})"
-            )
+            return sampling.in_words(self.network, self.whole.network, self.whole.name)
+        if self.is_prize_draw:
+            return f"a {len(self.network.users):,}-user sample of {self._source}"
+        return self._source
+
+    @property
+    def _source(self) -> str:
         if self.is_movielens or self.is_named:
             return PLANS[self.parameters["dataset"]].name
-        source = printable(self.rows.name)
-        if self.is_prize_draw:
-            return f"a {len(self.network.users):,}-user sample of {source}"
-        return source
+        return printable(self.rows.name)
 
     @property
     def label(self) -> str:

@@ -24,7 +24,7 @@ from renbi.errors import RenbiError, notices
 from renbi_book import scratch, trace
 from renbi_book.inputs import contents, sources
 from renbi_book.inputs.recorded import RECORDED
-from renbi_book.parameters import changes_for
+from renbi_book.parameters import changes_for, with_whole_paths
 
 FOLDER_NAME = ".renbi-cache"
 FOLDER_VARIABLE = "RENBI_BUILD_CACHE"  # names the cache to the chapters of a build
@@ -74,9 +74,9 @@ class Cache:
         """Of the given parameters, a chapter takes those that it declares."""
         notebook = contents.read(f"book/{chapter}")
         declared = contents.declared(notebook)
-        changes = changes_for(declared, self.own | dict(given))
+        changes = changes_for(declared, self.own | with_whole_paths(given))
         cells = [(cell.source, cell.metadata.get("tags")) for cell in contents.code_cells(notebook)]
-        values = declared | changes
+        values = with_whole_paths(declared, contents.folder_of(chapter)) | changes
         data = [
             *sources.data_paths(values.get("dataset")),
             *sources.data_paths(values.get("netflix")),
@@ -129,7 +129,8 @@ class Cache:
         return receipt if is_current else None
 
     def _files_read(self, folder: Path) -> dict[str, str]:
-        paths = [Path(name).resolve() for name in trace.notes(folder, "file")]
+        names = trace.notes(folder, "file") + trace.notes(folder, "input")
+        paths = [Path(name).resolve() for name in names]
         return {str(path): self._checksum(path) for path in paths}
 
     def _versions(self) -> dict[str, str]:
@@ -157,11 +158,17 @@ class Cache:
         for path in [*self._under_every_chapter, *run.data, *noted, *self._libraries.values()]:
             if _touched_since(self._made, path) or self._checksum(path) != _checksum_now(path):
                 raise Overtaken(f"{path} changed before {run.chapter} had finished")
+        for path, changed in _inputs(draft):
+            if path.stat().st_mtime_ns != changed:
+                raise Overtaken(f"{path} changed before {run.chapter} had finished")
 
     def keep(self, run: Run, draft: Path) -> None:
         self.refuse_if_overtaken(run, draft)
         if self.stamp(run):  # another process was quicker, and may be reading its results
             return
+        for path, _ in _inputs(draft):
+            trace.note_in(draft, "input", str(path))
+            self._checksums.pop(path, None)  # the run may have had it made anew
         receipt = {
             "stamp": uuid.uuid4().hex,
             "made": _contents(draft),
@@ -192,6 +199,16 @@ def undisturbed(work: Callable[[Cache], Result], folder: Path, own: Mapping[str,
         except Overtaken as edit:
             notices.warning(f"{edit}, so that run is dropped and starts again")
     return work(Cache(folder, own))
+
+
+def _inputs(draft: Path) -> list[tuple[Path, int]]:
+    """The files that a run's own cells opened, each with its time of change then.
+
+    One that the run has also written, or has removed, is only its scratch paper.
+    """
+    written = {Path(name).resolve() for name in trace.notes(draft, "wrote")}
+    opened = [(Path(name).resolve(), changed) for name, changed in trace.notes(draft, "opened")]
+    return [(path, changed) for path, changed in opened if path.is_file() and path not in written]
 
 
 def _checksum_now(path: Path) -> str:

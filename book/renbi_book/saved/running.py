@@ -11,16 +11,17 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any
 
 import nbformat
 import psutil
 import yaml
 
 from renbi.errors import RenbiError, notices
+from renbi.reading.datasets.movielens import data_folder
 from renbi.runtime.blocks import threads
 from renbi_book import trace
-from renbi_book.inputs.contents import INJECTED, code_cells, has_tag
+from renbi_book.inputs.contents import folder_of
+from renbi_book.saved import failures
 from renbi_book.saved.cache import FOLDER_VARIABLE, NOTEBOOK, OWN_VARIABLE, Cache, Run
 
 _REPORT_SECONDS = 10
@@ -127,29 +128,22 @@ def _job(run: Run, cache: Cache, thread_count: int) -> Iterator[_Job]:
         (scratch / "values.yml").write_text(yaml.safe_dump(run.changes), "utf-8")
         environment = own_kernel(scratch)
         environment |= {FOLDER_VARIABLE: str(cache.folder), trace.DRAFT_VARIABLE: str(draft)}
+        environment["RENBI_DATA"] = str(data_folder().absolute())  # it runs in another folder
         environment[OWN_VARIABLE] = json.dumps(cache.own)
         for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
             environment[f"{library}_NUM_THREADS"] = str(thread_count)
         # Papermill would read braces in a folder's name as a template.
         escaped = path.replace("{", "{{").replace("}", "}}")
         arguments = [escaped, escaped, "-f", str(scratch / "values.yml"), "--no-progress-bar"]
+        arguments += ["--cwd", str(folder_of(run.chapter))]
         with started("papermill", arguments, scratch / "log", environment) as process:
             yield _Job(run, draft, process, time.monotonic())
-
-
-def _unfinished(notebook: Any) -> tuple[int, int, Any] | None:
-    """The number of the code cell that runs or has failed, their count, and that cell."""
-    code = [cell for cell in code_cells(notebook) if not has_tag(cell, INJECTED)]
-    for position, cell in enumerate(code, 1):
-        if cell["metadata"].get("papermill", {}).get("status") in ("failed", "running"):
-            return position, len(code), cell
-    return None
 
 
 def _progress(job: _Job) -> str:
     words = f"{job.run.chapter}, {time.monotonic() - job.start:.0f} s"
     with suppress(OSError, ValueError):  # either file may be half written
-        if found := _unfinished(json.loads((job.draft / NOTEBOOK).read_bytes())):
+        if found := failures.last_begun(json.loads((job.draft / NOTEBOOK).read_bytes())):
             words += f": cell {found[0]} of {found[1]}"
         steps = (job.draft / trace.STEPS).read_text("utf-8").splitlines()
         if len(steps) > job.steps_reported:
@@ -163,13 +157,7 @@ def _finish(job: _Job, cache: Cache) -> None:
     if job.process.returncode:
         cache.refuse_if_overtaken(job.run, job.draft)  # half an edit may be the cause
         log = (job.draft.parent / "log").read_text("utf-8", "replace")
-        place, cause = "", log.strip().rpartition("\n")[2]
-        if found := _unfinished(notebook):
-            position, _, cell = found
-            opening = cell.source.strip().partition("\n")[0]
-            place = f" in code cell {position} ({opening})"
-            cause = next((f"{o.ename}: {o.evalue}" for o in cell.outputs if "ename" in o), cause)
-        raise RenbiError(f"chapter {job.run.chapter} failed{place}:\n{cause}")
+        raise RenbiError(failures.in_words(job.run.chapter, notebook, log, job.process.returncode))
     # Papermill's record names scratch paths, which have no place in a download.
     notebook.metadata["papermill"] = {"duration": time.monotonic() - job.start}
     nbformat.write(notebook, job.draft / NOTEBOOK)

@@ -21,7 +21,7 @@ from renbi_book.inputs import recorded, sources
 from renbi_book.inputs.plans import with_record_of
 from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
-from renbi_book.parameters import nearest
+from renbi_book.parameters import nearest, with_whole_paths
 from renbi_book.saved import running
 from renbi_book.saved.cache import FOLDER_NAME, FOLDER_VARIABLE, OWN_VARIABLE, Cache, undisturbed
 
@@ -102,11 +102,12 @@ def _finished(chapter: str, study: Study) -> Path:
             with _progress_line() as report:
                 running.run_chapters([run], kept, report=report)
             kept.prune(chapter)
-        trace.note("run", [chapter, study.given, kept.stamp(run)])
+        trace.note("run", [chapter, with_whole_paths(study.given), kept.stamp(run)])
         return run.folder
 
     own = json.loads(os.environ.get(OWN_VARIABLE, "{}"))
-    return undisturbed(run_if_outdated, _cache_folder(), own)
+    with trace.unwatched():  # the note of that run covers all that the cache opens
+        return undisturbed(run_if_outdated, _cache_folder(), own)
 
 
 @contextmanager

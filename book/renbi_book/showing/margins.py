@@ -36,7 +36,7 @@ def figure(
         drawn.append(plots.intervals(own["percent"], own["low"], own["high"], title, x))
     words = f"{lead} The results are recorded. Bars are 95% intervals over the users."
     alt = "A point and an interval for each data set."
-    page.figure(drawn, words, name, alt, pd.concat(panels), folded)
+    page.figure(drawn, words, name, alt, pd.concat(panels), folded, recorded=True)
 
 
 def winners(standings: pd.DataFrame, name: str, folded: str | None = None) -> None:
@@ -57,4 +57,5 @@ def winners(standings: pd.DataFrame, name: str, folded: str | None = None) -> No
         name,
         standings,
         folded,
+        recorded=True,
     )

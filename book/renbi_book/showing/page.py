@@ -1,6 +1,5 @@
 """What a notebook puts on its page: words, tables and figures, for the site and for Jupyter."""
 
-import base64
 import io
 import re
 import warnings
@@ -14,11 +13,11 @@ from matplotlib.figure import Figure
 
 from renbi.errors import RenbiError
 from renbi.evaluation import FEW_PROBE_LINKS
-from renbi.runtime.text import inert, printable
+from renbi.runtime.text import printable
 from renbi_book import trace
 from renbi_book.inputs.sampling import fitting_length
 from renbi_book.inputs.study import Study
-from renbi_book.showing import settings
+from renbi_book.showing import exports, settings
 from renbi_book.showing.metrics import Strong
 from renbi_book.showing.plots import styled
 from renbi_book.wording import minus
@@ -81,24 +80,14 @@ def note(words: str) -> None:
     html(f'<blockquote class="note">{text(words)}</blockquote>', words)
 
 
-def _data_uri(kind: str, content: bytes) -> str:
-    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+def _opening(name: str, recorded: bool) -> str:
+    return f'<figure id="{name}"{" data-recorded" if recorded else ""}>'
 
 
-def _offer_csv(data: pd.DataFrame, name: str, words: str = "Download CSV") -> str:
-    """The site turns an offer into a link. Jupyter would block a link that holds its own data."""
-    safe = data.map(lambda cell: inert(cell) if isinstance(cell, str) else cell)
-    uri = _data_uri("text/csv", safe.to_csv(index=False, lineterminator="\r\n").encode())
-    return f'<span data-csv="{uri}" data-name="{name}.csv" data-offer="{words}"></span>'
-
-
-def _offer_svg(name: str, words: str) -> str:
-    return f'<span data-name="{name}.svg" data-offer="{words}"></span>'
-
-
-def _caption(words: str, labels: Iterable[str], offers: Iterable[str]) -> str:
+def _caption(words: str, labels: Iterable[str], offers: Iterable[str], recorded: bool) -> str:
     """A caption that opens in bold up to its first full stop, and ends with its files."""
-    words = f"{words} {settings.sentence(words, labels)}".strip()
+    if not recorded:
+        words = f"{words} {settings.sentence([words, *labels])}".strip()
     lead, rest = re.split(r"(?<!Fig\.)(?<!Eq\.)(?<=\.) |$", minus(words), maxsplit=1)
     return f"<figcaption><strong>{text(lead)}</strong> {text(rest)} {' '.join(offers)}</figcaption>"
 
@@ -116,11 +105,14 @@ def table(
     name: str,
     data: pd.DataFrame | None = None,
     folded: str | None = None,
+    recorded: bool = False,
 ) -> None:
     """Show a table. A tuple cell has small lines under its first; `data` has the rows behind it.
 
-    With `folded`, the table opens from a line with those words.
+    With `folded`, the table opens from a line with those words. Results that are all `recorded`
+    owe nothing to this run's parameters.
     """
+    name = exports.file_name(name)
     sides = [
         "right"
         if all(_NUMERIC.match(str(cell[0] if isinstance(cell, tuple) else cell)) for cell in column)
@@ -143,13 +135,15 @@ def table(
 
     body = "".join(row("td", cells) for cells in frame.itertuples(index=False))
     shown = frame.map(lambda cell: " ".join(cell) if isinstance(cell, tuple) else cell)
+    as_shown = settings.naming_any_part(exports.one_number_a_cell(shown), words)
     if data is None:
-        offers = [_offer_csv(shown, name)]
+        offers = [exports.offer_csv(as_shown, name, exports.AS_SHOWN)]
     else:
-        offers = [_offer_csv(data, name), _offer_csv(shown, f"{name}-shown", "Table as shown")]
-    caption = _caption(words, map(str, shown.to_numpy().ravel()), offers)
+        offers = [exports.offer_csv(settings.naming_any_part(data, words), name)]
+        offers.append(exports.offer_csv(as_shown, f"{name}-shown", exports.AS_SHOWN))
+    caption = _caption(words, map(str, shown.to_numpy().ravel()), offers, recorded)
     markup = (
-        f'<figure id="{name}">{caption}<div class="scroll" tabindex="0"><table>'
+        f'{_opening(name, recorded)}{caption}<div class="scroll" tabindex="0"><table>'
         f"<thead>{row('th', frame.columns)}</thead><tbody>{body}</tbody></table></div></figure>"
     )
     html(_folded(markup, folded), words)
@@ -163,7 +157,7 @@ def _image(panel: Figure, alt: str, name: str) -> str:
         panel.savefig(svg, format="svg", metadata={"Date": None}, dpi=200)
     title = " ".join(panel.axes[0].get_title("left").split())
     return (
-        f'<img src="{_data_uri("image/svg+xml", svg.getvalue())}" data-name="{name}.svg"'
+        f'<img src="{exports.data_uri("image/svg+xml", svg.getvalue())}" data-name="{name}.svg"'
         f' class="{panel.get_label()}" width="{panel.get_figwidth() * 96:.0f}"'
         f' height="{panel.get_figheight() * 96:.0f}"'
         f' alt="{escape(printable(f"{alt} {title}".strip()))}">'
@@ -175,10 +169,11 @@ def figure(
     words: str,
     name: str,
     alt: str,
-    data: pd.DataFrame | None = None,
+    data: pd.DataFrame | Mapping[str, pd.DataFrame] | None = None,
     folded: str | None = None,
+    recorded: bool = False,
 ) -> None:
-    html(_folded(figure_markup(panels, words, name, alt, data), folded), words)
+    html(_folded(figure_markup(panels, words, name, alt, data, recorded), folded), words)
 
 
 def _folded(markup: str, summary: str | None) -> str:
@@ -186,13 +181,26 @@ def _folded(markup: str, summary: str | None) -> str:
 
 
 def figure_markup(
-    panels: Sequence[Figure], words: str, name: str, alt: str, data: pd.DataFrame | None = None
+    panels: Sequence[Figure],
+    words: str,
+    name: str,
+    alt: str,
+    data: pd.DataFrame | Mapping[str, pd.DataFrame] | None = None,
+    recorded: bool = False,
 ) -> str:
-    """Each panel is an image of its own, so that panels stack on a narrow screen."""
-    images = ""
-    offers = [] if data is None else [_offer_csv(data, name)]
+    """Each panel is an image of its own, so that panels stack on a narrow screen.
+
+    Panels that have rows of their own give `data` as several frames, by their files' names.
+    """
+    name, images = exports.file_name(name), ""
+    files = {name: data} if isinstance(data, pd.DataFrame) else data or {}
+    offers = []
+    for n, (file, rows) in enumerate(files.items(), 1):
+        link = f"Download CSV {n}" if len(files) > 1 else "Download CSV"
+        offers.append(exports.offer_csv(settings.naming_any_part(rows, words), file, link))
     for n, panel in enumerate(panels, 1):
         images += _image(panel, alt, f"{name}-{n}")
-        offers.append(_offer_svg(f"{name}-{n}", f"SVG {n}" if len(panels) > 1 else "SVG"))
-    caption = _caption(words, (str(panel.axes[0].get_label()) for panel in panels), offers)
-    return f'<figure id="{name}"><div class="panels">{images}</div>{caption}</figure>'
+        offers.append(exports.offer_svg(f"{name}-{n}", f"SVG {n}" if len(panels) > 1 else "SVG"))
+    titles = (str(panel.axes[0].get_label()) for panel in panels)
+    caption = _caption(words, titles, offers, recorded)
+    return f'{_opening(name, recorded)}<div class="panels">{images}</div>{caption}</figure>'

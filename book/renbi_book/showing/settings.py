@@ -1,18 +1,19 @@
 """Name a run's own settings in the captions of its results, so that a quoted one stands alone.
 
-A table or figure counts as the run's if it names the run's data. Recorded results and made-up
-examples name other data, or say "recorded", and so get no such sentence.
+A table or figure counts as the run's if it names the run's data. Made-up examples name none, and
+so get no such sentence.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import pandas as pd
+
 from renbi_book.inputs.study import Study
-from renbi_book.parameters import checked
+from renbi_book.parameters import DATA_PARAMETERS, checked
 from renbi_book.wording import grid_in_brief, listing
 
-_NAME_THE_DATA = ("dataset", "netflix")
 _NOT_FOR_NETFLIX = ("min_rating", "hints")
 _MOST_LISTED = 4  # values of a grid
 
@@ -25,12 +26,18 @@ def follow(study: Study) -> None:
     _current = study
 
 
-def sentence(caption: str, labels: Iterable[str]) -> str:
-    """What to add to a caption, if anything. `labels` are its panels' titles or its cells."""
+def naming_any_part(rows: pd.DataFrame, caption: str) -> pd.DataFrame:
+    """A file has no caption, so rows from only a part of the data say so in a column."""
+    part = vars(_current).get("compact") if _current else None  # unless no cell has drawn one
+    if part is None or not part.sampled or part.name not in caption or "data" in rows:
+        return rows
+    return rows.assign(data=part.name)
+
+
+def sentence(texts: Sequence[str]) -> str:
+    """What to add to a caption, if anything. `texts` are that caption, and its titles or cells."""
     if _current is None or not (changed := _changed(_current)):
         return ""
-    # Under such a caption, a label that is the data's bare name means its record.
-    texts = [caption] if "recorded" in caption.lower() else [caption, *labels]
     runs = [(_current, changed)]
     on_netflix = {name: value for name, value in changed.items() if name not in _NOT_FOR_NETFLIX}
     if on_netflix and _current.live_netflix:
@@ -47,7 +54,7 @@ def _changed(study: Study) -> dict[str, str]:
     return {
         name: _shown(value)
         for name, value in study.parameters.items()
-        if value != defaults[name] and name not in _NAME_THE_DATA
+        if value != defaults[name] and name not in DATA_PARAMETERS
     }
 
 

@@ -68,6 +68,7 @@
         value.textContent = values[step].toFixed(metric.digits);
         change.textContent = againstNbi(values, metric.sign, step);
         put(dot, points[step]);
+        dot.classList.toggle("beyond", points[step][1] > 1);
       };
     });
     return (step) => shows.forEach((show) => show(step));
