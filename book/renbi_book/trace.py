@@ -96,12 +96,16 @@ def load_ipython_extension(shell: Any) -> None:
                 note("opened", [str(path), changed])
 
     def note_opening(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and _is_watching.get() and isinstance(arguments[0], str | Path):
-            file, _, flags = arguments
-            if flags & (os.O_WRONLY | os.O_RDWR):
-                note("wrote", str(Path(file).absolute()))
-            else:
-                note_reading(file)
+        if event not in ("open", "os.rename") or not _is_watching.get():
+            return
+        is_move = event == "os.rename"  # which is how a file is replaced whole
+        file = arguments[1] if is_move else arguments[0]
+        if not isinstance(file, str | Path):
+            return
+        if is_move or arguments[2] & (os.O_WRONLY | os.O_RDWR):
+            note("wrote", str(Path(file).absolute()))
+        else:
+            note_reading(str(file))
 
     def note_quoted(result: Any) -> None:
         """Compiled libraries open files unseen, so any that a cell names counts too."""

@@ -46,7 +46,9 @@ def test_a_site_through_its_life(root, tmp_path, monkeypatch):
 
     before = contents(html)
     chapter(root, "one", "a = -0.75", "1 / 0")
-    with pytest.raises(renbi.RenbiError, match=r"chapter one failed in code cell 2 .*\n.*\nZeroDiv"):
+    with pytest.raises(
+        renbi.RenbiError, match=r"chapter one failed in code cell 2 .*\n.*\nZeroDiv"
+    ):
         rebuilt([])
     assert contents(html) == before
 

@@ -97,12 +97,14 @@ def test_a_page_runs_in_its_own_folder_and_again_when_its_files_change(root, tmp
     (tmp_path / "log.csv").write_text(
         "user,item\n" + "".join(f"{n % 5},{n % 7}\n" for n in range(20))
     )
-    code = """import helper, pandas as pd, pyarrow.csv
+    code = """import os, helper, pandas as pd, pyarrow.csv
 sales, costs = pd.read_csv("sales" + ".csv"), pyarrow.csv.read_csv("costs.csv")
 print("found", sales.n[0], costs["n"][0], helper.N, len(pd.read_csv(dataset)))
 pd.concat([sales, sales]).to_csv("made.csv")
-pd.read_csv("made.csv");"""
+pd.read_csv("made.csv").to_csv("draft.csv")
+open("state.txt").read(), os.replace("draft.csv", "state.txt");"""
     write_chapter(root, "extra/mine", "dataset = 'movielens-100k'", code)
+    (folder / "state.txt").touch()
     monkeypatch.chdir(tmp_path)
 
     def page():

@@ -163,17 +163,12 @@ def _store(key: str, copy: str, experiment: Callable[..., pd.DataFrame]) -> None
     before = journal.committed(path)
     # The first seed is 0, so a split's number is its seed.
     rows = Source(key, copy).rows_of(experiment).rename(columns={"split": "seed"})
-    _write(path, rows.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
+    journal.write_whole(path, rows.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
     provenance["recipes"][name] = {**recipe(experiment), "version": __version__}
     if name == "contest":  # the one that is timed
         provenance["machine"] = f"{threads()} cores ({platform.machine()})"
     _write_provenance(key, provenance)
     journal.add(f"{key} {name}", stamp(), journal.movement(before, pd.read_csv(path)))
-
-
-def _write(path: Path, text: str) -> None:
-    trace.note("wrote", str(path))  # so that the change does not count as an edit under the run
-    journal.write_whole(path, text)
 
 
 def _provenance(key: str) -> dict[str, Any]:
@@ -183,7 +178,7 @@ def _provenance(key: str) -> dict[str, Any]:
 
 def _write_provenance(key: str, provenance: Mapping[str, Any]) -> None:
     (folder := recorded.RECORDED / key).mkdir(parents=True, exist_ok=True)
-    _write(folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
+    journal.write_whole(folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
 
 
 def all_in(folder: Path) -> dict[str, str]:
