@@ -119,7 +119,7 @@ def test_a_trilogy_is_counted_almost_three_times_by_both():
         "only 3% of a trilogy's resource comes back to it",
     )
     says("index", "works, but for another reason", "does not stop the counting")
-    says("index", "With or without it, a trilogy is counted almost three times")
+    says("index", "With or without it, a trilogy in that data is counted almost three times")
     says("conclusion", "it goes on counting twice", "counted almost three times with or without it")
     says("README", "but for another reason", "It does not count once")
     says("README", "counted almost three times, with the correction or without")

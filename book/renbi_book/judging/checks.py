@@ -263,7 +263,7 @@ def _explanation(study: Study) -> Iterator[Check]:
     )
     words = "The harm that planted trilogies do to NBI, in per cent"
     checks.append(_direction("echo", words, nbi, 1, key="harm"))
-    words = "The harm that RE-NBI is spared, in per cent"
+    words = "The protection that the correction gives against planted trilogies"
     checks.append(_direction("echo", words, nbi - re_nbi, 1, key="spared"))
     return map(_at_best_consistent, checks)
 

@@ -198,8 +198,8 @@ def _lda_time(checks: pd.DataFrame) -> str:
 def _echo(checks: pd.DataFrame) -> str:
     count, harm, spared = (_first(checks, key=key) for key in ("count", "harm", "spared"))
     return (
-        f"NBI counts a planted trilogy {count['base']:.1f} times, and RE-NBI "
-        f"{count['base'] - count['mean']:.1f} times. A hundred such trilogies cost NBI "
+        f"NBI counts a planted trilogy {count['base']:.2f} times, and RE-NBI "
+        f"{count['base'] - count['mean']:.2f} times. A hundred such trilogies cost NBI "
         f"{harm['mean']:.1f}% in ranking score, and RE-NBI {harm['mean'] - spared['mean']:.1f}%"
     )
 

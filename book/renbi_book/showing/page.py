@@ -22,7 +22,7 @@ from renbi_book.showing.metrics import Strong
 from renbi_book.showing.plots import styled
 from renbi_book.wording import minus
 
-_NUMERIC = re.compile(r"[-−+]?\d[\d,.e±%×\s-]*$|—$|−?∞$")
+_NUMERIC = re.compile(r"[-−+]?\d[\d,.e±%×\s-]*(\(\S+ to \S+\))?$|—$|−?∞$")
 
 
 def check(notebook: Mapping[str, Any]) -> Study:

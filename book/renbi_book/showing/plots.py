@@ -65,8 +65,9 @@ def panel(title: str, x: str, y: str, wide: bool = False) -> tuple[Figure, Axes]
 
 
 def _log_ticks(axis: Any, values: pd.Series) -> None:
-    narrow = values.max() / values[values > 0].min() < 30
-    axis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if narrow else (1,)))
+    span = values.max() / values[values > 0].min()
+    steps = (1, 1.5, 2, 3, 5, 7) if span < 30 else (1, 3) if span < 150 else (1,)
+    axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(_PLAIN)
     axis.set_minor_formatter(NullFormatter())
 

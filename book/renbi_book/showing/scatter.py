@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from renbi_book.showing.labels import MARKER, Board
 from renbi_book.showing.plots import BLUE, GREY, panel, styled
@@ -28,7 +29,8 @@ def labelled(points: pd.DataFrame, title: str, y: str, marks: Sequence[float]) -
     axes.scatter(points["paths"], points["percent"], s=16, color=BLUE, zorder=3)
     axes.set_xscale("log")
     axes.set_xlim(0.2 * points["paths"].min(), 10 * points["paths"].max())  # room for the labels
-    axes.xaxis.set_major_formatter("{x:,g}")
+    axes.xaxis.set_major_formatter("{x:,.10g}")
+    axes.xaxis.set_major_locator(LogLocator(numticks=5))  # more would run into each other
     axes.set_ymargin(0.13)  # room for the labels
     _label(figure, axes, points)
     return figure
