@@ -8,6 +8,7 @@ from browser import HTML
 from renbi_book.inputs import sources
 from renbi_book.inputs.plans import with_record_of
 from renbi_book.inputs.recorded import Recorded, gathered
+from renbi_book.judging.findings import gains_of
 
 
 def says(page, *phrases):
@@ -24,6 +25,13 @@ def says(page, *phrases):
 def recorded(experiment):
     sets = [Recorded(key) for key in with_record_of(experiment)]
     return gathered(sets, [data.result(experiment) for data in sets])
+
+
+def popularitys_shares(rows):
+    """Of RE-NBI's gain, in each measure."""
+    whole = gains_of(rows)
+    alone = gains_of(rows[rows["method"] != "RE-NBI"].replace("popularity", "RE-NBI"))
+    return [alone[metric] / whole[metric] for metric in whole]
 
 
 def built(name):

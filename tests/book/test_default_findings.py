@@ -5,7 +5,7 @@ import re
 
 import pytest
 from browser import HTML
-from findings import built, says
+from findings import built, popularitys_shares, says
 
 from renbi.evaluation import METRICS
 from renbi_book import paper
@@ -73,8 +73,8 @@ def test_most_claims_hold_and_some_hold_in_part():
         "The lists also become more varied, and reach less popular films",
         "Most of its smaller claims hold too, but four hold only in part. One value in its Table 1 "
         "is out of line with ours",
-        "The best weights with a third power are not quite the paper's. And NBI does not always "
-        "take less work",
+        "Our best weights with a third power are a grid step from the paper's, though they score "
+        "almost the same. And NBI does not always take less work",
         "could not check its numbers for Netflix",
         "The paper's explanation also holds only in part",
     )
@@ -92,6 +92,10 @@ def test_most_claims_hold_and_some_hold_in_part():
     ]
     assert "29 of the 30" in claims.loc["table 1", "We found"]
     assert verdicts["netflix"] == "not testable"
+    plane = built("cubic/figure-6").round({"a": 2, "b": 2}).groupby(["a", "b"])["ranking_score"]
+    papers = paper.MOVIELENS["plane_a"], paper.MOVIELENS["plane_b"]
+    assert plane.mean().idxmin() == pytest.approx(papers, abs=0.11)
+    assert plane.mean()[papers] == pytest.approx(plane.mean().min(), rel=0.005)
 
 
 def test_a_gibbs_sampler_beats_re_nbi_and_is_far_slower():
@@ -121,7 +125,7 @@ def test_a_trilogy_is_counted_almost_three_times_by_both():
     says("index", "works, but for another reason", "does not stop the counting")
     says("index", "With or without it, a trilogy in that data is counted almost three times")
     says("conclusion", "it goes on counting twice", "counted almost three times with or without it")
-    says("README", "but for another reason", "It does not count once")
+    says("README", "mostly popularity, and hardly the echo of a series", "It does not count once")
     says("README", "counted almost three times, with the correction or without")
     counts = built("echo/times-counted").groupby("parts").mean()
     assert counts.loc[3, ["NBI", "RE-NBI"]].between(2.8, 3).all()
@@ -135,7 +139,7 @@ def test_a_trilogy_is_counted_almost_three_times_by_both():
 def test_the_discount_fades_as_the_fans_histories_grow():
     says(
         "echo",
-        "discounts a repeat as far as that repeat fills its fans' histories",
+        "the more of its fans' histories a repeat fills, the more the correction discounts it",
         "Less comes back as the histories grow, and the gap between the two methods closes",
     )
     rows = built("echo/diluted")
@@ -161,11 +165,11 @@ def test_real_series_are_not_singled_out():
 def test_repeats_hardly_harm_nbi():
     says(
         "echo",
-        "Repeats hardly harm NBI. On MovieLens-100K, neither planting costs it even 2% by either "
+        "repeats hardly harm NBI. On MovieLens-100K, neither planting costs it even 2% by either "
         "measure, where the correction gains over 20%",
-        "the long series hurt RE-NBI far more than they hurt NBI",
+        "the long series fewer times, they hurt RE-NBI far more than they hurt NBI",
     )
-    says("conclusion", "such repeats hardly harm NBI")
+    says("conclusion", "such planted repeats hardly harm NBI")
     rows = built("echo/harm")
     assert min(findings.gains_of(rows[rows["planted"] == "nothing"]).values()) > 20
     for metric in MEASURED:
@@ -183,9 +187,10 @@ def test_repeats_hardly_harm_nbi():
 
 def test_popularity_gives_most_of_the_gain():
     says("conclusion", "by turning popularity down", "popularity alone gives most of the gain")
-    says("spectrum", "it mostly takes away popularity")
+    says("spectrum", "It mostly takes away popularity")
     says("index", "What it mostly takes away is popularity")
-    says("README", "What the correction mostly takes away is popularity")
+    alone = built("spectrum/popularity-alone").query("data == 'MovieLens-100K'")
+    assert min(popularitys_shares(alone)) > 0.75
     terms = built("spectrum/modes")
     whole, popularity = (terms[terms["term"] == t] for t in (findings.WHOLE_TERM, "popularity"))
     assert findings.most_gained(popularity) > 0.7 * findings.most_gained(whole)
@@ -227,8 +232,8 @@ def test_all_five_metrics_first_improve_together():
 def test_each_cut_alone_turns_the_gain_into_a_loss():
     says(
         "where",
-        "each of the three cuts is enough to turn the gain in ranking score into a loss. Whole "
-        "histories lose badly once $W$ is built from an eighth of the others' links",
+        "each of the three cuts is enough to turn the gain in ranking score into a loss",
+        "whole histories lose badly once $W$ is built from an eighth of the others' links",
     )
     cuts = findings.gains_by_cut(built("where/cuts")).set_index(["cut", "kept"])["ranking_score"]
     last = cuts.groupby("cut").last()

@@ -4,7 +4,7 @@ from itertools import product
 
 import pandas as pd
 import pytest
-from findings import recorded, says
+from findings import popularitys_shares, recorded, says
 from notebooks import captured
 
 from renbi_book.chapters import time
@@ -26,21 +26,21 @@ def papers_a(rows):
 def test_dense_sets_gain_and_sparse_ones_lose():
     says(
         "where",
-        "helps when the data holds plenty of evidence about each user's next object, and usually "
-        "hurts when it holds little",
+        "helps when the data holds plenty of evidence about each user's next object. With little, "
+        "it harms the order as a whole, and the top can go either way",
         "fifteen data sets",
         "the six with over 1,000 paths dense, and on each of them the paper's $a$ makes the "
         "ranking score 12 to 28% better",
         "The other nine have about 100 paths or fewer. We call them sparse, and on each the "
         "ranking score gets worse",
         "every dense set gains in nDCG, but the sparse ones can go either way",
-        "Five of the six dense sets are film ratings",
+        "Five of the six dense sets are samples of MovieLens or Netflix",
     )
-    says("index", "It did so on all nine of our data sets that are thin by nature")
+    says("index", "It did so on all nine of our data sets that are sparse")
     says(
         "conclusion",
         "does improve it, given plenty of data",
-        "With little data, it usually does harm",
+        "With little data, it harms the order as a whole",
         "over a thousand paths",
         "the first row, and there the correction helped every time",
         "On sparse data it always made the whole queue worse, though the top can go either way",
@@ -62,12 +62,38 @@ def test_dense_sets_gain_and_sparse_ones_lose():
     assert min(len(ahead(top)), len(behind(top))) >= 3
 
 
+def test_dense_sets_gain_without_the_objects_that_have_no_link():
+    says("where", "at least 7% if we leave out objects with no training link")
+    rows = recorded("with_floor").query("way == 'random' and data in @DENSE")
+    assert len(rows) == 6
+    assert 0.07 <= (1 - rows["RE-NBI"] / rows["NBI"]).min() < 0.08
+
+
+def test_popularity_alone_gives_most_of_the_gain_by_both_measures():
+    says(
+        "spectrum",
+        "Wherever RE-NBI gains by both measures, popularity alone gives at least three quarters of "
+        "each gain",
+    )
+    says("conclusion", "On the four dense data sets that we tried, subtracting popularity alone")
+    says("README", "gives most of the gain, on each of the four dense data sets that we tried")
+    shares = {
+        name: popularitys_shares(rows)
+        for name, rows in recorded("popularity_alone").groupby("data")
+        if min(findings.gains_of(rows).values()) > 0
+    }
+    assert len(shares) == 3  # the fourth is the book's own run
+    assert set(shares) <= DENSE
+    assert min(map(min, shares.values())) > 0.75
+
+
 def test_the_count_of_paths_says_roughly_what_a_cut_costs():
     says(
         "where",
-        "with only a sixteenth of their history, users still gain over a tenth",
-        "While paths are plentiful, the three lines stay close together",
-        "Once paths are scarce, a short history does more harm than having few other users",
+        "Long histories matter most",
+        "MovieLens-1M, users with only a sixteenth of their history still gain over a tenth",
+        "After the first step the three lines are still close together",
+        "Once paths are scarce, a short history does much more harm than having few other users",
         "Between them we have seen both gains and losses",
         "one of the cuts above loses 5% with just over 1,000 paths",
     )
@@ -79,6 +105,7 @@ def test_the_count_of_paths_says_roughly_what_a_cut_costs():
     first, last = (gains.xs(step, level="step") for step in (1, 3))
     assert (first.max(axis=1) - first.min(axis=1)).max() < 11
     assert (last["other users"] - last["history"]).min() > 20
+    assert set(gains.drop(0, level="step").idxmin(axis=1)) == {"history"}
     few, many = cuts["paths"] <= evidence.FEW_PATHS, evidence.is_dense(cuts)
     assert cuts.loc[few, "ranking_score"].max() < 0
     assert set(cuts.loc[~few & ~many, "ranking_score"] > 0) == {True, False}
@@ -89,13 +116,13 @@ def test_the_count_of_paths_says_roughly_what_a_cut_costs():
 def test_tuning_avoids_the_harm_in_the_measure_that_it_aims_at():
     says(
         "conclusion",
-        "avoided the harm in whichever measure we tuned for",
+        "kept any loss under 1% in the measure that we tuned for",
         "on sparse data, the ranking score then mostly gained by adding",
     )
     says(
         "where",
         "every set gains in ranking score. Tuned for nDCG, none loses more than 1% in nDCG",
-        "on Yelp2018, the best $a$ for nDCG nearly triples the ranking score",
+        "on Yelp2018, the best $a$ for nDCG makes the ranking score nearly three times as bad",
         "on most of the sparse sets, the best $a$ for the ranking score is *positive*",
     )
     queue = between(GAINS, "RE-NBI for the queue", "NBI", "ranking_score")
@@ -113,7 +140,7 @@ def test_a_trilogy_is_discounted_most_where_the_correction_harms():
         "On none of them does RE-NBI count a trilogy much less than twice, and on none do our "
         "planted repeats cost NBI 2%",
         "discounts a trilogy most on Steam, MovieTweetings and Amazon Beauty, where histories are "
-        "short. Those are data sets on which it makes the ranking score worse",
+        "short. But on those data sets it makes the ranking score worse",
     )
     counts = recorded("growing_series").query("parts == 3").groupby("data").mean()
     assert counts["RE-NBI"].min() > 1.9
@@ -137,14 +164,17 @@ def test_the_floor_mends_most_of_every_clear_loss():
 def test_after_a_cut_the_correction_mostly_harms():
     says(
         "time",
-        "After a cut, the paper's correction does harm more often than good",
+        "the paper's correction mostly harms sparse data, and only sometimes helps dense data",
         "Mostly it does not: most points lie to the left of zero",
         "clearly improve only on Online Retail and, a little, on MovieLens-1M. Both are dense",
     )
     says("conclusion", "dense data can keep a gain at the top, but sparse data never did")
-    says("README", "the correction does harm more often than good")
-    for rows in papers_a(RACES):
+    says("README", "the correction mostly harms sparse data, and only sometimes helps dense data")
+    is_dense = RACES["log"].isin(DENSE)
+    for rows in papers_a(RACES[~is_dense]):
         assert len(behind(rows)) > len(rows) / 2
+    for rows in papers_a(RACES[is_dense]):
+        assert 0 < len(ahead(rows)) < len(rows)
     queue, top = papers_a(LAST)
     assert len(top) == 10
     assert min((rows["percent"] < 0).sum() for rows in (queue, top)) > 5
@@ -161,7 +191,7 @@ def test_deskdrops_gain_is_gone_without_its_new_articles():
         "Deskdrop's large gain in ranking score is an illusion",
         "On the older articles alone, RE-NBI is worse than NBI",
     )
-    says("conclusion", "The two gains in the last row are an illusion")
+    says("conclusion", "The last row's two gains in ranking score are an illusion")
     queue, _ = papers_a(RACES[~RACES["log"].isin(DENSE)])
     assert ahead(queue)["log"].tolist() == ["Deskdrop"] * 2
     (row,) = Recorded("deskdrop").result("with_floor").query("way == 'time'").to_dict("records")
@@ -169,9 +199,9 @@ def test_deskdrops_gain_is_gone_without_its_new_articles():
 
 
 def test_what_is_recent_matters_more_than_the_correction():
-    says("time", "knowing what is recent matters more than the paper's correction does")
-    says("conclusion", "it matters more to know what is recent")
-    says("README", "what is recent matters more")
+    says("time", "knowing what is recent usually matters more than the paper's correction does")
+    says("conclusion", "it usually matters more to know what is recent")
+    says("README", "what is recent usually matters more")
     for correction in ("RE-NBI", "Tuned RE-NBI"):
         rows = between(RACES, "recent without W²", correction, "ndcg")
         assert len(ahead(rows)) > len(rows) / 2 > 4 * len(behind(rows))
@@ -190,7 +220,13 @@ def test_the_filter_lost_one_race():
         "the filter clearly lost only one of these races",
         "It lost one race, on a network of traders",
     )
-    says("README", "won or tied every race but one")
+    says("README", "won 16 races, tied 12 and lost one", "iALS ran only in the 18 races")
+    standings = (
+        evidence.standings(evidence.races_for_lists(GAINS), "spectral"),
+        evidence.standings(RACES, "recent-spectral"),
+    )
+    outcomes = pd.concat(standings)["outcome"].value_counts()
+    assert outcomes.to_dict() == {"won": 16, "tied": 12, "lost": 1}
     assert RACES["data"].nunique() == 10 + 8
     others = set(RACES["method"]) - {"recent-spectral"}
     assert min(len(behind(against_best(RACES, method, "ndcg"))) for method in others) >= 11
@@ -239,12 +275,17 @@ def test_a_rival_often_has_the_better_ranking_score():
 def test_subtracting_adds_to_the_weightings_on_two_logs():
     says(
         "time",
-        "Subtracting clearly helped on only two logs, both dense. It improved "
-        "nDCG by a fifth on Online Retail, and by 1% on MovieLens-1M",
+        "Subtracting clearly helped on two of the three dense logs, and on no sparse one. It "
+        "improved nDCG by a fifth on Online Retail, and by 1% on MovieLens-1M. *Adding* $W^2$ "
+        "helped a little on three sparse logs",
     )
     rows = ahead(between(recorded("switched_off"), "on", "off", "ndcg"))
     gains = rows[rows["a"] < 0].set_index("data")["percent"].to_dict()
     assert gains == pytest.approx({"Online Retail": 20, "MovieLens-1M": 1}, rel=0.15)
+    assert len(DENSE & set(LAST["data"])) == 3
+    adding = rows[rows["a"] > 0]
+    assert len(set(adding["data"]) - DENSE) == len(adding) == 3
+    assert adding["percent"].max() < 10
 
 
 def test_for_the_whole_queue_the_filter_is_level_with_ials():

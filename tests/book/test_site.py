@@ -180,6 +180,7 @@ def test_every_number_of_the_paper_has_a_link_to_its_place(site):
 )
 def test_a_link_to_a_number_lands_on_it(site, screen, chapter, words, place):
     with site.visit(f"book/{chapter}.html", **screen) as page:
+        page.evaluate("document.querySelectorAll('section > details').forEach(f => f.open = true)")
         page.locator("article").get_by_role("link", name=words, exact=True).first.click()
         page.wait_for_url(f"**{place}")
         page.evaluate("() => window.MathJax.startup.promise")

@@ -82,9 +82,11 @@ def test_a_claim_that_fails_on_one_data_set_names_it():
 def test_a_finding_calls_a_loss_a_loss_and_an_edge_an_edge():
     line = pd.DataFrame({"b": [-1, 0, 1], "split": 0, "ranking_score": [3, 2, 1]})
     greedy = checks._optimum("cubic", "The best b", 0, line, "b", key="greedy_b")
-    found = pd.DataFrame([greedy, greedy._replace(key="gain", mean=-0.7, is_at_edge=False)])
+    means = {"gain": -0.7, "plane_a": -1.5, "plane_b": 0.7}
+    others = [greedy._replace(key=key, mean=means[key], is_at_edge=False) for key in means]
+    found = pd.DataFrame([greedy, *others])
     assert verdicts.finding(found, "cubic") == (
-        "The ranking score is 0.7% worse than RE-NBI's at the best a and b. Tuning a first "
+        "The ranking score is 0.7% worse than RE-NBI's at a = −1.5 and b = 0.7. Tuning a first "
         "leads to b = 1, at the edge of the grid."
     )
 

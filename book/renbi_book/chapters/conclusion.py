@@ -56,7 +56,8 @@ def methods_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame
             for case, rows in _cases(evidence.races_for_lists(gains), races, dense)
         ),
         "What to use. The results are recorded. In each race, the method and its main rivals were "
-        "tuned for that column's measure.",
+        "tuned for that column's measure. Wins and losses are against each race's best rival, and "
+        "the races on random links leave out the largest sets.",
         "what-to-use",
         recorded=True,
     )

@@ -1,14 +1,18 @@
 """The modes of W, popularity's share of the gain, and who gains."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from renbi.network import Network
 from renbi_book import wording
+from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
 from renbi_book.judging import findings
+from renbi_book.judging.evidence import MEASURED
 from renbi_book.judging.findings import WHOLE_TERM
-from renbi_book.showing import curves, page, plots
+from renbi_book.showing import curves, page, paired, plots
 from renbi_book.showing.metrics import at, averaged, best, best_a_in_words, is_at_edge
 from renbi_book.wording import against, counted, number
 
@@ -46,7 +50,7 @@ def contrasts(study: Study, train: Network, x: np.ndarray, modes: np.ndarray) ->
         order = np.argsort(-vector, kind="stable")
         rows.append((f"contrast {place}", number(x[mode], 2), names(order), names(order[::-1])))
     page.table(
-        pd.DataFrame(rows, columns=["Mode", "x", "Gives to", "Takes from"]),
+        pd.DataFrame(rows, columns=["Mode", "Eigenvalue", "Gives to", "Takes from"]),
         f"The strongest modes of {study.compact.label}. For each, we name the objects to which it "
         "gives the most resource, and those from which it takes the most.",
         "contrasts",
@@ -91,7 +95,7 @@ def three_terms(study: Study, rows: pd.DataFrame) -> None:
             )
         ],
         f"Taking RE-NBI apart. {averaged(rows)} of {study.compact.label}. The frame leaves out "
-        "the cliff.",
+        "the worst scores.",
         "modes",
         "Three curves against a.",
         rows,
@@ -109,6 +113,36 @@ def three_terms(study: Study, rows: pd.DataFrame) -> None:
         f"Subtracting popularity alone, at its own best weight{edge}, gives **{share} of RE-NBI's "
         f"gain**. RE-NBI's best $a$ is {best_a_in_words(whole)}. If we use that $a$ to subtract "
         f"everything except popularity, the result is {against(rest)} NBI."
+    )
+
+
+def popularity_alone(
+    study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]
+) -> None:
+    others = gathered(sets, frames)
+    rows = pd.concat(
+        [own.assign(data=study.compact.label), others.assign(data=others["data"] + " (recorded)")]
+    )
+    names = {"RE-NBI": "RE-NBI", "popularity": "popularity alone"}
+    page.table(
+        pd.DataFrame(
+            {
+                "Data": name,
+                **{
+                    f"Gain in {MEASURED[metric]}, {words}": number(
+                        paired.percent_better(splits, method, "NBI", metric).mean(), 0
+                    )
+                    for metric in MEASURED
+                    for method, words in names.items()
+                },
+            }
+            for name, splits in rows.groupby("data", sort=False)
+        ),
+        "The gain over NBI, in per cent, from subtracting all of W² or only its popularity. The "
+        f"first row has a = {study.parameters['a']:g}, and the recorded ones "
+        f"a = {sets[0].parameters['a']:g}.",
+        "popularity-alone",
+        rows,
     )
 
 

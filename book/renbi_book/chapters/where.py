@@ -26,7 +26,7 @@ _CUTS = {
 _WAYS = {
     "random": "Random links",
     "thinned": "The same, thinned to a quarter",
-    "time": "After a cut in time",
+    "time": "The latest links",
 }
 
 
@@ -128,9 +128,9 @@ def tuned_on_each(sets: Sequence[Recorded], frames: Frames) -> None:
     queue = between(rows, "RE-NBI for the queue", "NBI", "ranking_score")
     top = between(rows, "RE-NBI for lists", "NBI", "ndcg")
     lead = (
-        "RE-NBI against NBI, with a tuned anew for each panel's measure. The sets with the most "
-        "paths come first. The first panel names the a that was chosen, which could be "
-        f"{searched(RENBI)['a'].high:g} at the most."
+        "RE-NBI against NBI, with its weight tuned separately for each panel. The sets with the "
+        "most paths come first. The first panel names the weight that was chosen; the search "
+        f"stopped at a = {searched(RENBI)['a'].high:g}."
     )
     queue = queue.assign(data=queue["data"] + queue["a_for_queue"].map(", a = {:g}".format))
     margins.figure([queue, top], "NBI", lead, "tuned")
@@ -143,9 +143,9 @@ def filter_on_each(sets: Sequence[Recorded], frames: Frames) -> None:
 
 
 def _floor_columns(rows: pd.DataFrame) -> pd.DataFrame:
-    methods = {"NBI": "NBI", "RE-NBI": "RE-NBI", "floor": "With the floor"}
+    methods = {"NBI": "NBI", "RE-NBI": "RE-NBI", "floor": "RE-NBI with the floor"}
     columns = {
-        "Hidden": rows["way"].map(_WAYS),
+        "What is hidden": rows["way"].map(_WAYS),
         "Below zero": rows["below_zero"].map("{:.1%}".format, na_action="ignore"),
         **{name: rows[method].apply(number, digits=3) for method, name in methods.items()},
     }

@@ -29,16 +29,16 @@ class Plan:
 _CURVES = ("a_curve", "beta_curve", "list_curves")
 _CONTEST = ("contest", "hidden_shares")
 _WHERE = ("tuned_gains", "with_floor")
-_SERIES = ("growing_series", "harm_of_repeats")
+_WHY = ("growing_series", "harm_of_repeats", "popularity_alone")
 _DATED = (*_WHERE, "future_race", "switched_off")
 _TWO_CUTS = (*_DATED, "earlier_race")
 _SLOW_LOGS = ("movielens-1m-dated", "food-com")  # over 300,000 links
 _FURTHER = {
-    "movielens-1m-dated": (*_SERIES, "one_at_a_time"),
-    "online-retail": (*_SERIES, "one_at_a_time"),
-    "steam": _SERIES,
-    "movietweetings": _SERIES,
-    "amazon-beauty": _SERIES,
+    "movielens-1m-dated": (*_WHY, "one_at_a_time"),
+    "online-retail": (*_WHY, "one_at_a_time"),
+    "steam": _WHY,
+    "movietweetings": _WHY,
+    "amazon-beauty": _WHY,
 }
 _RETIRED = {"gains": "tuned_gains"}  # older notebooks read it, on the sets of its successor
 _LOGS = {
@@ -64,7 +64,7 @@ PLANS = {
             "tail_hits",
             "rating_errors",
             *_WHERE,
-            *_SERIES,
+            *_WHY,
             "one_at_a_time",
         ),
         min_rating=3,

@@ -279,7 +279,7 @@ def _third_power(study: Study) -> Iterator[Check]:
         ("b", "The best b, the weight of W³"),
     ):
         place = printed[f"plane_{name}"]
-        yield _optimum("cubic", words, place, plane, name)
+        yield _optimum("cubic", words, place, plane, name, key=f"plane_{name}")
     percent, words = gain(at(line, b=0), lowest), "The further gain, in per cent"
     further = _value("cubic", words, printed["cubic_gain_percent"], percent, 0.5, 1, key="gain")
     yield _noting_edge(further, plane, a=a, b=b)

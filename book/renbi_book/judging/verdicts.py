@@ -211,10 +211,12 @@ def _precision(checks: pd.DataFrame) -> str:
 
 
 def _cubic(checks: pd.DataFrame) -> str:
-    gain, b = (_first(checks, key=key) for key in ("gain", "greedy_b"))
+    keys = "gain", "plane_a", "plane_b", "greedy_b"
+    gain, a, b, greedy = (_first(checks, key=key) for key in keys)
     return (
-        f"the ranking score is {against(gain['mean'], 1)} RE-NBI's at the best a and b"
-        f"{_edge(gain)}. Tuning a first leads to b = {b['mean']:.2g}{_edge(b)}"
+        f"the ranking score is {against(gain['mean'], 1)} RE-NBI's at a = {a['mean']:.2g} and "
+        f"b = {b['mean']:.2g}{_edge(gain)}. Tuning a first leads to b = {greedy['mean']:.2g}"
+        f"{_edge(greedy)}"
     )
 
 

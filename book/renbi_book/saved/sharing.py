@@ -46,6 +46,7 @@ CHAPTERS = {
     "standing": "where",
     "thinned_curve": "where",
     "one_at_a_time": "where",
+    "popularity_alone": "spectrum",
     "tuned_gains": "where",
     "gains": "where",  # only older notebooks read it
     "with_floor": "where",
