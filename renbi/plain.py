@@ -101,8 +101,9 @@ def lists(scores: Array, A: Array, length: int) -> Array:
 
 def metrics(scores: Array, A: Array, P: Array, length: int = 50) -> dict[str, float]:
     """The five metrics, for the probe links `P` and lists of the paper's length L."""
-    if not np.all(scores < np.inf):  # NaN is behind nothing, so it would rank first
-        raise ValueError("some scores are NaN or +infinity; check for a division by zero")
+    # NaN is behind nothing, so it would rank first.
+    if np.isnan(scores).any() or np.isposinf(scores).any():
+        raise ValueError("a score is NaN or +infinity; check for a division by zero")
     scores = np.array([settled(row) for row in scores.astype(float)])
     listed = lists(scores, A, length)
     user_pairs = max(len(A) * (len(A) - 1), 1)
