@@ -24,7 +24,7 @@ from renbi_book.inputs.study import Study
 from renbi_book.saved.sharing import CHAPTERS
 
 # Slow, so `make test-slow` has a few.
-SEARCHES = {"equal_budget", "gains", "future_race", "earlier_race", "switched_off"}
+SEARCHES = {"equal_budget", "tuned_gains", "future_race", "earlier_race", "switched_off"}
 REPEATED = {"netflix-5k5k", "bitcoin-otc"}
 MOST_LINKS = 200_000
 
