@@ -22,12 +22,15 @@ PAPERS_A = paper.MOVIELENS["best_a"]
 
 def test_the_live_race_is_the_recorded_one():
     """The one record that needs no other data, so it notices any change to a rival."""
+    says("time", "a tuned method can end a few per cent away on another processor")
     now, before = (
         rows.groupby(["method", "metric"])["score"].first()
         for rows in (built("time/race"), Recorded("movielens-100k").result("future_race"))
     )
-    # Rounding steers the searches, so another processor ends a little way off.
-    assert now.to_dict() == pytest.approx(before.to_dict(), rel=0.03)
+    # Rounding steers the searches, and most of all that of `recent`: with nothing else changed,
+    # OpenBLAS's Haswell and SkylakeX kernels leave its ranking score 5.2% apart.
+    assert now.drop("recent").to_dict() == pytest.approx(before.drop("recent").to_dict(), rel=0.03)
+    assert now["recent"].to_dict() == pytest.approx(before["recent"].to_dict(), rel=0.08)
 
 
 def test_the_correction_helps_all_the_links_and_hurts_a_quarter():
@@ -67,7 +70,9 @@ def test_the_example_users_list_gains_from_the_correction():
 
 def test_most_claims_hold_and_some_hold_in_part():
     says("index", "most of them hold too")
-    says("verdicts", "Two claims are loosely worded")
+    says("verdicts", "Two claims are loosely worded", "We ask for 94%", "asks for 96%")
+    checks = (HTML / "book/verdicts.html").read_text(encoding="utf-8")
+    assert set(re.findall(r"precision tops (\d+)%", checks)) == {"94", "96"}
     says(
         "conclusion",
         "The lists also become more varied, and reach less popular films",
@@ -123,7 +128,7 @@ def test_a_trilogy_is_counted_almost_three_times_by_both():
         "only 3% of a trilogy's resource comes back to it",
     )
     says("index", "works, but for another reason", "does not stop the counting")
-    says("index", "With or without it, a trilogy in that data is counted almost three times")
+    says("index", "With or without the correction, it is counted almost three times")
     says("conclusion", "it goes on counting twice", "counted almost three times with or without it")
     says("README", "mostly popularity, and hardly the echo of a series", "It does not count once")
     says("README", "counted almost three times, with the correction or without")
@@ -234,11 +239,14 @@ def test_each_cut_alone_turns_the_gain_into_a_loss():
         "where",
         "each of the three cuts is enough to turn the gain in ranking score into a loss",
         "whole histories lose badly once $W$ is built from an eighth of the others' links",
+        "On both MovieLens sets, the three lines are still close together after the first step",
     )
     cuts = findings.gains_by_cut(built("where/cuts")).set_index(["cut", "kept"])["ranking_score"]
     last = cuts.groupby("cut").last()
     assert last["nothing"] > 0 > last.drop("nothing").max()
     assert cuts["others' links", 1 / 8] < -30
+    first = cuts.drop("nothing").groupby("cut").first()
+    assert first.max() - first.min() < 5
 
 
 def test_the_floor_mends_movielens():

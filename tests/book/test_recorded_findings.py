@@ -63,7 +63,7 @@ def test_dense_sets_gain_and_sparse_ones_lose():
 
 
 def test_dense_sets_gain_without_the_objects_that_have_no_link():
-    says("where", "at least 7% if we leave out objects with no training link")
+    says("where", "Without such objects, the least gain is 7%")
     rows = recorded("with_floor").query("way == 'random' and data in @DENSE")
     assert len(rows) == 6
     assert 0.07 <= (1 - rows["RE-NBI"] / rows["NBI"]).min() < 0.08
@@ -92,8 +92,9 @@ def test_the_count_of_paths_says_roughly_what_a_cut_costs():
         "where",
         "Long histories matter most",
         "MovieLens-1M, users with only a sixteenth of their history still gain over a tenth",
-        "After the first step the three lines are still close together",
-        "Once paths are scarce, a short history does much more harm than having few other users",
+        "On both MovieLens sets, the three lines are still close together after the first step. "
+        "On the other two, a shorter history already costs more",
+        "once paths are scarce, a short history does much more harm than having few other users",
         "Between them we have seen both gains and losses",
         "one of the cuts above loses 5% with just over 1,000 paths",
     )
@@ -103,7 +104,8 @@ def test_the_count_of_paths_says_roughly_what_a_cut_costs():
     gains = cuts.pivot_table("ranking_score", ["data", "step"], "cut")
     assert gains.loc[("MovieLens-1M", 2), "history"] > 10
     first, last = (gains.xs(step, level="step") for step in (1, 3))
-    assert (first.max(axis=1) - first.min(axis=1)).max() < 11
+    spread = first.max(axis=1) - first.min(axis=1)
+    assert spread["MovieLens-1M"] < 5 < spread.drop("MovieLens-1M").min()
     assert (last["other users"] - last["history"]).min() > 20
     assert set(gains.drop(0, level="step").idxmin(axis=1)) == {"history"}
     few, many = cuts["paths"] <= evidence.FEW_PATHS, evidence.is_dense(cuts)
@@ -212,8 +214,8 @@ def test_the_filter_lost_one_race():
         "time",
         "had the best lists or tied for them in all but one of our tests",
         "the eight smaller logs",
-        "It clearly lost only one of the 18 races, while every other method clearly lost at "
-        "least 11. That race was Bitcoin OTC's earlier cut, where `recent` and Rules both beat it",
+        "It clearly lost only one of the 18 races: Bitcoin OTC's earlier cut, where `recent` and "
+        "Rules both beat it. Every other method clearly lost at least 11",
     )
     says(
         "conclusion",

@@ -76,6 +76,7 @@ def test_benchmarks_md_only_gowallas_probe_favours_popular_objects():
         "as MovieLens-1M's does. But Gowalla's hides more of the links to its most popular "
         "objects, and Yelp2018's hides fewer",
         "the filter is well ahead of NBI",
+        "the filter's lead also shrinks on Yelp2018's probe",
     )
 
     def tilt(key):
@@ -87,6 +88,9 @@ def test_benchmarks_md_only_gowallas_probe_favours_popular_objects():
     assert abs(tilt("movielens1m-m1")) < 0.005
     validation = means("gowalla", "contest")["validation"]
     assert validation["Spectral"] > 1.15 * validation["NBI"]
+    yelp = means("yelp2018", "contest")
+    leads = yelp.loc["Spectral"] / yelp.loc["NBI"]
+    assert leads["ndcg"] < leads["validation"] - 0.1
 
 
 def test_speed_md():
@@ -124,7 +128,8 @@ def test_comparison_md_the_gain_survives_and_re_nbi_keeps_the_top_of_the_list():
         "comparison",
         "the paper's gain survives: it owed nothing to seeing the probe. But RE-NBI is no longer "
         "the best. Several newer methods rank the hidden links higher, and two of them are as "
-        "simple as it is. At the top of a list, it is still the best of the simple methods",
+        "simple as it is. With all of them tuned for the ranking score, it still has the best "
+        "lists among the simple methods",
     )
     says("spectral", "iALS, the strongest rival")
     scores = pd.read_csv(HTML / "_results/comparison/rivals.csv").groupby("method").mean()

@@ -124,6 +124,8 @@ def popularity_alone(
         [own.assign(data=study.compact.label), others.assign(data=others["data"] + " (recorded)")]
     )
     names = {"RE-NBI": "RE-NBI", "popularity": "popularity alone"}
+    a, recorded_a = study.parameters["a"], sets[0].parameters["a"]
+    exception = "" if a == recorded_a else f" The recorded rows have a = {recorded_a:g}."
     page.table(
         pd.DataFrame(
             {
@@ -138,9 +140,8 @@ def popularity_alone(
             }
             for name, splits in rows.groupby("data", sort=False)
         ),
-        "The gain over NBI, in per cent, from subtracting all of W² or only its popularity. The "
-        f"first row has a = {study.parameters['a']:g}, and the recorded ones "
-        f"a = {sets[0].parameters['a']:g}.",
+        "The gain over NBI, in per cent, from subtracting all of W² or only its popularity, "
+        f"with a = {a:g}.{exception}",
         "popularity-alone",
         rows,
     )

@@ -63,6 +63,16 @@ def winners(
 ) -> None:
     rows = evidence.both_cuts(gathered(logs, frames), gathered(smaller, earlier))
     margins.winners(evidence.standings(rows, _ADVISED), "winners")
+    fates = pd.concat(evidence.standings(rows, method) for method in rows["method"].unique())
+    counts = pd.crosstab(fates["method"], fates["outcome"])[["won", "tied", "lost"]]
+    page.table(
+        counts.sort_values("lost").reset_index().rename(columns=str.capitalize),
+        "Each method against the best of the others, in the races that it ran. Recorded.",
+        "outcomes",
+        fates,
+        folded="How often each method lost",
+        recorded=True,
+    )
 
 
 def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:

@@ -263,7 +263,7 @@ def _explanation(study: Study) -> Iterator[Check]:
     )
     words = "The harm that planted trilogies do to NBI, in per cent"
     checks.append(_direction("echo", words, nbi, 1, key="harm"))
-    words = "The protection that the correction gives against planted trilogies"
+    words = "The margin by which our planted trilogies harm RE-NBI less than NBI"
     checks.append(_direction("echo", words, nbi - re_nbi, 1, key="spared"))
     return map(_at_best_consistent, checks)
 
@@ -284,7 +284,7 @@ def _third_power(study: Study) -> Iterator[Check]:
     further = _value("cubic", words, printed["cubic_gain_percent"], percent, 0.5, 1, key="gain")
     yield _noting_edge(further, plane, a=a, b=b)
     falling = plane.groupby("split").apply(valley_correlation)
-    words = f"How far the valley's correlation is below {wording.number(LINEAR, 2)}"
+    words = f"How far the correlation of a with its best b is below {wording.number(LINEAR, 2)}"
     yield _direction("cubic", words, LINEAR - falling, 3)
     words = "The best b at the best a"
     yield _optimum("cubic", words, printed["greedy_b"], line, "b", key="greedy_b")

@@ -92,7 +92,7 @@ def what_missed(found: pd.DataFrame, key: str) -> str:
     if found.loc[found["claim"] == key, "check"].nunique() == 1:  # one check, on several data sets
         outcome = "does not hold" if (own["verdict"] == rule.DIFFERS).all() else "is in doubt"
         return f"So the claim {outcome} on {listing(own['name'])}."
-    return _named("Not replicated", own)
+    return _named("Not confirmed", own)
 
 
 def what_failed(found: pd.DataFrame, key: str) -> str:
@@ -100,13 +100,12 @@ def what_failed(found: pd.DataFrame, key: str) -> str:
     if on_own_data(found, key) != rule.IN_PART:
         return ""
     own = _own_directions(found, key)
-    failed = _named("What does not hold", own[~(own["mean"] > 0)])
-    return failed.replace("the margin by which", "that")
+    return _named("What does not hold", own[~(own["mean"] > 0)])
 
 
 def _named(opening: str, checks: pd.DataFrame) -> str:
     names = [re.sub(r"^(The|How|Its) ", lambda word: word[0].lower(), c) for c in checks["check"]]
-    names = list(dict.fromkeys(names))
+    names = [name.replace("the margin by which", "that") for name in dict.fromkeys(names)]
     if len(names) > _MOST_NAMED:
         names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more on the page of verdicts"]
     return f"{opening}: {'; '.join(names)}."
@@ -186,7 +185,10 @@ def _nbi(checks: pd.DataFrame) -> str:
 
 def _lda(checks: pd.DataFrame) -> str:
     usual, gibbs = (against(percent) for percent in checks["percent"])
-    return f"its ranking score is {usual} that of scikit-learn's LDA, and {gibbs} a Gibbs sampler's"
+    return (
+        f"its ranking score is {gibbs} that of an LDA that we tuned, and {usual} that of one "
+        "that we set to match the paper's score"
+    )
 
 
 def _lda_time(checks: pd.DataFrame) -> str:
