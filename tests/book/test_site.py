@@ -207,6 +207,7 @@ def test_search_puts_the_explanation_first(site, query, address):
         first = page.locator("#search-results li a").first
         assert first.get_attribute("href", timeout=10_000).endswith(address)
         first.click()
+        page.wait_for_url(re.compile("highlight="))
         expect(page.locator("#" + address.partition("#")[2])).to_be_in_viewport()
 
 
