@@ -71,6 +71,8 @@ def test_a_released_program_gives_its_results(release, name):
         tolerance = 1e-3
     elif name == "tune spectral":
         tolerance = BY_PROCESSOR
+    elif name.startswith("tune LOG --method recent-spectral"):
+        tolerance = 5e-2  # by processor too, and here one more hit is 4% of the precision
     elif name == "tune recent":
         (*now, trials), (*before, trials_before) = now, before
         assert trials == pytest.approx(trials_before, abs=3)  # the different ones among 30

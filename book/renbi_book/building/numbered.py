@@ -13,7 +13,7 @@ from sphinx.application import Sphinx
 
 _KINDS = {"Eq": "equation", "Fig": "figure", "Figure": "figure", "Table": "table"}
 _MENTION = re.compile(rf"\b({'|'.join(_KINDS)})s?\.?\s\(?(\d+)")
-_TAG = re.compile(r"\\tag\{([\d, ]+)\}")  # such as \tag{10, 11}
+_TAG = re.compile(r"\\tag\{(\d+)\}")
 _RESULT = re.compile(r'<figure id="((?:equation|figure|table)-\d+)"')
 _AS_CITED = {"equation": "Eq. ({})", "figure": "Fig. {}", "table": "Table {}"}
 _LONGEST_TERM = 30  # letters; more in bold are a sentence
@@ -23,9 +23,9 @@ def _note_places(app: Sphinx, doctree: nodes.document) -> None:
     places = []
     for formula in doctree.findall(nodes.math_block):
         if tag := _TAG.search(formula.astext()):
-            own = [f"equation-{number.strip()}" for number in tag[1].split(",")]
-            formula["ids"] += own
-            places += own
+            place = f"equation-{tag[1]}"
+            formula["ids"].append(place)
+            places.append(place)
     for output in doctree.findall(nodes.raw):
         places += _RESULT.findall(output.astext())
     for place in places:
