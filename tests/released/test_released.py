@@ -25,7 +25,7 @@ WITHDRAWN = {
 # An optimiser's path follows the last digits of BLAS, so a release itself ends this far from its
 # frozen results on another processor.
 BY_PROCESSOR = 2e-2
-SEARCHING = {"comparison", "conclusion", "spectral", "time"}
+SEARCHING = {"comparison", "conclusion", "spectral", "time", "your-data"}
 PROGRAMS = {
     "97fae3a": program,
     "173af10": program_173af10,

@@ -284,7 +284,7 @@ def _third_power(study: Study) -> Iterator[Check]:
     further = _value("cubic", words, printed["cubic_gain_percent"], percent, 0.5, 1, key="gain")
     yield _noting_edge(further, plane, a=a, b=b)
     falling = plane.groupby("split").apply(valley_correlation)
-    words = f"How far the correlation of a with its best b is below {wording.number(LINEAR, 2)}"
+    words = f"How far the valley's correlation is below {wording.number(LINEAR, 2)}"
     yield _direction("cubic", words, LINEAR - falling, 3)
     words = "The best b at the best a"
     yield _optimum("cubic", words, printed["greedy_b"], line, "b", key="greedy_b")
