@@ -25,7 +25,8 @@ WITHDRAWN = {
 # An optimiser's path follows the last digits of BLAS, so a release itself ends this far from its
 # frozen results on another processor.
 BY_PROCESSOR = 2e-2
-SEARCHING = {"comparison", "conclusion", "spectral", "time", "your-data"}
+SEARCHING = {"comparison", "conclusion", "spectral", "time"}
+ONE_SEARCH = {"index": "race", "your-data": "lists"}  # the variable that holds its result
 PROGRAMS = {
     "97fae3a": program,
     "173af10": program_173af10,
@@ -101,6 +102,8 @@ def test_a_later_notebook_keeps_its_values(path, folder):
     if "found" in before:
         kept = {name: own for name, own in before["found"].items() if name not in WITHDRAWN}
         before["found"], now["found"] = kept, {name: now["found"][name] for name in kept}
+    if (searched := ONE_SEARCH.get(path.stem)) in before:
+        assert_same(now.pop(searched), before.pop(searched), BY_PROCESSOR)
     assert_same(now, before, BY_PROCESSOR if path.stem in SEARCHING else 1e-6)
 
 
