@@ -193,7 +193,7 @@ def test_repeats_hardly_harm_nbi():
 def test_popularity_gives_most_of_the_gain():
     says("conclusion", "by turning popularity down", "popularity alone gives most of the gain")
     says("spectrum", "It mostly takes away popularity")
-    says("index", "What it mostly takes away is popularity")
+    says("index", "What the correction mostly takes away is popularity")
     alone = built("spectrum/popularity-alone").query("data == 'MovieLens-100K'")
     assert min(popularitys_shares(alone)) > 0.75
     terms = built("spectrum/modes")
@@ -245,7 +245,7 @@ def test_each_cut_alone_turns_the_gain_into_a_loss():
     last = cuts.groupby("cut").last()
     assert last["nothing"] > 0 > last.drop("nothing").max()
     assert cuts["others' links", 1 / 8] < -30
-    first = cuts.drop("nothing").groupby("cut").first()
+    first = cuts.groupby("cut").first().drop("nothing")
     assert first.max() - first.min() < 5
 
 
@@ -280,7 +280,7 @@ def test_the_readmes_table_is_table_1():
     says(
         "README",
         "The paper's main result replicates",
-        "every gap from the paper's Table 1 but UCF's",
+        "every gap from its Table 1 but one. That is UCF's ranking score",
     )
     missed = built("verdicts/checks-table-1").query("verdict != 'replicates'")
     assert missed["check"].tolist() == ["UCF's ranking score"]
