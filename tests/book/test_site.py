@@ -17,8 +17,7 @@ from renbi_book.inputs import contents
 pytestmark = pytest.mark.site
 SMALLEST_LETTERS = 7.5  # pixels, in any figure on a phone
 SIGNS_OF_TROUBLE = re.compile(
-    r"(?<!np\.)\bnan\b|has not been run with"
-    r"|record of \w+ is (outdated|up to date)|recorded results are outdated"
+    r"(?<!np\.)\bnan\b|has not been run with|record of \w+ is (outdated|up to date)"
 )
 
 
@@ -49,6 +48,11 @@ def assert_figures_are_legible(page):
         scale = image.bounding_box()["width"] / float(re.search(r'width="([\d.]+)pt"', svg)[1])
         smallest = min(map(float, re.findall(r"font(?:-size)?:[^;\"]*?([\d.]+)px", svg)))
         assert scale * smallest >= SMALLEST_LETTERS, image.get_attribute("data-name")
+
+
+@pytest.mark.parametrize("name", contents.pages())
+def test_the_records_had_the_default_parameters(name):
+    assert "recorded results are outdated" not in (HTML / f"{name}.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", contents.pages())

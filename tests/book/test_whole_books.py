@@ -38,6 +38,7 @@ def test_an_installed_wheel_builds_the_book_for_a_small_hostile_file(source, sho
     table = (html / "book/table1.html").read_text("utf-8")
     assert "shop <span>&#36;</span>1 &lt;i&gt;.csv, which is not the paper" in table
     assert "<small>paper" not in table
+    assert "they had runs = 5" in (html / "book/netflix.html").read_text("utf-8")
     checks = ["-m", "site", "-k", "loads_whole or every_figure"]
     environment = os.environ | {"RENBI_SITE": str(html)}
     run(sys.executable, "-m", "pytest", *checks, cwd=sources.ROOT, env=environment)
