@@ -124,7 +124,7 @@ def test_a_trilogy_is_counted_almost_three_times_by_both():
         "It does very little. On MovieLens-100K, NBI counts a trilogy almost three times, and so "
         "does RE-NBI",
         "it hardly leaves NBI's line until a series has about ten parts. It does bend away for "
-        "very long series, but never comes near to counting once",
+        "very long series, but on that data it never comes near to counting once",
         "only 3% of a trilogy's resource comes back to it",
     )
     says("index", "works, but for another reason", "does not stop the counting")
