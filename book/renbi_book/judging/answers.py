@@ -33,7 +33,7 @@ def at_random(study: Study, curve: pd.DataFrame, standing: pd.DataFrame) -> str:
     else:
         verdict = (
             f"**In this run, on {data}, the correction does not help.** With random likes hidden, "
-            f"no strength that we tried brings them even {findings.NOTABLE}% nearer the top."
+            f"no subtraction that we tried brings them even {findings.NOTABLE}% nearer the top."
         )
     gains = findings.gains_of(standing)
     changes = listing(
