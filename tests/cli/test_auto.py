@@ -167,9 +167,12 @@ def test_a_lead_must_hold_against_the_best_half_life_in_hindsight(
 
 
 @pytest.mark.slow
-def test_on_movietweetings_it_admits_that_the_best_sellers_do_as_well(recommend, sample_file):
-    path = sample_file("logs/movietweetings.csv.gz")
-    report = recommend(path, "--liked", "1", "-n", 20).err
+def test_on_movietweetings_it_admits_that_the_best_sellers_do_as_well(
+    recommend, sample_file, monkeypatch
+):
+    monkeypatch.undo()  # the whole search, since a short one leaves the filter clearly behind
+    tweets = pd.read_csv(sample_file("logs/movietweetings.csv.gz"))
+    report = recommend(tweets, "--liked", "1", "-n", 20).err
     assert "did not clearly beat the recent best-sellers" in report
 
 
