@@ -106,6 +106,7 @@ def test_the_count_of_paths_says_roughly_what_a_cut_costs():
     first, last = (gains.xs(step, level="step") for step in (1, 3))
     spread = first.max(axis=1) - first.min(axis=1)
     assert spread["MovieLens-1M"] < 5 < spread.drop("MovieLens-1M").min()
+    assert spread.max() < 11
     assert (last["other users"] - last["history"]).min() > 20
     assert set(gains.drop(0, level="step").idxmin(axis=1)) == {"history"}
     few, many = cuts["paths"] <= evidence.FEW_PATHS, evidence.is_dense(cuts)
