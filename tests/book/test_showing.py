@@ -4,7 +4,7 @@ import base64
 import io
 import re
 from functools import partial
-from itertools import combinations
+from itertools import combinations, permutations
 
 import matplotlib
 import numpy as np
@@ -115,6 +115,27 @@ def test_the_sliders_chart_has_ticks_and_labels_in_its_frame_for_any_curve(score
         assert chart["xTicks"] and chart["yTicks"]
         assert all(0 <= place <= 1 for place in places)
         assert np.isfinite([own["points"] for own in chart["curves"]]).all()
+
+
+@pytest.mark.parametrize("drop", [0.1, 0.25, 0.4])
+@pytest.mark.parametrize("rise", [1, 2, 4])
+def test_a_curves_name_is_nearer_to_it_than_to_the_other_curve(rise, drop):
+    """Made-up curves with the shape of sparse data's: the thinned one falls off a step at zero."""
+    a = np.arange(-24, 11) / 20
+    whole = pd.Series(1 + rise * a.clip(max=0) ** 4 - 0.04 * a, a, name="ranking_score")
+    quarter = whole - drop * np.sign(a) - 0.4 * a.clip(max=0)
+    drawn = gauges.with_a_quarter(whole, quarter)["curves"]
+
+    def gap(named, curve):
+        across, up = np.transpose(curve["points"])
+        steps = np.linspace(0, 1, 2000)
+        line = np.column_stack([steps, np.interp(steps, across, up)])
+        half = [gauges._LETTER * len(named["name"]) / 2, gauges._LINE / 2]
+        beyond = abs(line - named["label"]) * gauges._FRAME - half
+        return np.hypot(*beyond.clip(0).T).min()
+
+    for own, other in permutations(drawn):
+        assert gap(own, own) < gap(own, other), own["name"]
 
 
 def caption(words, cell="1", **options):

@@ -15,6 +15,7 @@ from renbi_book.wording import minus
 # In pixels, on a small phone. Labels that are clear of the curves there are so in a larger frame.
 _FRAME = np.array([280, 200])
 _LETTER, _LINE = 7.5, 20
+_BESIDE = 12  # from a label to its point
 ROOM_FOR_A_LOSS = 50  # per cent
 _MARGIN = 0.14  # of the frame's height, under the lowest point
 
@@ -75,9 +76,13 @@ def _chart(
     for line in [level, *lines.values()]:
         board.add_line(line * _FRAME)
 
-    def label(words: str, target: np.ndarray) -> list[float]:
+    def label(words: str, targets: np.ndarray) -> list[float]:
+        """Beside the first of the targets that has room, or else as near the first as can be."""
         size = np.array([_LETTER * len(words) + 8, _LINE])
-        return list(np.asarray(board.place(size, target * _FRAME)) / _FRAME)
+        for target in targets * _FRAME:
+            if (centre := board.place(size, target, within=_BESIDE)) is not None:
+                return list(centre / _FRAME)
+        return list(np.asarray(board.place(size, targets[0] * _FRAME)) / _FRAME)
 
     _, digits, sign = metrics.MEASURES[str(first.name)]
     return {
@@ -85,7 +90,7 @@ def _chart(
         "digits": digits,
         "sign": sign,
         "level": level[0, 1],
-        "marks": {words: label(words, shares(*point)[0]) for words, point in marks.items()},
+        "marks": {words: label(words, shares(*point)) for words, point in marks.items()},
         "curves": [
             {
                 "name": name,
@@ -101,11 +106,11 @@ def _chart(
 
 
 def _most_its_own(name: str, lines: Mapping[str, np.ndarray]) -> np.ndarray:
-    """The point of a curve that can least be taken for a point of another."""
+    """A curve's points, starting with those that can least be taken for points of another."""
     own = lines[name][lines[name][:, 1] < 0.9]
     others = np.concatenate([line for other, line in lines.items() if other != name])
     distances = np.linalg.norm((own[:, None] - others) * _FRAME, axis=2).min(axis=1)
-    return own[distances.argmax()]
+    return own[np.argsort(-distances, kind="stable")]
 
 
 def _ticks(low: float, high: float) -> list[float]:
