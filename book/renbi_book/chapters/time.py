@@ -63,7 +63,8 @@ def winners(
 ) -> None:
     rows = evidence.both_cuts(gathered(logs, frames), gathered(smaller, earlier))
     margins.winners(evidence.standings(rows, _ADVISED), "winners")
-    fates = pd.concat(evidence.standings(rows, method) for method in rows["method"].unique())
+    fates = evidence.each_against_best(rows, "ndcg")
+    fates = fates.assign(outcome=evidence.outcomes(fates))
     counts = pd.crosstab(fates["method"], fates["outcome"])[["won", "tied", "lost"]]
     page.table(
         counts.sort_values("lost").reset_index().rename(columns=str.capitalize),

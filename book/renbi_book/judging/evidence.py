@@ -30,6 +30,10 @@ def against_best(rows: pd.DataFrame, method: str, metric: str) -> pd.DataFrame:
     return own.loc[own.groupby("data", sort=False)["percent"].idxmin()]
 
 
+def each_against_best(rows: pd.DataFrame, metric: str) -> pd.DataFrame:
+    return pd.concat(against_best(rows, method, metric) for method in rows["method"].unique())
+
+
 def ahead(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["percent"] > rows["half_width"]]
 
@@ -54,7 +58,7 @@ def outcomes(rows: pd.DataFrame) -> pd.Series:
 
 def leads(rows: pd.DataFrame, metric: str) -> pd.DataFrame:
     """On each data set, the best method against the second best."""
-    each = pd.concat(against_best(rows, method, metric) for method in rows["method"].unique())
+    each = each_against_best(rows, metric)
     return each.loc[each.groupby("data", sort=False)["percent"].idxmax()]
 
 
