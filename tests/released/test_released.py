@@ -1,6 +1,7 @@
 """What each release offered still works, and gives what it gave."""
 
 import json
+from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 
@@ -25,8 +26,20 @@ WITHDRAWN = {
 # An optimiser's path follows the last digits of BLAS, so a release itself ends this far from its
 # frozen results on another processor.
 BY_PROCESSOR = 2e-2
-SEARCHING = {"comparison", "conclusion", "spectral", "time"}
-ONE_SEARCH = {"index": "race", "your-data": "lists"}  # the variable that holds its result
+# By a program's result, or by a notebook and its variable. The first pattern that fits counts.
+TOLERANCES = {
+    "*IALS*": 1e-3,  # it learns in single precision
+    "tune spectral": BY_PROCESSOR,
+    "tune LOG --method recent-spectral*": 5e-2,  # here one more hit is 4% of the precision
+    "comparison.md: *": BY_PROCESSOR,
+    "conclusion.md: *": BY_PROCESSOR,
+    "spectral.md: *": BY_PROCESSOR,
+    "time.md: *": BY_PROCESSOR,
+    "index.md: race": BY_PROCESSOR,
+    "your-data.md: lists": BY_PROCESSOR,
+    "*.md: *": 1e-6,
+    "*": 1e-8,
+}
 PROGRAMS = {
     "97fae3a": program,
     "173af10": program_173af10,
@@ -38,6 +51,10 @@ PROGRAMS = {
 
 def frozen(release, name):
     return json.loads((HERE / release / f"{name}.json").read_text("utf-8"))
+
+
+def tolerance_of(name):
+    return next(own for pattern, own in TOLERANCES.items() if fnmatchcase(name, pattern))
 
 
 def assert_same(now, before, tolerance):
@@ -67,17 +84,10 @@ def results(release):
 )
 def test_a_released_program_gives_its_results(release, name):
     now, before = results(release)[name], frozen(release, "results")[name]
-    tolerance = 1e-8
-    if "IALS" in name:  # it learns in single precision, which differs a little between processors
-        tolerance = 1e-3
-    elif name == "tune spectral":
-        tolerance = BY_PROCESSOR
-    elif name.startswith("tune LOG --method recent-spectral"):
-        tolerance = 5e-2  # by processor too, and here one more hit is 4% of the precision
-    elif name == "tune recent":
+    if name == "tune recent":
         (*now, trials), (*before, trials_before) = now, before
         assert trials == pytest.approx(trials_before, abs=3)  # the different ones among 30
-    assert_same(now, before, tolerance)
+    assert_same(now, before, tolerance_of(name))
 
 
 @pytest.fixture
@@ -102,9 +112,9 @@ def test_a_later_notebook_keeps_its_values(path, folder):
     if "found" in before:
         kept = {name: own for name, own in before["found"].items() if name not in WITHDRAWN}
         before["found"], now["found"] = kept, {name: now["found"][name] for name in kept}
-    if (searched := ONE_SEARCH.get(path.stem)) in before:
-        assert_same(now.pop(searched), before.pop(searched), BY_PROCESSOR)
-    assert_same(now, before, BY_PROCESSOR if path.stem in SEARCHING else 1e-6)
+    assert list(now)[: len(before)] == list(before)
+    for variable in before:
+        assert_same(now[variable], before[variable], tolerance_of(f"{path.name}: {variable}"))
 
 
 @pytest.mark.notebooks
