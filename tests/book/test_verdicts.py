@@ -1,11 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from notebooks import captured
 
 import renbi
 from renbi_book import data, paper
 from renbi_book.inputs.study import Study
-from renbi_book.judging import checks, rule, verdicts
+from renbi_book.judging import answers, checks, rule, verdicts
 from renbi_book.released import page as released_page
 
 
@@ -30,6 +31,25 @@ def test_rounding_is_allowed_for_and_one_split_gets_no_verdict():
     }
     assert rule.on_value(steady[:1], 0.106, 0.0005) == rule.NOT_TESTABLE
     assert rule.on_direction(steady[:1]) == rule.NOT_TESTABLE
+
+
+@pytest.mark.parametrize("runs", [1, 2, 4, 5])
+def test_a_value_is_called_near_the_papers_only_if_enough_splits_judged_it(runs):
+    values = pd.Series(np.linspace(0.1059, 0.1061, runs))
+    check = checks._value("table 1", "NBI's ranking score", 0.106, values, 0.0005, 4)
+    said = verdicts.finding(pd.DataFrame([check] * 30), "table 1")
+    assert ("as near to the paper's as chance" in said) == (runs == 5)
+    assert (check.tolerance != "—") == (runs == 5)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "said"),
+    [({"runs": 2}, "only two splits"), ({"runs": 5}, ""), ({"runs": 2, "min_rating": 5}, "")],
+)
+def test_weak_verdicts_from_few_splits_come_with_their_reason(parameters, said):
+    notes = "".join(captured(lambda: answers.few_splits(Study(**parameters))))
+    assert said in notes
+    assert bool(notes) == bool(said)
 
 
 def test_a_direction_must_clear_the_noise():

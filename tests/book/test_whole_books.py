@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 from renbi_book.inputs import sources
+from renbi_book.judging.verdicts import CLAIMS
 
 pytestmark = pytest.mark.slow
 
@@ -45,9 +46,13 @@ def test_an_installed_wheel_builds_the_book_for_a_small_hostile_file(source, sho
 
 
 def without_timings(path):
+    """Times differ from run to run, and with two splits so may the verdict that rests on them."""
     rows = pd.read_csv(path).filter(regex="^(?!.*[Ss]econds)")
-    rows = rows.rename(columns={"Check": "check"})
-    return rows[~rows["check"].str.contains("seconds")] if "check" in rows else rows
+    for column in rows.columns.intersection(["check", "Check"]):
+        rows = rows[~rows[column].str.contains("seconds")]
+    if "The paper claims" in rows:
+        rows = rows[rows["The paper claims"] != CLAIMS["lda time"]]
+    return rows.reset_index(drop=True)
 
 
 def test_both_routes_follow_a_readers_edits_and_give_the_same_values(tmp_path):
@@ -88,4 +93,6 @@ def test_both_routes_follow_a_readers_edits_and_give_the_same_values(tmp_path):
         pd.testing.assert_frame_equal(one, other, obj=str(name))
     claims = pd.read_csv(results[0] / "index/claims.csv", index_col=0)
     assert "At worst" in claims.filter(like="all five metrics", axis=0)["We found"].item()
+    for summary in ("index", "verdicts"):
+        assert "only two splits" in (ours / f"html/book/{summary}.html").read_text("utf-8")
     assert "After one cut in" in (ours / "html/book/time.html").read_text("utf-8")

@@ -49,7 +49,7 @@ def two_ocfs(data: Data, rows: pd.DataFrame) -> None:
         rows,
         recorded=isinstance(data, Recorded),
     )
-    if rows["split"].nunique() >= paper.PRINTED["runs"]:
+    if rows["split"].nunique() >= rule.ENOUGH_SPLITS:
         printed = paper.TABLE_1.loc["OCF"]
         page.write(
             f"The plain sum matches {_matching(rows, 'OCF', printed)} in the paper's row, and the "

@@ -7,7 +7,7 @@ import pandas as pd
 from renbi.splitting import Split
 from renbi_book.inputs.study import Study
 from renbi_book.judging import rule, verdicts
-from renbi_book.judging.answers import this_runs_answer  # noqa: F401
+from renbi_book.judging.answers import few_splits, this_runs_answer  # noqa: F401
 from renbi_book.showing import gauges, page, plots
 from renbi_book.showing.metrics import Strong, at, best
 from renbi_book.showing.slider import show_slider
@@ -50,6 +50,7 @@ def both_curves(
 
 def summary(study: Study, found: pd.DataFrame) -> None:
     if study.follows_paper:
+        few_splits(study)
         _verdicts(study, found)
     else:
         _directions(study, found[found["main"]])

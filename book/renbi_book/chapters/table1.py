@@ -65,7 +65,7 @@ def match(study: Study, rows: pd.DataFrame, methods: Mapping[str, Model]) -> Non
         return
     ours = rows.groupby("method")[list(printed)].mean().loc[printed.index]
     gaps = (ours / printed - 1).abs().stack()
-    if rows["split"].nunique() < paper.PRINTED["runs"]:
+    if rows["split"].nunique() < rule.ENOUGH_SPLITS:
         page.write(
             f"The median gap from the paper's values is {gaps.median():.1%}. With fewer than five "
             "splits we call no gap real: so few can agree by luck, and then they understate how "

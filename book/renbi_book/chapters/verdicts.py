@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from renbi_book import paper
 from renbi_book.inputs.study import Study
 from renbi_book.judging import rule
+from renbi_book.judging.answers import few_splits  # noqa: F401
 from renbi_book.judging.verdicts import CLAIMS, DIRECTIONS
 from renbi_book.showing import page
 from renbi_book.wording import listing
 
 
 def example(study: Study, ours: pd.Series, gap: float, tolerance: float) -> None:
-    if len(ours) < paper.PRINTED["runs"] or not study.follows_paper:
+    if len(ours) < rule.ENOUGH_SPLITS or not study.follows_paper:
         page.write(
             "This run has too few splits or is not the paper's experiment, so the rule is silent."
         )

@@ -1,14 +1,14 @@
-"""What a reader's own data or protocol says, on the pages that open and close the book."""
+"""What a reader's own data or protocol means, on the pages that sum up the book."""
 
 import pandas as pd
 
 from renbi_book import paper
 from renbi_book.inputs.study import Study
-from renbi_book.judging import evidence, findings
+from renbi_book.judging import evidence, findings, rule
 from renbi_book.judging.evidence import between
 from renbi_book.showing import page
 from renbi_book.showing.metrics import best_a_in_words
-from renbi_book.wording import against, better_or_worse, listing, literal
+from renbi_book.wording import against, better_or_worse, counted, listing, literal, spelled
 
 # In words that the front page can use before it has taught the metrics' names.
 _JUDGED = {"ranking_score": "the whole ranking", "ndcg": "the first 20 places"}
@@ -20,6 +20,15 @@ def this_runs_answer(
     """Nothing for the paper's own experiment, whose answer is in the text."""
     if not study.follows_paper:
         page.write(f"> {at_random(study, curve, standing)}\n>\n> {after_a_cut(race)}")
+
+
+def few_splits(study: Study) -> None:
+    if study.follows_paper and len(study.seeds) < rule.ENOUGH_SPLITS:
+        page.note(
+            f"This run has only {counted(len(study.seeds), 'split')}, so some of the checks below "
+            f"are left open. It takes {spelled(rule.ENOUGH_SPLITS)} splits to judge one of the "
+            "paper's values, and with fewer, even a large lead may stay in doubt."
+        )
 
 
 def at_random(study: Study, curve: pd.DataFrame, standing: pd.DataFrame) -> str:

@@ -11,6 +11,8 @@ REPLICATES, DIFFERS, IN_PART = "replicates", "differs", "in part"
 TOO_CLOSE, NOT_TESTABLE = "too close to call", "not testable"
 CONSISTENT = "consistent"  # the claim holds with choices of ours, where the paper gives none
 CONFIDENCE = 0.99  # at 95%, chance alone would fail one or two of a table's 30 cells
+# Fewer splits may happen to agree closely, or to differ widely, so they settle no value.
+ENOUGH_SPLITS = paper.PRINTED["runs"]
 
 
 def _noise(values: pd.Series) -> float:
@@ -19,7 +21,7 @@ def _noise(values: pd.Series) -> float:
 
 def tolerance(values: pd.Series, rounding: float) -> float:
     """How far our mean may lie from the paper's, which is also a mean over random splits."""
-    if len(values) < 2:
+    if len(values) < ENOUGH_SPLITS:
         return np.nan
     return float(_noise(values) * np.sqrt(1 / len(values) + 1 / paper.PRINTED["runs"]) + rounding)
 
@@ -27,8 +29,7 @@ def tolerance(values: pd.Series, rounding: float) -> float:
 def on_value(values: pd.Series, printed: float, rounding: float) -> str:
     if len(values) < 2:
         return NOT_TESTABLE
-    # A few splits may happen to agree closely, or to differ widely, so they settle nothing.
-    if len(values) < paper.PRINTED["runs"]:
+    if len(values) < ENOUGH_SPLITS:
         return TOO_CLOSE
     within = abs(values.mean() - printed) <= tolerance(values, rounding) + 1e-12
     return REPLICATES if within else DIFFERS

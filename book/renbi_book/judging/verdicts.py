@@ -168,6 +168,8 @@ def _table_1(checks: pd.DataFrame) -> str:
     differing = checks[checks["verdict"] == rule.DIFFERS]
     if (checks["verdict"] == rule.NOT_TESTABLE).all():
         return "one split cannot show how far chance moves a value"
+    if (checks["verdict"] == rule.TOO_CLOSE).any():
+        return "this run has too few splits to tell a real gap from chance"
     explained = some_of(len(checks) - len(differing), len(checks), "value")
     words = f"{explained} are as near to the paper's as chance and rounding allow"
     if len(differing) == 1:
