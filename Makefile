@@ -37,7 +37,7 @@ test-lowest:
 	$(LOWEST)/bin/pip install -q -r $(LOWEST)/pins.txt
 	$(LOWEST)/bin/pip install -q --no-build-isolation .
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q $(ON_EVERY_CORE) \
-		--ignore tests/book --ignore tests/released --ignore tests/test_checkout.py
+		--ignore tests/book --ignore tests/test_checkout.py
 
 test-slow: $(READY)
 	$(BIN)/pytest -q -m slow

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 from operator import length_hint
 from typing import Any
 
@@ -22,35 +22,21 @@ _BYTES_PER_SLOT = 48  # of a list, while its metrics are computed
 
 
 @dataclass(frozen=True)
-class _PapersMetrics:
+class Evaluation:
+    """What `evaluate` returns: the paper's five measures, then recall, nDCG and coverage."""
+
     ranking_score: float
     precision: float
     intra_similarity: float
     hamming_distance: float
     popularity: float
-
-
-class Evaluation(_PapersMetrics):
-    """What `evaluate` returns: the paper's five measures, then recall, nDCG and coverage."""
-
-    # Slots and not fields: released programs count on `vars` and `asdict` giving the paper's five.
-    __slots__ = ("coverage", "ndcg", "recall")
     recall: float
     ndcg: float
     coverage: float
 
-    def measures(self) -> dict[str, float]:
-        """All eight measures by name."""
-        return {name: getattr(self, name) for name in MEASURES}
 
-    def __repr__(self) -> str:
-        # `dataclasses.replace` makes a copy that has only the five fields.
-        known = [name for name in MEASURES if hasattr(self, name)]
-        return f"Evaluation({', '.join(f'{name}={getattr(self, name)!r}' for name in known)})"
-
-
-METRICS = [field.name for field in fields(Evaluation)]
-MEASURES = [*METRICS, "recall", "ndcg", "coverage"]
+MEASURES = [field.name for field in fields(Evaluation)]
+METRICS = MEASURES[:5]  # the paper's
 
 
 def evaluate(model: Model, probe: Network, length: int = 50, *, client: Any = None) -> Evaluation:
@@ -105,7 +91,7 @@ def compare(
             for name, method in methods.items():
                 logging.getLogger("renbi.steps").debug("%s on split %d", name, number + 1)
                 result = evaluate(_fitted(name, method, train), probe, length, client=client)
-                rows.append({"method": name, "split": number, **result.measures()})
+                rows.append({"method": name, "split": number, **asdict(result)})
                 bar.update()
     if not rows:
         raise RenbiError("splits is empty; renbi.splits(network) makes some")
@@ -143,11 +129,13 @@ def summarise(
 ) -> Evaluation:
     found = metrics.hits(lists, probe)
     similar = metrics.similarities(lists, train)
-    result = Evaluation(float(ranks.mean()), *list_metrics(lists, found, similar, train, length))
-    result.recall = metrics.recall(found, probe)
-    result.ndcg = metrics.ndcg(found, probe)
-    result.coverage = metrics.coverage(lists, train)
-    return result
+    return Evaluation(
+        float(ranks.mean()),
+        *list_metrics(lists, found, similar, train, length),
+        recall=metrics.recall(found, probe),
+        ndcg=metrics.ndcg(found, probe),
+        coverage=metrics.coverage(lists, train),
+    )
 
 
 def list_metrics(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
-from program import log
+from synthetic import log
 
 import renbi
 from renbi.models import METHODS

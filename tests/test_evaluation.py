@@ -1,6 +1,4 @@
-import copy
-import pickle
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
@@ -30,7 +28,7 @@ def test_compare_is_evaluate_for_each_method_and_split(medium):
     rows = renbi.compare({"fixed": model, "tuned": lambda t: renbi.tune(t).model}, parts, 5)
     assert list(rows) == ["method", "split", *MEASURES]
     assert rows.to_dict("records") == [
-        {"method": name, "split": number, **renbi.evaluate(fitted, probe, 5).measures()}
+        {"method": name, "split": number, **asdict(renbi.evaluate(fitted, probe, 5))}
         for number, (train, probe) in enumerate(parts)
         for name, fitted in (
             ("fixed", renbi.RENBI().fit(train)),
@@ -60,17 +58,10 @@ def test_a_bad_comparison_is_refused(medium, call, message):
         call(medium)
 
 
-def test_a_copy_of_a_result_keeps_every_measure(medium):
+def test_a_results_fields_are_the_papers_five_measures_and_three_more(medium):
     result = renbi.evaluate(renbi.NBI().fit(medium[0]), medium[1])
-    for same in (copy.copy(result), pickle.loads(pickle.dumps(result))):
-        assert same.measures() == result.measures()
-
-
-def test_a_result_prints_all_eight_measures_and_has_the_papers_five_as_fields(medium):
-    result = renbi.evaluate(renbi.NBI().fit(medium[0]), medium[1])
-    assert all(f"{name}={value!r}" in repr(result) for name, value in result.measures().items())
-    assert list(vars(result)) == list(asdict(result)) == MEASURES[:5]
-    assert "precision=2," in repr(replace(result, precision=2))
+    five = ["ranking_score", "precision", "intra_similarity", "hamming_distance", "popularity"]
+    assert list(asdict(result)) == [*five, "recall", "ndcg", "coverage"]
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 9), st.integers(0, 6)), min_size=8))

@@ -1,5 +1,7 @@
 """A probe that was loaded apart from its training links."""
 
+from dataclasses import asdict
+
 import pandas as pd
 import pytest
 
@@ -18,7 +20,7 @@ def network(pairs, ending=""):
 def test_ids_that_all_end_in_a_zero_give_the_clean_result(endings):
     def measures(known, hidden):
         model = renbi.NBI().fit(network(KNOWN, known))
-        return renbi.evaluate(model, network(HIDDEN, hidden), 2).measures()
+        return asdict(renbi.evaluate(model, network(HIDDEN, hidden), 2))
 
     assert measures(*endings) == measures("", "")
 

@@ -24,7 +24,7 @@ NETFLIX = [
 
 
 def check(model, train, probe, expected):
-    *rest, popularity = astuple(renbi.evaluate(model.fit(train), probe))
+    *rest, popularity = astuple(renbi.evaluate(model.fit(train), probe))[:5]
     assert rest == pytest.approx(expected[:4], abs=2e-4)
     assert popularity == pytest.approx(expected[4], rel=1e-3)
 
@@ -40,7 +40,8 @@ def test_the_plain_module_gives_table_1(movielens):
     methods = plain.grm, plain.ucf, plain.ocf, plain.nbi, plain.heter_nbi, plain.re_nbi
     for method, (model, _) in zip(methods, MOVIELENS[:6], strict=True):
         fast = asdict(renbi.evaluate(model.fit(movielens[0]), movielens[1]))
-        assert plain.metrics(method(A), A, P) == pytest.approx(fast, rel=1e-9)
+        five = {name: fast[name] for name in METRICS}
+        assert plain.metrics(method(A), A, P) == pytest.approx(five, rel=1e-9)
 
 
 @pytest.mark.parametrize(("model", "expected"), NETFLIX, ids=str)

@@ -1,4 +1,4 @@
-from dataclasses import asdict
+from dataclasses import astuple
 
 import dense
 import numpy as np
@@ -33,7 +33,7 @@ def test_list_metrics_equal_evaluation_at_each_point(matrices, a, b, lengths):
     assert len(rows) == 2 * len(lengths)
     for row in rows.to_dict("records"):
         result = renbi.evaluate(renbi.RENBI(row["a"], b).fit(train), probe, row["length"])
-        assert {metric: row[metric] for metric in METRICS} == pytest.approx(asdict(result))
+        assert [row[metric] for metric in METRICS] == pytest.approx(astuple(result)[:5])
 
 
 def test_lists_made_in_several_passes_give_the_same_rows(medium, monkeypatch):

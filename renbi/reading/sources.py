@@ -70,7 +70,7 @@ def _read(source: Any, hints: Hints, with_times: bool, seed: int) -> Rows:
     with blaming(name), on_disk(path) as stored, _files(stored) as (files, catalogue):
         if _are_netflix(files):
             refuse_column_hints(hints, "the Netflix Prize files")
-            rows = sample_netflix(files, with_times, getattr(source, "seed", seed))
+            rows = sample_netflix(files, with_times, seed)
         else:
             rows = read_files(_named(files, name, stored), hints, with_times)
         return replace(with_catalogue(rows, catalogue, hints.encoding), name=name)
@@ -123,7 +123,9 @@ def _path(source: Any) -> Path:
     except (OSError, RuntimeError, ValueError):
         pass
     raise RenbiError(
-        f"found no file or folder {quoted(source, 300)}; the one named data set is {movielens.NAME}"
+        f"found no file or folder {quoted(source, 300)}. renbi itself knows only {movielens.NAME} "
+        "by name. To get another of the book's sets, such as steam, run `renbi data steam`, which "
+        'prints its path, or call renbi_book.data.load("steam")'
     )
 
 

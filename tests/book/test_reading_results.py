@@ -11,7 +11,7 @@ import nbformat
 import pandas as pd
 import pytest
 from notebooks import captured, executed, shown_as
-from program import log
+from synthetic import log
 
 import renbi
 from renbi_book.chapters import table1

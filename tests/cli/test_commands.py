@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +57,7 @@ def test_evaluate_with_a_probe_file(run, shop, tmp_path):
     flags = ["--method", "re-nbi", "-a", "-5e-1", "--length", 2, "--format", "json"]
     (row,) = json.loads(run("evaluate", shop, "--probe", probe, *flags).out)
     expected = renbi.evaluate(renbi.RENBI(-0.5).fit(renbi.load(shop)), renbi.load(probe), 2)
-    assert row == {"method": "re-nbi", "parameters": {"a": -0.5, "b": 0}, **expected.measures()}
+    assert row == {"method": "re-nbi", "parameters": {"a": -0.5, "b": 0}, **asdict(expected)}
 
 
 @pytest.mark.parametrize("method", METHODS)

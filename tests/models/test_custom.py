@@ -1,5 +1,5 @@
 import pickle
-from dataclasses import asdict, replace
+from dataclasses import asdict, astuple, replace
 
 import dense
 import numpy as np
@@ -26,7 +26,7 @@ TWINS = [
 def results(model, train, probe, length=5, **options):
     model.fit(train)
     lists = model.recommend_all(length, **options)[["user", "item"]]
-    return renbi.evaluate(model, probe, length, **options).measures(), lists.to_dict("list")
+    return asdict(renbi.evaluate(model, probe, length, **options)), lists.to_dict("list")
 
 
 @given(dense.splits(), st.sampled_from(TWINS), st.floats(-250, 250), st.integers(1, 12))
@@ -56,9 +56,8 @@ def test_users_with_the_same_history_keep_their_own_scores():
     A[:, 0] = P[:, 1] = 1
     scores = np.random.default_rng(0).normal(size=A.shape)
     model = renbi.Custom(lambda _: scores).fit(renbi.load(A))
-    assert asdict(renbi.evaluate(model, renbi.load(P), 3)) == pytest.approx(
-        plain.metrics(scores, A, P, 3)
-    )
+    five = astuple(renbi.evaluate(model, renbi.load(P), 3))[:5]
+    assert five == pytest.approx(tuple(plain.metrics(scores, A, P, 3).values()))
     best = model.recommend_all(1, users=[70, 3])
     assert best["score"].tolist() == scores[[70, 3], 1:].max(axis=1).tolist()
 
@@ -106,7 +105,7 @@ def test_the_function_shares_no_array_with_the_model(medium):
     assert results(model, *medium) == expected == results(renbi.NBI(), *medium)
     assert np.array_equal(*kept)
     kept[0][:] = 0
-    assert renbi.evaluate(model, medium[1], 5).measures() == expected[0]
+    assert asdict(renbi.evaluate(model, medium[1], 5)) == expected[0]
 
 
 @pytest.mark.parametrize(

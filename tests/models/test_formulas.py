@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
 
@@ -59,7 +60,7 @@ def test_lists_and_metrics_match_the_dense_formula(model, matrices, length):
     S = dense.scores(model, A)
     model.fit(renbi.load(A))
     result = renbi.evaluate(model, renbi.load(P), length)
-    assert result.measures() == pytest.approx(dense.metrics(S, A, P, length), abs=1e-10)
+    assert asdict(result) == pytest.approx(dense.metrics(S, A, P, length), abs=1e-10)
 
     S[A.sum(1) == 0] = A.sum(0)
     expected = [(u, j) for u, top in enumerate(dense.lists(S, A, length)) for j in top]

@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import dense
 import numpy as np
@@ -30,7 +30,7 @@ def test_lists_metrics_and_reasons_match_the_dense_formula(model, matrices, seed
     S = dense.recent(model, A, times)
     model.fit(replace(renbi.load(A), times=times[A > 0]))
     result = renbi.evaluate(model, renbi.load(P), length)
-    assert result.measures() == pytest.approx(dense.metrics(S, A, P, length), abs=1e-7)
+    assert asdict(result) == pytest.approx(dense.metrics(S, A, P, length), abs=1e-7)
     lists = model.recommend_all(length, users=np.flatnonzero(A.sum(1)))
     assert lists["score"].tolist() == pytest.approx(S[lists["user"], lists["item"]], abs=1e-10)
     assert model.explain(0, 1)["contribution"].sum() == pytest.approx(S[0, 1], abs=1e-10)

@@ -40,7 +40,6 @@ def test_movielens_as_a_file_a_folder_or_an_archive(save, table, tmp_path, layou
         assert table(source) == [("9001", "7", 4)]
         assert rows.times.tolist() == [900000000]
         assert rows.titles == {"7": "The Long Café (1990)"}
-        assert rows.genres == {"7": ("Action", "Comedy")}
         assert rows.min_rating is None
 
 

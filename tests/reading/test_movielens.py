@@ -74,7 +74,7 @@ def assert_loads():
     rows = read("movielens-100k")
     assert (rows.name, rows.min_rating) == ("movielens-100k", 3)
     assert rows.users.tolist() == ["9002", "9001"]
-    assert (rows.titles, rows.genres) == ({"7": "The Long Walk (1990)"}, {"7": ("Action",)})
+    assert rows.titles == {"7": "The Long Walk (1990)"}
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,6 @@ class Rows:
     times: np.ndarray | None = None  # any numbers that put the rows in time order
     titles: Mapping[str, str] = field(default_factory=dict)  # by the item's id as text
     described: bool = False  # the titles are only descriptions, so a catalogue's are better
-    genres: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     min_rating: float | None = None  # the source's own threshold, if it has one
     columns: str = ""  # which columns were read, for the one-line report
     dropped: Mapping[str, int] = field(default_factory=dict)  # reason: rows left out

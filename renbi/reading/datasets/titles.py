@@ -1,4 +1,4 @@
-"""Titles and genres from the file that a data set keeps beside its ratings."""
+"""Titles from the file that a data set keeps beside its ratings."""
 
 import re
 from collections.abc import Iterator
@@ -12,14 +12,8 @@ from renbi.reading.files.decoding import Block, Text
 from renbi.reading.files.unpacking import File, parent
 from renbi.reading.formats.delimiters import records
 
-Entry = tuple[str, str, list[str]]  # id, title, genres
+Entry = tuple[str, str]  # id, title
 
-# The order of the flags in u.item.
-_GENRES = re.findall(
-    r"\S+",
-    "unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy "
-    "Film-Noir Horror Musical Mystery Romance Sci-Fi Thriller War Western",
-)
 _BESIDE = {
     r"u\.data|u[1-5ab]\.(base|test)": ["u.item"],
     r"ratings?\.(dat|csv)": ["movies.dat", "movies.csv", "movie.csv"],
@@ -51,16 +45,11 @@ def with_catalogue(rows: Rows, catalogue: File | None, encoding: str | None = No
         return rows
     titles = {
         item: _TRAILING_ARTICLE.sub(r"\2 \1", title)
-        for item, title, _ in entries
+        for item, title in entries
         if title not in ("", "unknown", "unkonwn")  # RecBole's copy spells it so
     }
-    genres = {
-        item: tuple(kind for kind in kinds if kind not in ("", "unknown", "(no genres listed)"))
-        for item, _, kinds in entries
-        if kinds
-    }
     titles = {**rows.titles, **titles} if rows.described else {**titles, **rows.titles}
-    return replace(rows, titles=titles, genres=genres)
+    return replace(rows, titles=titles)
 
 
 def _dated(title: str, year: str) -> str:
@@ -71,28 +60,26 @@ def _entries(file: File, encoding: str | None) -> Iterator[Entry]:
     blocks = Text(file, encoding).blocks()
     if file.name == "u.item" or file.name.startswith(("movies.dat", "movie_titles")):
         return _unquoted(file.name, (line for _, text in blocks for line in text.split("\n")))
-    return _tabled(blocks, "\t", " ") if file.name.endswith(".item") else _tabled(blocks, ",", "|")
+    return _tabled(blocks, "\t" if file.name.endswith(".item") else ",")
 
 
 def _unquoted(name: str, lines: Iterator[str]) -> Iterator[Entry]:
     """These files have no header and quote nothing, and Netflix's titles hold bare commas."""
     for line in lines:
-        if name == "u.item" and len(cells := line.split("|")) > 1:
-            flags = zip(_GENRES, cells[5:], strict=False)
-            yield cells[0], cells[1].strip(), [genre for genre, flag in flags if flag == "1"]
-        elif name == "movies.dat" and len(cells := line.split("::")) == 3:
-            yield cells[0], cells[1].strip(), cells[2].split("|")
+        if (name == "u.item" and len(cells := line.split("|")) > 1) or (
+            name == "movies.dat" and len(cells := line.split("::")) == 3
+        ):
+            yield cells[0], cells[1].strip()
         elif name.startswith("movie_titles") and len(cells := line.split(",", 2)) == 3:
-            yield cells[0], _dated(cells[2].strip(), cells[1]), []
+            yield cells[0], _dated(cells[2].strip(), cells[1])
 
 
-def _tabled(blocks: Iterator[Block], delimiter: str, between_genres: str) -> Iterator[Entry]:
+def _tabled(blocks: Iterator[Block], delimiter: str) -> Iterator[Entry]:
     table = (cells for block in blocks for _, cells in records(block, blocks, delimiter))
     names = next(table, [])
     item, title = candidates("item", names), candidates("title", names)
     for cells in table if item and title else ():
         if len(cells) == len(names):
             row = {name.partition(":")[0]: cell for name, cell in zip(names, cells, strict=True)}
-            genres = row.get("genres") or row.get("class") or row.get("genre")
             dated = _dated(cells[title[0]], row.get("release_year", ""))
-            yield cells[item[0]], dated, genres.split(between_genres) if genres else []
+            yield cells[item[0]], dated
