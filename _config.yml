@@ -6,9 +6,7 @@ exclude_patterns: [_build, .venv, .git, .*_cache, .hypothesis, "**.ipynb_checkpo
 bibtex_bibfiles: [book/references.bib]
 
 execute:
-  # Never from a cache: it would miss changes to the module and the data.
-  execute_notebooks: force
-  timeout: -1
+  execute_notebooks: "off" # renbi_book.building.extension runs them, with papermill
   stderr_output: remove
 
 parse:
@@ -21,6 +19,7 @@ sphinx:
     - renbi_book.building.extension
     - renbi_book.building.downloads
     - renbi_book.building.numbered
+    - renbi_book.building.trimmings
   config:
     include_patterns: ["book/**"]
     html_static_path: [book/_static]
@@ -28,8 +27,6 @@ sphinx:
     html_js_files: [downloads.js, search.js, tables.js]
     html_context: {default_mode: auto}
     html_theme_options: {navbar_persistent: []} # else an empty bar repeats the search box
-    nb_execution_raise_on_error: true
-    nb_execution_show_tb: true
     nb_render_markdown_format: myst
     nb_merge_streams: true
     nb_code_prompt_show: Parameters # the label of a folded cell, unless it has its own

@@ -1,6 +1,5 @@
 """Measure fitted models on links that they have not seen."""
 
-import logging
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from operator import length_hint
@@ -89,7 +88,6 @@ def compare(
                 )
             train, probe = align(*pair)
             for name, method in methods.items():
-                logging.getLogger("renbi.steps").debug("%s on split %d", name, number + 1)
                 result = evaluate(_fitted(name, method, train), probe, length, client=client)
                 rows.append({"method": name, "split": number, **asdict(result)})
                 bar.update()

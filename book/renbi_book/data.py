@@ -6,8 +6,7 @@ import pandas as pd
 
 from renbi.errors import RenbiError
 from renbi.network import Network
-from renbi_book.inputs.plans import with_record_of
-from renbi_book.inputs.recorded import Experiment, Recorded
+from renbi_book.inputs.recorded import Experiment, Recorded, sample_for
 from renbi_book.inputs.sampling import (
     affordable,
     compact,
@@ -19,6 +18,7 @@ from renbi_book.inputs.sampling import (
     tested_users,
     why_no_cut,
 )
+from renbi_book.inputs.sets import with_record_of
 from renbi_book.inputs.study import Study
 
 __all__ = [
@@ -38,14 +38,14 @@ __all__ = [
 ]
 
 
-def load(dataset: Any, min_rating: Any, hints: Any, seed: int) -> Network:
-    """`renbi.load` for the book's parameters. `seed` draws the sample of the Netflix Prize."""
+def load(dataset: Any, min_rating: Any = None, hints: Any = None, seed: int = 0) -> Network:
+    """`renbi.load` that also knows the book's sets. `seed` draws the Netflix Prize's sample."""
     return Study(dataset=dataset, min_rating=min_rating, hints=hints, seed=seed).network
 
 
 def sample(name: str, instead: Any = None, seed: int = 0) -> Study | Recorded:
     """The recorded sample of this name, or else the Netflix file or folder `instead`."""
-    return Study(netflix=instead, seed=seed).sample(name)
+    return sample_for(Study(netflix=instead, seed=seed), name)
 
 
 def samples_with(experiment: Experiment) -> list[Recorded]:
@@ -56,6 +56,6 @@ def samples_with(experiment: Experiment) -> list[Recorded]:
     return [Recorded(key) for key in keys]
 
 
-def ratings(dataset: Any, min_rating: Any, hints: Any, seed: int) -> pd.DataFrame:
+def ratings(dataset: Any, min_rating: Any = None, hints: Any = None, seed: int = 0) -> pd.DataFrame:
     """All the ratings, low ones too, or a sample of many: user, item, rating and level."""
     return Study(dataset=dataset, min_rating=min_rating, hints=hints, seed=seed).compact.ratings

@@ -22,8 +22,6 @@ def read_tables(path: str | os.PathLike[str]) -> dict[str, pd.DataFrame]:
     """
     notebook = _executed(path)
     outputs = [output for cell in contents.code_cells(notebook) for output in cell.outputs]
-    for error in (output for output in outputs if output.output_type == "error"):
-        raise RenbiError(f"{path} did not run to its end: {error.ename}: {error.evalue}")
     markup = "".join(output.get("data", {}).get("text/html", "") for output in outputs)
     parameters = _parameters(notebook)
     tables = {}
@@ -43,7 +41,24 @@ def _executed(path: str | os.PathLike[str]) -> nbformat.NotebookNode:
         raise RenbiError(f"{path} is no notebook with outputs; {advice}") from None
     if not any(cell.execution_count for cell in contents.code_cells(notebook)):
         raise RenbiError(f"{path} has not been run; {advice}")
+    for number, cell in enumerate(contents.code_cells(notebook), 1):
+        if fault := _fault(cell, number):
+            raise RenbiError(f"{path} did not run to its end: {fault}")
     return notebook
+
+
+def _fault(cell: nbformat.NotebookNode, number: int) -> str:
+    if not cell.source.strip() or contents.has_tag(cell, "skip-execution"):
+        return ""
+    errors = [output for output in cell.outputs if output.output_type == "error"]
+    if errors and not contents.has_tag(cell, "raises-exception"):
+        return f"{errors[0].ename}: {errors[0].evalue}"
+    # After a kernel is killed, papermill still marks every cell as completed.
+    times = cell.metadata.get("execution", {})
+    was_cut_short = "iopub.execute_input" in times and "shell.execute_reply" not in times
+    if not cell.execution_count or was_cut_short:
+        return f"code cell {number} has no result"
+    return ""
 
 
 def _parameters(notebook: nbformat.NotebookNode) -> dict[str, Any]:

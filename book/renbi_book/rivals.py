@@ -12,14 +12,21 @@ from renbi import EASE, IALS, split
 from renbi.engine.scoring import Array, Scorer, Scoring
 from renbi.models.base import Model
 from renbi.models.parameters import parameter, searched
-from renbi.models.recent import Recent
-from renbi.models.recent import RecentPopularity as RecentPopularity  # notebooks find it here
+from renbi.models.recent import Recent, RecentPopularity
 from renbi.network import Network, require_times
-from renbi.runtime.cores import one_blas_thread
 from renbi.tuning.searching import STEP_FOR_LISTS, Losses, Values, lowest, optimise, with_values
 from renbi.tuning.trials import TRIALS_PER_PARAMETER
 from renbi.tuning.validating import Panel
 from renbi_book.measuring import LENGTH
+
+__all__ = [
+    "RecentEASE",
+    "RecentIALS",
+    "RecentPopularity",
+    "RecentRules",
+    "tune_in_two_steps",
+    "tune_rival",
+]
 
 _AS_IN_RECENT = searched(Recent)
 
@@ -75,18 +82,7 @@ class RecentIALS(_BetweenWeightings):
     factors: int = 64
 
     def learn(self, network: Network) -> Scorer:
-        fitted: Any = IALS(self.factors, self.regularization, self.alpha).formula(network)
-
-        @one_blas_thread()
-        def scores(histories: csr_array) -> Array:
-            tastes = self.alpha * (histories @ fitted.factors)
-            for user, collected in enumerate(np.split(histories.indices, histories.indptr[1:-1])):
-                own = fitted.factors[collected]
-                system = fitted.gram + (self.alpha - 1) * own.T @ own
-                tastes[user] = np.linalg.solve(system, tastes[user])
-            return tastes @ fitted.factors.T
-
-        return scores
+        return IALS(self.factors, self.regularization, self.alpha).formula(network).scores
 
 
 @dataclass(eq=False)

@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with interrupts.watched():
             arguments = parser().parse_args(argv)
-            if arguments.command == "book":
+            if arguments.command in ("book", "data", "records"):
                 from renbi.cli.book import run
             else:
                 from renbi.cli.commands import run

@@ -40,6 +40,17 @@ def parser() -> argparse.ArgumentParser:
         "--force", action="store_true", help="run every chosen chapter, whatever is kept"
     )
 
+    data = command("data", "fetch the book's data sets, and print their paths")
+    data.add_argument("names", nargs="*", metavar="SET", help="such as steam (default: all)")
+
+    records = command("records", "make the book's recorded results again")
+    records.add_argument(
+        "names",
+        nargs="*",
+        metavar="NAME",
+        help="sets or experiments (default: all)",
+    )
+
     evaluate = command("evaluate", "measure methods on hidden links")
     _protocol(evaluate, "the paper's six")
     _parameters(evaluate)

@@ -109,7 +109,8 @@ class IALS(Model, name="ials", label="iALS"):
             learner.fit(csr_matrix(network.links), show_progress=False)
             factors = learner.item_factors.astype(float)
             gram = factors.T @ factors + self.regularization * np.eye(self.factors)
-        return _Factors(network, factors, gram, self.alpha)
+            over_gram = np.linalg.solve(gram, factors.T).T.copy()
+        return _Factors(network, factors, gram, over_gram, self.alpha)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,12 +119,14 @@ class _Factors(Scoring):
 
     factors: Array
     gram: Array
+    over_gram: Array  # the factors times the inverse of `gram`
     alpha: float
 
     @one_blas_thread()
     def scores(self, histories: csr_array, candidates: Array | slice = slice(None)) -> Array:
         rows = np.split(histories.indices, histories.indptr[1:-1])
-        tastes = [self._solve(row, self.factors[row].sum(axis=0)) for row in rows]
+        targets = np.split(histories.data.astype(float), histories.indptr[1:-1])
+        tastes = list(map(self._tastes, rows, targets))
         return np.array(tastes) @ self.factors[candidates].T
 
     def scorer_among(self, candidates: Array) -> Scorer:
@@ -136,6 +139,15 @@ class _Factors(Scoring):
             [self.factors[row] @ self._solve(row, self.factors[top].T) for row, top in pairs]
         )
         return votes, votes
+
+    def _tastes(self, collected: Array, targets: Array) -> Array:
+        own = self.factors[collected]
+        if len(collected) >= len(self.gram):
+            return self._solve(collected, targets @ own)
+        # By Woodbury's identity, a short history needs only a system of its own length.
+        mapped = self.over_gram[collected]
+        system = np.eye(len(collected)) + (self.alpha - 1) * own @ mapped.T
+        return self.alpha * np.linalg.solve(system, targets) @ mapped
 
     def _solve(self, collected: Array, right_side: Array) -> Array:
         own = self.factors[collected]

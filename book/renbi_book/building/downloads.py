@@ -1,14 +1,19 @@
 """The Sphinx extension that offers each page's figures, tables and notebook as files."""
 
 import base64
+import json
+import posixpath
 import re
-from functools import cache
+import shlex
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from sphinx.application import Sphinx
 
-from renbi_book.building import links
+from renbi import __version__
+from renbi_book.building import repository
 from renbi_book.inputs import contents
 from renbi_book.showing.exports import with_distinct_names
 
@@ -40,23 +45,52 @@ def _offer_results(app: Sphinx, page: str, _: str, context: dict[str, Any], doct
         )
 
 
+def _notebook_pages(app: Sphinx) -> list[str]:
+    return [page for page, facts in app.env.metadata.items() if "kernelspec" in facts]
+
+
 def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
-    """Where Sphinx itself ran a chapter, offer the executed notebook beside its source."""
-    html = Path(app.outdir)
-    executed = html.parent / "jupyter_execute" / f"{page}.ipynb"
-    if context.get("page_source_suffix") == ".md" and executed.exists():
-        context["ipynb_source"] = f"{page}.ipynb"
-        (html / "_sources" / page).parent.mkdir(parents=True, exist_ok=True)
-        text = links.to_notebooks(executed.read_text("utf-8"), page, _chapters())
-        (html / "_sources" / f"{page}.ipynb").write_text(text, "utf-8")
+    """The theme's download button gives the executed notebook, and not its source."""
+    if page in _notebook_pages(app):
+        context.update(sourcename=f"{page}.ipynb", page_source_suffix=".ipynb")
 
 
-@cache
-def _chapters() -> list[str]:
-    return list(contents.chapters().values())
+def _write_notebooks(app: Sphinx, error: Exception | None) -> None:
+    pages = [] if error else _notebook_pages(app)
+    for page in pages:
+        executed = Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb"
+        notebook = nbformat.read(executed, as_version=4)
+        opening = nbformat.v4.new_markdown_cell(_what_to_install())
+        notebook.cells.insert(0, opening)
+        text = _linking_notebooks(nbformat.writes(notebook), page, pages)
+        path = Path(app.outdir, "_sources", f"{page}.ipynb")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, "utf-8")
+        # With this script, `downloads.js` saves the notebook from a site on disk.
+        call = f"saveNotebook({json.dumps(path.name)}, {json.dumps(text)});"
+        path.with_suffix(".ipynb.js").write_text(call, "utf-8")
+
+
+def _what_to_install() -> str:
+    needs = f"To run this notebook, install renbi {__version__} with its `book` extra"
+    if home := repository.address():
+        requirement = shlex.quote(f"renbi[book] @ git+{home}@{repository.commit()}")
+        return f"{needs}, from the commit that made it:\n\n```sh\npip install {requirement}\n```"
+    return f'{needs}. In a checkout of renbi:\n\n```sh\npip install ".[book]"\n```'
+
+
+def _linking_notebooks(text: str, page: str, notebooks: Collection[str]) -> str:
+    """Point a page's links at the executed notebooks, which take the place of their sources."""
+
+    def redirected(link: re.Match[str]) -> str:
+        target = posixpath.normpath(posixpath.join(posixpath.dirname(page), link[1]))
+        return f"]({link[1]}.ipynb" if target.lstrip("/") in notebooks else link[0]
+
+    return re.sub(r"\]\(([^\s()]+)\.md(?=[)#\s])", redirected, text)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", _offer_results, priority=400)
     app.connect("html-page-context", _offer_notebook, priority=400)
+    app.connect("build-finished", _write_notebooks)
     return {"parallel_read_safe": True}

@@ -1,74 +1,76 @@
-"""The Sphinx extension that makes `jupyter-book build .` and `renbi book` give the same site."""
+"""The Sphinx extension that builds the book: it runs the chapters, and replaces the last site."""
 
-import json
+import logging
 import os
-import shlex
-from contextlib import ExitStack, chdir, suppress
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from docutils import nodes
+import nbformat
+from myst_nb.core.read import standard_nb_read
 from myst_nb.sphinx_ import NbMetadataCollector
+from nbformat import NotebookNode
 from sphinx.application import Sphinx
+from sphinx.errors import SphinxError
+from sphinx.util.logging import NAMESPACE, WarningStreamHandler
 
-from renbi_book import scratch, trace
-from renbi_book.building import links, site
+from renbi.errors import RenbiError, notices
+from renbi_book.building import planning, running, site
 from renbi_book.inputs import contents
-from renbi_book.saved import running
-from renbi_book.saved.cache import FOLDER_VARIABLE, Cache, Overtaken
-from renbi_book.saved.sharing import CHAPTERS, SUMMARIES
+from renbi_book.saved.runs import CACHE_NAME, Book
 
-_INSTALL = "$ pip install ."
-_LAST = "tag_shown-last"
-_scratch = ExitStack()  # the folders of one build
+WARNINGS = "warnings.txt"  # beside the site
+_DRAFT = ".renbi-draft"
 
 
-def _start(app: Sphinx) -> None:
-    html = Path(app.outdir)
-    site.remove_leftovers(html)
-    foreign = site.foreign_files(html)
-    folder = _scratch.enter_context(scratch.folder())
-    os.environ.update({FOLDER_VARIABLE: str(folder)}, **running.own_kernel(folder))
-
-    def finish(*_: Any) -> None:
-        _scratch.close()
-        _wrap_notebooks(html)
-        site.write_manifest(html, site.files(html) - foreign)
-
-    app.connect("build-finished", finish, priority=900)
+class _Stopped(SphinxError):
+    category = "The build stopped"
 
 
-def _summaries_last(app: Sphinx, env: Any, pages: list[str]) -> None:
-    pages.sort(key=lambda page: contents.name_of(page) in SUMMARIES)
+@contextmanager
+def _reported() -> Iterator[None]:
+    """Under `jupyter-book`, nobody else prints our notices, and our errors would be called bugs."""
+    if not notices.handlers:
+        notices.addHandler(logging.StreamHandler())
+        notices.setLevel(logging.INFO)
+    try:
+        yield
+    except (RenbiError, OSError) as error:
+        raise _Stopped(str(error)) from None
 
 
-def _before_chapter(app: Sphinx, page: str, _: list[str]) -> None:
-    """Let a chapter that Sphinx is about to run save its results, so that no summary repeats it."""
-    os.environ.pop(trace.DRAFT_VARIABLE, None)
-    source = Path(app.env.doc2path(page))
-    if contents.name_of(page) in CHAPTERS.values():
-        with chdir(source.parent):  # where the chapter runs
-            cache = Cache(Path(os.environ[FOLDER_VARIABLE]))
-            run = cache.run_of(contents.name_of(page), {})
-        draft = _scratch.enter_context(cache.draft(run))
-        os.environ[trace.DRAFT_VARIABLE] = str(draft)
-        app.env.temp_data["keep"] = partial(cache.keep, run, draft)
+@_reported()
+def _start(app: Sphinx, config: Any) -> None:
+    """Run the chapters before anything is written, and have Sphinx write to a draft."""
+    root, html = Path(app.srcdir), Path(app.outdir)
+    site.check_destination(html)
+    plan = config.renbi_plan or planning.plan(root, [], {})
+    notebooks = running.notebooks(Book(root, html.parent / CACHE_NAME, plan.own_parameters), plan)
+    draft = html.parent / _DRAFT
+    shutil.rmtree(draft, ignore_errors=True)  # of a build that was killed
+    app.outdir = type(app.outdir)(draft)
+    app.connect("source-read", partial(_hand_over, notebooks))
+    app.connect("build-finished", partial(_finish, html, _warnings_from_now(root)), priority=900)
 
 
-def _after_chapter(app: Sphinx, _: Any) -> None:
-    if keep := app.env.temp_data.get("keep"):
-        with suppress(Overtaken):  # a summary will run the chapter again
-            keep()
-
-
-def _code_last(app: Sphinx, doctree: nodes.document) -> None:
-    """A cell that must run first, but that no reader should meet first, ends its page."""
-    cells = [cell for cell in doctree.findall(nodes.container) if _LAST in cell["classes"]]
-    for cell in cells:
-        *_, last_section = doctree.findall(nodes.section)
-        cell.parent.remove(cell)
-        last_section.append(cell)
+def _hand_over(
+    notebooks: dict[str, NotebookNode], app: Sphinx, page: str, source: list[str]
+) -> None:
+    """Give MyST-NB the executed notebook in place of the page's source."""
+    if (notebook := notebooks.get(contents.name_of(page))) is None:
+        return
+    env: Any = app.env
+    source[0] = nbformat.writes(notebook)
+    # It chooses a reader by how a path ends, so a whole path chooses for one page.
+    env.mystnb_config.custom_formats[str(env.doc2path(page))] = standard_nb_read, {}, False
+    if "duration" in (times := notebook.metadata.papermill):
+        ended = datetime.fromisoformat(times["end_time"]).timestamp()
+        row: Any = {"mtime": ended, "runtime": times["duration"], "method": "papermill"}
+        NbMetadataCollector.set_exec_data(env, page, row | {"succeeded": True})
 
 
 def _every_page_is_stale(app: Sphinx, env: Any, *_: Any) -> list[str]:
@@ -76,61 +78,34 @@ def _every_page_is_stale(app: Sphinx, env: Any, *_: Any) -> list[str]:
     return list(env.found_docs)
 
 
-def _note_run_time(app: Sphinx, _: Any) -> None:
-    """Give the table of run times papermill's figures when papermill did the running."""
-    env: Any = app.env
-    if record := env.metadata[env.docname].get("papermill"):
-        data: Any = {
-            "mtime": Path(env.doc2path(env.docname)).stat().st_mtime,
-            "runtime": json.loads(record)["duration"],
-            "method": "papermill",
-            "succeeded": True,
-        }
-        NbMetadataCollector.set_exec_data(env, env.docname, data)
+def _warnings_from_now(root: Path) -> list[str]:
+    """A list that grows by each warning that Sphinx prints."""
+    warnings = []
+
+    def note(record: logging.LogRecord) -> bool:
+        warnings.append(record.getMessage().replace(f"{root}{os.sep}", ""))
+        return True
+
+    for handler in logging.getLogger(NAMESPACE).handlers:
+        if isinstance(handler, WarningStreamHandler):
+            handler.addFilter(note)
+    return warnings
 
 
-def _wrap_notebooks(html: Path) -> None:
-    """The scripts with which `downloads.js` saves a notebook from a site on disk."""
-    for page in contents.pages():
-        path = html / "_sources" / f"{page}.ipynb"
-        if path.exists():
-            call = f"saveNotebook({json.dumps(path.name)}, {json.dumps(path.read_text('utf-8'))});"
-            path.with_suffix(".ipynb.js").write_text(call, "utf-8")
-
-
-def _link_to_repository(
-    app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any
-) -> None:
-    if doctree is not None:
-        is_notebook = "kernelspec" in app.env.metadata[page]
-        # `renbi book` has put executed notebooks in the place of the sources.
-        ending = context.get("source_endings", {}).get(page, context["page_source_suffix"])
-        context["header_buttons"][:0] = links.repository_buttons(page + ending, is_notebook)
-
-
-def _clone_before_installing(app: Sphinx, doctree: nodes.document) -> None:
-    """Only the build knows the repository's address."""
-    for block in list(doctree.findall(nodes.literal_block)):
-        if block.astext().strip() == _INSTALL and (home := links.repository()):
-            steps = f"$ git clone {shlex.quote(home)} renbi\n$ cd renbi\n{_INSTALL}"
-            block.replace_self(nodes.literal_block(steps, steps, language="console"))
-
-
-def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
-    # Jupyter Book adds this unused script twice, which is an error in the browser's console.
-    scripts = context["script_files"]
-    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes.get('body')}"]
+@_reported()
+def _finish(html: Path, warnings: list[str], app: Sphinx, error: Exception | None) -> None:
+    draft = Path(app.outdir)
+    app.outdir = type(app.outdir)(html)
+    try:
+        if error is None:
+            site.publish(draft, html)
+            (html.parent / WARNINGS).write_text("\n".join(warnings), "utf-8")
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    app.connect("builder-inited", _start, priority=1)
+    app.add_config_value("renbi_plan", None, "")  # from `renbi book`
+    app.connect("config-inited", _start)
     app.connect("env-get-outdated", _every_page_is_stale)
-    app.connect("env-before-read-docs", _summaries_last)
-    app.connect("source-read", _before_chapter)
-    app.connect("doctree-read", _after_chapter)
-    app.connect("doctree-read", _code_last)
-    app.connect("doctree-read", _clone_before_installing)
-    app.connect("doctree-read", _note_run_time, priority=900)
-    app.connect("html-page-context", _link_to_repository, priority=600)
-    app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}

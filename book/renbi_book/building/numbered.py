@@ -1,6 +1,6 @@
 """The Sphinx extension that makes links and searches land on the right place of a page.
 
-The Markdown links a whole chapter, which also works in JupyterLab and where that chapter is a stub.
+The Markdown links a whole chapter, which also works in JupyterLab and if that chapter has not run.
 The site adds the place, if the link's words hold one of the paper's numbers, or are in bold there.
 """
 

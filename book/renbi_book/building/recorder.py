@@ -1,6 +1,6 @@
 """Record aggregate results for data that may not be shipped, by running the real chapters.
 
-`make records` takes the sets from the data folder. To record from a copy that lies elsewhere:
+`renbi records` takes the sets from the data folder. To record from a copy that lies elsewhere:
 
 python -m renbi_book.building.recorder netflix-3000 path/to/netflix-3000.txt.gz
 """
@@ -9,27 +9,29 @@ import argparse
 import json
 import logging
 import platform
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import chdir
+from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import pandas as pd
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
+from traitlets.config import Config
 
 from renbi import RenbiError, __version__
 from renbi.errors import notices
 from renbi.runtime.cores import threads
-from renbi_book import scratch, trace
-from renbi_book.building import journal
-from renbi_book.inputs import contents, fetching, recorded
-from renbi_book.inputs.plans import PLANS
+from renbi_book.building.movement import movement
+from renbi_book.inputs import contents, fetching, recorded, sources
 from renbi_book.inputs.recipes import recipe
+from renbi_book.inputs.sets import SETS
 from renbi_book.inputs.study import Study
-from renbi_book.saved import running
-from renbi_book.saved.cache import Cache, Run
-from renbi_book.saved.sharing import CHAPTERS
+
+Wanted = dict[str, list[str]]  # experiments, by data set
 
 _USED = (
     "min_rating", "runs", "seed", "probe_fraction", "a", "length", "lengths", "a_grid", "beta_grid",
@@ -39,30 +41,30 @@ _OF_TWO_PARTS = ("contest", "ease", "hidden_shares")  # which take training and 
 
 @dataclass(frozen=True)
 class Source:
-    """A copy of a data set that has a plan. A benchmark's is a folder of two files."""
+    """A copy of a named data set. A benchmark's is a folder of two files."""
 
     key: str
     path: str
 
     @cached_property
     def parts(self) -> list[Study]:
-        plan = PLANS[self.key]
-        files = fetching.files_in(Path(self.path), self.key)
-        length = {"length": 20} if plan.is_benchmark else {}
-        settings = {"hints": plan.hints or None, "min_rating": plan.min_rating, **length}
+        own = SETS[self.key]
+        files = fetching.files_in(Path(self.path), own)
+        length = {"length": 20} if own.is_benchmark else {}
+        settings = {"hints": own.hints or None, "min_rating": own.min_rating, **length}
         return [Study(dataset=file, **settings) for file in files]
 
     def provenance(self) -> dict[str, Any]:
         study = self.parts[0]
         facts = {
-            "name": PLANS[self.key].name,
+            "name": SETS[self.key].name,
             "file": study.rows.name,
             "sha256": study.checksum,
             "rows": len(study.rows.users),
             "size": study.size,
             "parameters": {name: study.parameters[name] for name in _USED},
         }
-        if PLANS[self.key].is_benchmark:
+        if SETS[self.key].is_benchmark:
             facts["test_sha256"] = self.parts[1].checksum
         return facts
 
@@ -75,55 +77,56 @@ class Source:
         return experiment(study.network)
 
 
-def require_planned(keys: Collection[str], only: Sequence[str]) -> list[str]:
-    """The experiments to record: those in `only`, or else all that the sets have."""
-    planned = dict.fromkeys(name for key in keys for name in PLANS[key].experiments)
-    for unknown in set(only) - planned.keys():
-        raise RenbiError(f"{', '.join(keys)} has no {unknown!r}; it has {', '.join(planned)}")
-    return list(only or planned)
+def planned(keys: Sequence[str], only: Sequence[str]) -> Wanted:
+    """These sets' experiments: those in `only`, or else all that they have."""
+    known = dict.fromkeys(name for key in keys for name in SETS[key].records)
+    for unknown in set(only) - known.keys():
+        raise RenbiError(f"{', '.join(keys)} has no {unknown!r}; it has {', '.join(known)}")
+    wanted = {key: [name for name in SETS[key].records if name in (only or known)] for key in keys}
+    return {key: names for key, names in wanted.items() if names}
 
 
-def record(paths: Mapping[str, str], only: Sequence[str] = ()) -> None:
-    """Renew the records of these data sets, each of which has its copy's path.
-
-    What a run that was stopped has finished is not made again.
-    """
-    chosen = require_planned(paths, only)
-    paths = {key: path for key, path in paths.items() if set(PLANS[key].experiments) & set(chosen)}
-    for key, path in paths.items():
-        _begin(Source(key, path), is_whole=not only)
-    wanted = [f"{key} {name}" for key in paths for name in PLANS[key].experiments if name in chosen]
-    told = journal.entries()
-
-    def report(progress: str) -> None:
-        for name, entry in journal.entries().items():
-            if told.get(name) != entry:
-                told[name] = entry
-                notices.info(f"recorded {name}: {entry['words']}")
-        notices.info(progress)
-
-    with scratch.folder() as folder:
-        for chapter in dict.fromkeys(CHAPTERS[name] for name in chosen):
-            cache = Cache(folder)  # anew, since the last chapter has changed the records
-            names = [name for name in chosen if CHAPTERS[name] == chapter]
-            run = _recording(cache.run_of(chapter, {}), paths, names)
-            running.run_chapters([run], cache, report=report)
-    finished = journal.entries()
-    notices.info("Against the committed records:")
-    for name in wanted:
-        notices.info(f"  {name}: {finished[name]['words']}")
-    journal.forget(wanted)
+def chapter_of(experiment: str) -> str:
+    """The first chapter that defines this function."""
+    for chapter, notebook in contents.chapters().items():
+        code = "\n".join(cell.source for cell in contents.shown_cells(notebook))
+        if re.search(rf"^def {experiment}\(", code, re.MULTILINE):
+            return chapter
+    raise RenbiError(f"no chapter defines a function named {experiment}")
 
 
-def _recording(run: Run, paths: Mapping[str, str], names: Sequence[str]) -> Run:
-    """The chapter's shown cells, between the calls that start and finish a recording."""
-    first = f"from {__spec__.name} import finish, start\nstart({paths!r}, {names!r})"
-    opening, closing = map(nbformat.v4.new_code_cell, (first, "finish()"))
-    cells = [opening, *contents.shown_cells(run.notebook), closing]
-    notebook = nbformat.v4.new_notebook(cells=cells, metadata=run.notebook.metadata)
-    # The errata read their record only in a build on other data.
-    changes = {"dataset": "other"} if run.chapter == "errata" else {}
-    return replace(run, notebook=notebook, changes=changes)
+def record(wanted: Wanted, copies: Mapping[str, str]) -> None:
+    """Renew these records, from the copies at these paths. Each is stored as soon as it is made."""
+    experiments = dict.fromkeys(name for names in wanted.values() for name in names)
+    chapters = {name: chapter_of(name) for name in experiments}
+    sets = {key: Source(key, copies[key]) for key in wanted}
+    for key, names in wanted.items():
+        _begin(sets[key], is_whole=names == SETS[key].records)
+    for chapter in dict.fromkeys(chapters.values()):
+        notices.info(f"running {chapter}")
+        recorded.renewals.clear()
+        for key, names in wanted.items():
+            for name in (name for name in names if chapters[name] == chapter):
+                recorded.renewals[key, name] = partial(_store, sets[key])
+        _run_shown_cells(chapter)
+        for key, name in recorded.renewals:
+            raise RenbiError(f"{chapter} does not read a record of {name} on {key}")
+
+
+def _run_shown_cells(chapter: str) -> None:
+    """In this process, so that no kernel can outlive a recording that is killed."""
+    shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    shell.reset()
+    for cell in contents.shown_cells(contents.read(chapter)):
+        with chdir(sources.ROOT / "book"), capture_output(stderr=False):
+            outcome = shell.run_cell(cell.source)
+        error = outcome.error_before_exec or outcome.error_in_exec
+        if isinstance(error, KeyboardInterrupt):
+            raise error
+        if error is not None:
+            raise RenbiError(f"chapter {chapter} failed: {type(error).__name__}: {error}")
+        if chapter == "errata" and contents.has_tag(cell, "parameters"):
+            shell.user_ns["dataset"] = "other"  # only then do the errata read their record
 
 
 def _begin(source: Source, is_whole: bool) -> None:
@@ -136,39 +139,18 @@ def _begin(source: Source, is_whole: bool) -> None:
     _write_provenance(source.key, {"recipes": {}} | earlier | facts)
 
 
-def start(paths: Mapping[str, str], experiments: Sequence[str]) -> None:
-    """In a chapter's kernel: make `read_record` run these experiments, and store their rows."""
-    trace.log_steps()
-    for key, path in paths.items():
-        for name in set(experiments) & set(PLANS[key].experiments):
-            recorded.renewals[key, name] = partial(_store, key, path)
-
-
-def finish() -> None:
-    for key, name in recorded.renewals:
-        raise RenbiError(f"the chapter no longer reads a record of {name} on {key}")
-
-
-def _store(key: str, copy: str, experiment: Callable[..., pd.DataFrame]) -> None:
-    name, provenance = experiment.__name__, _provenance(key)
-    path = recorded.RECORDED / key / f"{name}.csv"
-
-    def stamp() -> str:
-        rows = path.read_text("utf-8") if path.exists() else ""
-        return journal.stamp(recipe(experiment), provenance["sha256"], rows)
-
-    if journal.entries().get(f"{key} {name}", {}).get("stamp") == stamp():
-        return
-    logging.getLogger("renbi.steps").debug("%s on %s", name, key)
-    before = journal.committed(path)
+def _store(source: Source, experiment: Callable[..., pd.DataFrame]) -> None:
+    name, provenance = experiment.__name__, _provenance(source.key)
+    path = recorded.RECORDED / source.key / f"{name}.csv"
+    before = pd.read_csv(path) if path.exists() else None
     # The first seed is 0, so a split's number is its seed.
-    rows = Source(key, copy).rows_of(experiment).rename(columns={"split": "seed"})
-    journal.write_whole(path, rows.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
+    rows = source.rows_of(experiment).rename(columns={"split": "seed"})
+    _write_whole(path, rows.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
     provenance["recipes"][name] = {**recipe(experiment), "version": __version__}
     if name == "contest":  # the one that is timed
         provenance["machine"] = f"{threads()} cores ({platform.machine()})"
-    _write_provenance(key, provenance)
-    journal.add(f"{key} {name}", stamp(), journal.movement(before, pd.read_csv(path)))
+    _write_provenance(source.key, provenance)
+    notices.info(f"recorded {source.key} {name}: {movement(before, pd.read_csv(path))}")
 
 
 def _provenance(key: str) -> dict[str, Any]:
@@ -178,26 +160,26 @@ def _provenance(key: str) -> dict[str, Any]:
 
 def _write_provenance(key: str, provenance: Mapping[str, Any]) -> None:
     (folder := recorded.RECORDED / key).mkdir(parents=True, exist_ok=True)
-    journal.write_whole(folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
+    _write_whole(folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
 
 
-def all_in(folder: Path) -> dict[str, str]:
-    paths = {key: str(plan.place(folder)) for key, plan in PLANS.items()}
-    return paths | {"movielens-100k": "movielens-100k"}
+def _write_whole(path: Path, text: str) -> None:
+    """A recording may be killed at any moment."""
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_text(text, "utf-8", newline="")
+    draft.replace(path)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Record aggregate results into data/recorded.")
-    parser.add_argument("name", choices=[*PLANS, "all"])
-    parser.add_argument("file", help="for `all`, a folder laid out as plans.py says")
+    parser.add_argument("name", choices=SETS)
+    parser.add_argument("file")
     parser.add_argument("only", nargs="*", metavar="EXPERIMENT", help="default: all of them")
     arguments = parser.parse_args()
     logging.basicConfig(format="%(message)s")
-    logging.getLogger("renbi").setLevel(logging.INFO)
-    is_all = arguments.name == "all"
-    paths = all_in(Path(arguments.file)) if is_all else {arguments.name: arguments.file}
+    notices.setLevel(logging.INFO)
     try:
-        record(paths, arguments.only)
+        record(planned([arguments.name], arguments.only), {arguments.name: arguments.file})
     except RenbiError as error:
         parser.exit(2, f"{error}\n")
 

@@ -40,7 +40,6 @@ def _best_first(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def differences(study: Study, rows: pd.DataFrame) -> None:
-    study.save("tuned_rivals", rows)
     paired.figure(
         rows,
         "RE-NBI",

@@ -33,9 +33,8 @@ def lists(
     probe: Network,
     row: int,
     tops: Mapping[str, pd.DataFrame],
-    study: Study | None = None,  # which older notebooks do not pass
+    study: Study,
 ) -> None:
-    of_data = f" of {study.label}" if study else ""
     columns = {name: train.items.get_indexer(top["item"]) for name, top in tops.items()}
     degrees = train.item_degrees
 
@@ -53,7 +52,7 @@ def lists(
                 for name, places in columns.items()
             }
         ),
-        f"Each method's list for user {train.users[row]}{of_data}. The best comes first.",
+        f"Each method's list for user {train.users[row]} of {study.label}. The best comes first.",
         "five-lists",
     )
     if len(ours := columns.get("NBI", [])) and "GRM" in columns:

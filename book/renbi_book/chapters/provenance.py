@@ -6,11 +6,11 @@ from importlib.metadata import version
 import pandas as pd
 
 from renbi import __version__
-from renbi_book.inputs import sources
-from renbi_book.inputs.fetching import SOURCES
-from renbi_book.inputs.plans import PLANS
 from renbi_book.inputs.recorded import Recorded
+from renbi_book.inputs.sets import SETS
+from renbi_book.inputs.sources import ROOT
 from renbi_book.inputs.study import Study
+from renbi_book.saved import fingerprint
 from renbi_book.showing import page
 from renbi_book.wording import grid_in_brief, listing
 
@@ -36,7 +36,7 @@ def _key(data: Study | Recorded) -> str:
 
 def _credit(data: Study | Recorded) -> str:
     is_ours = isinstance(data, Recorded) or data.is_named or data.is_movielens
-    return f"Credit: {SOURCES[_key(data)]['credit']}" if is_ours else ""
+    return f"Credit: {SETS[_key(data)].credit}" if is_ours else ""
 
 
 def _made_by(data: Study | Recorded) -> str:
@@ -50,7 +50,7 @@ def everything(study: Study) -> None:
     values = [{"Parameter": name, "Value": _shown(study, name)} for name in study.parameters]
     page.table(pd.DataFrame(values), "Parameters.", "parameters")
     live = [data for data in (study, study.live_netflix) if data]
-    sets: list[Study | Recorded] = [*live, *map(Recorded, PLANS)]
+    sets: list[Study | Recorded] = [*live, *map(Recorded, SETS)]
     page.table(
         pd.DataFrame(
             {
@@ -64,8 +64,9 @@ def everything(study: Study) -> None:
         "links.",
         "data",
     )
+    files = [*fingerprint.shared_code_and_data(ROOT), *fingerprint.presenters(ROOT).values()]
     versions = {
-        "renbi": (__version__, f"SHA-256 of its code and data {sources.code_checksum()}"),
+        "renbi": (__version__, f"SHA-256 of its code and data {fingerprint.checksum(files)}"),
         "Python": platform.python_version(),
         "System": f"{platform.system()} on {platform.machine()}",
         **{name: version(name) for name in _PACKAGES.split()},

@@ -79,7 +79,6 @@ def modes(study: Study, x: np.ndarray, a: float) -> None:
 
 
 def three_terms(study: Study, rows: pd.DataFrame) -> None:
-    study.save("three_terms", rows)
     means = rows.pivot_table("ranking_score", index="a", columns="term")
     page.figure(
         [

@@ -8,7 +8,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from renbi_book import trace
 from renbi_book.inputs.recorded import RECORDED
 from renbi_book.showing import page, plots
 from renbi_book.wording import listing
@@ -19,7 +18,7 @@ _SAME = 1.1  # a smaller ratio of two times is within the machine's noise
 
 @cache
 def _record() -> dict[str, Any]:
-    return dict(json.loads(trace.text_of(RECORDED / "benchmarks.json")))
+    return dict(json.loads((RECORDED / "benchmarks.json").read_bytes()))
 
 
 def _rows(*sections: str) -> pd.DataFrame:

@@ -14,10 +14,7 @@ from renbi_book.showing.metrics import averaged, by_method
 from renbi_book.wording import literal
 
 
-def _name(study: Study, network: Network | None) -> str:
-    """Older notebooks pass no network, and always ran on the compact one."""
-    if network is None:
-        return study.compact.name
+def _name(study: Study, network: Network) -> str:
     return study.name_of([*network.links.shape, network.links.nnz])
 
 
@@ -27,7 +24,7 @@ def plain_source() -> None:
     display({"text/markdown": f"```python\n{source}```", "text/plain": source}, raw=True)
 
 
-def choice(study: Study, scores: pd.Series, network: Network | None = None) -> None:
+def choice(study: Study, scores: pd.Series, network: Network) -> None:
     page.write(
         f"On the first split of {literal(_name(study, network))}, the validation links choose "
         f"the value {literal(scores.idxmin())}, whose ranking score on them is {scores.min():.4f}."
@@ -49,7 +46,7 @@ def leads(
     study: Study,
     by_rival: Mapping[str, pd.DataFrame],
     figure: Figure,
-    network: Network | None = None,
+    network: Network,
 ) -> None:
     bars = (
         "Bars are 95% intervals, paired by split. One that crosses the line could be chance."

@@ -10,11 +10,9 @@ import nbformat
 import yaml
 from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
-from sphinx.util.matching import patfilter
-from sphinx_external_toc.parsing import MalformedError, parse_toc_yaml
 
 from renbi.errors import RenbiError
-from renbi_book.inputs import sources
+from renbi_book.inputs.sources import ROOT
 
 INJECTED = "injected-parameters"  # papermill's tag
 _FOLDER = "book/"
@@ -22,23 +20,32 @@ _ENDINGS = (".md", ".ipynb", ".rst")
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
-def files() -> dict[str, Path]:
+def pages(root: Path = ROOT) -> dict[str, Path]:
     """Every page of the table of contents, such as "book/table1", and its source."""
+    # Sphinx is slow to import, and a running chapter never lists the pages.
+    from sphinx.util.matching import patfilter
+    from sphinx_external_toc.parsing import MalformedError, parse_toc_yaml
+
     try:
-        toc = parse_toc_yaml(sources.ROOT / "_toc.yml", "utf-8-sig")
+        toc = parse_toc_yaml(root / "_toc.yml", "utf-8-sig")
     except (MalformedError, yaml.YAMLError, UnicodeError) as error:
         raise RenbiError(f"cannot read _toc.yml: {error}") from None
     entries = list(toc)
     for pattern in sorted(toc.globs()):
-        entries += patfilter(_documents(), pattern)
-    return {_page(entry): _source(entry) for entry in entries}
+        entries += patfilter(_documents(root), pattern)
+    return {_page(entry): _source(root, entry) for entry in entries}
 
 
-def _documents() -> list[str]:
-    """Every page that a pattern could match. Hidden folders hold Jupyter's copies and the like."""
-    paths = (path.relative_to(sources.ROOT) for path in (sources.ROOT / _FOLDER).rglob("*"))
-    shown = (path for path in paths if not any(part.startswith(".") for part in path.parts))
-    return sorted({_page(path.as_posix()) for path in shown if path.suffix in _ENDINGS})
+def visible_files(folder: Path) -> list[Path]:
+    """Hidden folders hold Jupyter's copies and the like."""
+    files = (path for path in sorted(folder.rglob("*")) if path.is_file())
+    return [path for path in files if "/." not in f"/{path.relative_to(folder).as_posix()}"]
+
+
+def _documents(root: Path) -> list[str]:
+    """Every page that a pattern could match."""
+    paths = (path for path in visible_files(root / _FOLDER) if path.suffix in _ENDINGS)
+    return sorted({_page(path.relative_to(root).as_posix()) for path in paths})
 
 
 def _page(entry: str) -> str:
@@ -46,18 +53,14 @@ def _page(entry: str) -> str:
     return entry.removesuffix(ending) if ending in _ENDINGS else entry
 
 
-def _source(entry: str) -> Path:
+def _source(root: Path, entry: str) -> Path:
     if not entry.startswith(_FOLDER):
         raise RenbiError(f"_toc.yml lists {entry}, but every page must be in the folder {_FOLDER}")
     for ending in ("", *_ENDINGS):
-        path = sources.ROOT / (entry + ending)
+        path = root / (entry + ending)
         if path.suffix in _ENDINGS and path.is_file():
             return path
     raise RenbiError(f"_toc.yml lists {entry}, but there is no such Markdown file or notebook")
-
-
-def pages() -> list[str]:
-    return list(files())
 
 
 def name_of(page: str) -> str:
@@ -65,25 +68,19 @@ def name_of(page: str) -> str:
     return _page(page).removeprefix(_FOLDER)
 
 
-def chapters() -> dict[str, str]:
+def chapters(root: Path = ROOT) -> dict[str, NotebookNode]:
     """The pages that hold code, by chapter name."""
-    return {
-        name_of(page): page
-        for page, path in files().items()
-        if path.suffix != ".rst" and code_cells(_notebook(path))
-    }
+    sources = {page: path for page, path in pages(root).items() if path.suffix != ".rst"}
+    notebooks = {name_of(page): _notebook(root, path) for page, path in sources.items()}
+    return {name: notebook for name, notebook in notebooks.items() if code_cells(notebook)}
 
 
-def folder_of(chapter: str) -> Path:
-    """Where a chapter runs."""
-    return (sources.ROOT / _FOLDER / chapter).parent
+def read(chapter: str, root: Path = ROOT) -> NotebookNode:
+    return _notebook(root, _source(root, _FOLDER + chapter))
 
 
-def read(page: str) -> NotebookNode:
-    return _notebook(files().get(page) or _source(page))
-
-
-def _notebook(path: Path) -> NotebookNode:
+def _notebook(root: Path, path: Path) -> NotebookNode:
+    """The page as it is before any run."""
     try:
         text = path.read_text("utf-8-sig")
         if path.suffix == ".ipynb":
@@ -91,10 +88,11 @@ def _notebook(path: Path) -> NotebookNode:
         else:
             notebook = jupytext.reads(text, fmt="md:myst")
     except Exception as error:  # the two parsers have many kinds of their own
-        raise RenbiError(f"cannot read {path.relative_to(sources.ROOT)}: {error}") from None
+        raise RenbiError(f"cannot read {path.relative_to(root)}: {error}") from None
     notebook.metadata["kernelspec"] = _KERNEL  # whichever it was saved with
-    # Papermill replaces the cell that it has added before.
     notebook.cells = [cell for cell in notebook.cells if not has_tag(cell, INJECTED)]
+    for cell in code_cells(notebook):
+        cell.update(outputs=[], execution_count=None)
     return notebook
 
 

@@ -5,7 +5,6 @@ A function gives the text of the set's one file, or those of a benchmark's train
 
 import pickle
 import zipfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -128,23 +127,3 @@ class _FrameUnpickler(pickle.Unpickler):
         if f"{module}.{name}" not in _NAMES_IN_A_FRAME:
             raise pickle.UnpicklingError(f"the pickle asks for {module}.{name}, which is refused")
         return super().find_class(module, name)
-
-
-PREPARATIONS: dict[str, Callable[..., list[str]]] = {
-    "netflix-3000": as_they_are,
-    "netflix-1001": as_they_are,
-    "netflix-5k5k": joined,
-    "movielens-1m": movielens_1m,
-    "gowalla": lightgcn,
-    "yelp2018": lightgcn,
-    "movielens1m-m1": as_they_are,
-    "movielens-1m-dated": movielens_1m_dated,
-    "online-retail": online_retail,
-    "foursquare-nyc": foursquare,
-    "steam": reviews,
-    "deskdrop": deskdrop,
-    "food-com": reviews,
-    "movietweetings": movietweetings,
-    "amazon-beauty": reviews,
-    "bitcoin-otc": bitcoin_otc,
-}

@@ -2,21 +2,18 @@
 
 import json
 from collections.abc import Callable, Sequence
-from io import StringIO
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
 
 from renbi.errors import RenbiError, notices
-from renbi_book import trace
+from renbi_book import outputs
 from renbi_book.inputs import sources
 from renbi_book.inputs.recipes import recipe
+from renbi_book.inputs.study import Study
 from renbi_book.wording import grid_in_brief, listing, literal
-
-if TYPE_CHECKING:
-    from renbi_book.inputs.study import Study
 
 Experiment = Callable[..., pd.DataFrame]
 
@@ -28,14 +25,14 @@ _said: set[tuple[int, str]] = set()  # by which run of a cell, so that none says
 class Recorded:
     is_drawn_as_in_paper = False
 
-    def __init__(self, key: str, asked_by: "Study | None" = None) -> None:
+    def __init__(self, key: str, asked_by: Study | None = None) -> None:
         self.key = key
         self.asked_by = asked_by
         self.folder = RECORDED / key
         if not (self.folder / "provenance.json").is_file():
             known = sorted(path.parent.name for path in RECORDED.glob("*/provenance.json"))
             raise RenbiError(f"nothing was recorded on {key!r}, only on {listing(known)}")
-        self.provenance = json.loads(trace.text_of(self.folder / "provenance.json"))
+        self.provenance = json.loads((self.folder / "provenance.json").read_bytes())
         self.name = self.provenance["name"]
         self.label = f"{self.name} (recorded)"
         self.checksum = self.provenance["sha256"]
@@ -50,30 +47,34 @@ class Recorded:
         if renew := renewals.pop((self.key, name), None):
             renew(experiment)
         rows = self.result(name)
-        for change in self.changes(experiment):
-            trace.note("outdated", [self.key, name, change])
-            warn(change)
+        if doubt := self._doubt(experiment):
+            outputs.save(self.name_of_doubt(name), pd.DataFrame({"words": [doubt]}))
+            warn(doubt)
         return rows
 
-    def changes(self, experiment: Experiment) -> list[str]:
+    def name_of_doubt(self, experiment: str) -> str:
+        """Under this name a chapter tells the summaries that a record is outdated."""
+        return f"doubt of {experiment} on {self.key}"
+
+    def _doubt(self, experiment: Experiment) -> str:
         """How the function or its parameters differ from those that made the record."""
         name = experiment.__name__
         try:
             now, then = recipe(experiment), self.provenance["recipes"][name]
         except (OSError, KeyError):  # such as a function typed at a bare prompt
-            return [f"We cannot tell whether the record of {name} is up to date."]
+            return f"We cannot tell whether the record of {name} is up to date."
         if now["code"] != then["code"]:
-            return [
+            return (
                 f"The record of {name} is outdated: the function, or one that it calls, has "
                 "changed. data/README.md says how to renew it."
-            ]
+            )
         differing = [
             key for key, value in then["values"].items() if now["values"].get(key) != value
         ]
         if not differing:
-            return []
+            return ""
         settings = listing(f"{key} = {_brief(then['values'][key])}" for key in differing)
-        return [f"The recorded results are outdated by this run's parameters: they had {settings}."]
+        return f"The recorded results are outdated by this run's parameters: they had {settings}."
 
     def result(self, experiment: str) -> pd.DataFrame:
         path = self.folder / f"{experiment}.csv"
@@ -83,10 +84,15 @@ class Recorded:
                 f"{self.name} has no record of a function named {experiment}, only of {known}. "
                 "Its rows are not shipped: to run new code, load a copy of your own."
             )
-        return pd.read_csv(StringIO(trace.text_of(path))).rename(columns={"seed": "split"})
+        return pd.read_csv(path).rename(columns={"seed": "split"})
 
     def save(self, name: str, rows: pd.DataFrame) -> None:
         """Nothing to do: a summary reads the record itself."""
+
+
+def sample_for(study: Study, name: str) -> Study | Recorded:
+    """The data of the study's `netflix` parameter, or else the recorded sample of this name."""
+    return study.live_netflix or Recorded(name, study)
 
 
 def gathered(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -13,14 +13,13 @@ from renbi.reading import Hints, Rows, read
 from renbi.reading.loading import threshold, to_network
 from renbi.runtime.text import printable
 from renbi.splitting import Split, splits
-from renbi_book import paper, trace
+from renbi_book import outputs, paper
 from renbi_book.inputs import fetching, identity, sampling
-from renbi_book.inputs.plans import PLANS
-from renbi_book.inputs.recorded import Recorded
+from renbi_book.inputs.sets import SETS
 from renbi_book.parameters import PARAMETERS, checked
 
 MOST_LEVELS = 10  # of ratings; more are grouped
-_RENBIS_NAMES = "the one named data set is movielens-100k"
+_RENBIS_NAMES = ". renbi itself knows only"  # how its advice on a missing file begins
 _names: dict[tuple[int, ...], str] = {}  # of the networks that have been loaded, by their size
 
 
@@ -46,8 +45,10 @@ class Study:
         try:
             return read(dataset, Hints(**hints or {}), with_times=True, seed=seed)
         except RenbiError as error:  # the book knows more names than renbi does
-            names = f"the named data sets are {', '.join(PLANS)}"
-            raise RenbiError(str(error).replace(_RENBIS_NAMES, names)) from None
+            cause, advice, _ = str(error).partition(_RENBIS_NAMES)
+            if not advice:
+                raise
+            raise RenbiError(f"{cause}; the named data sets are {', '.join(SETS)}") from None
 
     @cached_property
     def is_named(self) -> bool:
@@ -103,7 +104,7 @@ class Study:
     @property
     def _source(self) -> str:
         if self.is_movielens or self.is_named:
-            return PLANS[self.parameters["dataset"]].name
+            return SETS[self.parameters["dataset"]].name
         return printable(self.rows.name)
 
     @property
@@ -207,13 +208,9 @@ class Study:
             study.parameters["min_rating"] = stars
         return study
 
-    def sample(self, name: str) -> "Study | Recorded":
-        """The `netflix` parameter's data, or else the recorded sample of this name."""
-        return self.live_netflix or Recorded(name, self)
-
     def saved_name(self, name: str) -> str:
         return f"{name} on netflix" if self.asked_by else name
 
     def save(self, name: str, rows: pd.DataFrame) -> None:
         """Keep what an experiment found on this data, for the chapters that sum the book up."""
-        trace.save(self.saved_name(name), rows)
+        outputs.save(self.saved_name(name), rows)

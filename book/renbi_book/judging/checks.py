@@ -8,7 +8,7 @@ import pandas as pd
 
 from renbi.evaluation import METRICS
 from renbi_book import paper, wording
-from renbi_book.inputs.recorded import Recorded
+from renbi_book.inputs.recorded import Recorded, sample_for
 from renbi_book.inputs.study import Study
 from renbi_book.judging import rule
 from renbi_book.judging.findings import percent_harmed
@@ -139,12 +139,12 @@ def _cells(claim: str, table: pd.DataFrame, printed: pd.DataFrame) -> Iterator[C
 
 
 def _optimal_a(claim: str, data: Data, printed: dict[str, float]) -> Iterator[Check]:
-    curve = sharing.result("a_curve", data)
+    curve = sharing.result("accuracy", "a_curve", data)
     yield _optimum(claim, "The best a", printed["best_a"], curve, "a", key="best_a")
     percent = gain(at(curve, a=0), at(curve, a=best(curve, "a")))
     words = "The gain over NBI, in per cent"
     yield _value(claim, words, printed["gain_percent"], percent, 0.5, 1, key="gain")
-    betas = sharing.result("beta_curve", data)
+    betas = sharing.result("accuracy", "beta_curve", data)
     yield _optimum("details", "The best β", printed["best_beta"], betas, "beta")
 
 
@@ -207,16 +207,16 @@ def _on_either(data: Data, table: pd.DataFrame) -> Iterator[Check]:
     yield from _accuracy_of_nbi(table)
     for rival in ("NBI", "Heter-NBI", "UCF", "OCF"):
         yield from (_lead("all five", table, "RE-NBI", rival, metric) for metric in METRICS)
-    for length, rows in sharing.result("list_curves", data).groupby("length"):
+    for length, rows in sharing.result("accuracy", "list_curves", data).groupby("length"):
         yield from _precision_peaks(rows, length)
         yield from _diversity(rows, length)
 
-    hits = sharing.result("tail_hits", data)
+    hits = sharing.result("diversity", "tail_hits", data)
     plain, ours = (at(hits, "found", method=method) for method in ("NBI", "RE-NBI"))
     total = hits["hidden"].mean()
     words = "Unpopular hidden links found, less NBI's"
     yield _direction("unpopular", words, ours - plain, 0, base=plain.mean(), total=total)
-    cost = sharing.result("additions", data)
+    cost = sharing.result("nbi", "additions", data)
     ucf, nbi = (at(cost, "as_matrix", method=method) / 1e6 for method in ("UCF", "NBI"))
     words = "NBI's saving over UCF, in millions of additions"
     yield _direction("cost", words, ucf - nbi, 1, base=ucf.mean())
@@ -235,14 +235,14 @@ def _details(study: Study) -> Iterator[Check]:
         yield _count(f"MovieLens's number of {name}", printed[name], size)
     scores = paper.TABLE_1["ranking_score"]
     if study.follows_paper:  # the errata run on no other data
-        yield ocf_as_printed(sharing.result("ocf_versions", study))
-    literal = at(sharing.result("ucf_without_zeros", study.compact))
+        yield ocf_as_printed(sharing.result("errata", "ocf_versions", study))
+    literal = at(sharing.result("table1", "ucf_without_zeros", study.compact))
     words = "UCF's ranking score, with only nonzero scores in the queue"
     yield _value("details", words, scores["UCF"], literal, rounding, 4)
 
 
 def _against_lda(study: Study) -> Iterator[Check]:
-    race = sharing.result("lda_race", study.compact)
+    race = sharing.result("accuracy", "lda_race", study.compact)
     for fit in ("LDA", "Gibbs LDA"):
         yield _at_best_consistent(_lead("lda", race, "RE-NBI", fit, "ranking_score"))
         # Times vary by a factor from run to run, so the margin is on a logarithmic scale.
@@ -253,7 +253,8 @@ def _against_lda(study: Study) -> Iterator[Check]:
 
 def _explanation(study: Study) -> Iterator[Check]:
     """What must be so if the gain comes from removing repeats."""
-    counts, harm = sharing.result("growing_series", study), sharing.result("harm_of_repeats", study)
+    counts = sharing.result("echo", "growing_series", study)
+    harm = sharing.result("echo", "harm_of_repeats", study)
     nbi, re_nbi = (at(counts, method, parts=3) for method in ("NBI", "RE-NBI"))
     words = "The fall from NBI to RE-NBI in how often a planted trilogy is counted"
     checks = [_direction("echo", words, nbi - re_nbi, 2, key="count", base=nbi.mean())]
@@ -270,7 +271,8 @@ def _explanation(study: Study) -> Iterator[Check]:
 
 def _third_power(study: Study) -> Iterator[Check]:
     printed = paper.MOVIELENS
-    plane, line = sharing.result("plane", study), sharing.result("greedy_line", study)
+    plane = sharing.result("cubic", "plane", study)
+    line = sharing.result("cubic", "greedy_line", study)
     a, b = plane.groupby(["a", "b"])["ranking_score"].mean().idxmin()
     lowest = at(plane, a=a, b=b)
     yield _value("cubic", "The plane's minimum", printed["plane_minimum"], lowest, 0.00005, 4)
@@ -297,10 +299,10 @@ def valley_correlation(plane: pd.DataFrame) -> float:
 
 
 def _on_dataset(study: Study) -> Iterator[Check]:
-    table = sharing.result("table_1", study)
+    table = sharing.result("table1", "table_1", study)
     yield from _details(study)
     yield from _optimal_a("gain", study, paper.MOVIELENS)
-    curve = sharing.result("a_curve", study)
+    curve = sharing.result("accuracy", "a_curve", study)
     optima = _places(curve, "a")
     below = _direction("gain", "How far below 0 the best a is", -optima, 2)
     yield _noting_edge(below, curve, a=optima.median())
@@ -312,14 +314,14 @@ def _on_dataset(study: Study) -> Iterator[Check]:
 
 
 def _netflix_numbers(data: Data) -> Iterator[Check]:
-    table = sharing.result("table", data)
+    table = sharing.result("netflix", "table", data)
     if isinstance(data, Recorded):  # the chapter has scaled the rows that it saved
         table["popularity"] *= paper.NETFLIX["users"] / data.size["users"]
     return _cells("netflix", table, paper.TABLE_2)
 
 
 def _on_ratings(data: Recorded) -> Iterator[Check]:
-    rows, a = sharing.result("rating_errors", data), data.parameters["a"]
+    rows, a = sharing.result("ratings", "rating_errors", data), data.parameters["a"]
     plain, second = (at(rows, "RMSE", method="channels", a=value) for value in (0, a))
     words = "The fall in the error of predicted ratings"
     yield _at_best_consistent(_direction("ratings", words, plain - second, base=plain.mean()))
@@ -339,11 +341,11 @@ def checks(
     """A row for each check, with its claim, its data and its verdict. `share` is the probe's."""
     source = {"dataset": dataset, "min_rating": min_rating, "hints": hints, "netflix": netflix}
     study = Study(**source, runs=runs, seed=seed, probe_fraction=share)
-    curves, tenth = study.sample("netflix-3000"), study.sample("netflix-1001")
+    curves, tenth = sample_for(study, "netflix-3000"), sample_for(study, "netflix-1001")
     drawn, rated = curves.is_drawn_as_in_paper, Recorded("netflix-3000", study)
     groups: list[tuple[Data, bool, Iterator[Check]]] = [
         (study, True, _on_dataset(study)),
-        (curves, False, _on_either(curves, sharing.result("table", curves))),
+        (curves, False, _on_either(curves, sharing.result("netflix", "table", curves))),
         (curves, drawn, _optimal_a("netflix", curves, paper.NETFLIX)),
         (tenth, drawn, _netflix_numbers(tenth)),
         (rated, False, _on_ratings(rated)),

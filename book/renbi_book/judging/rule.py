@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtrit
 
 from renbi_book import paper
 from renbi_book.showing.metrics import at
@@ -16,7 +16,8 @@ ENOUGH_SPLITS = paper.PRINTED["runs"]
 
 
 def _noise(values: pd.Series) -> float:
-    return float(stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * values.std())
+    """`stdtrit` is the quantile of Student's t; `scipy.stats` is slow to import."""
+    return float(stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2) * values.std())
 
 
 def tolerance(values: pd.Series, rounding: float) -> float:

@@ -261,7 +261,7 @@ def _netflix(checks: pd.DataFrame) -> str:
 
 def on_netflix_samples(study: Study) -> str:
     """The finding on the paper's Netflix numbers, where we have only the recorded samples."""
-    curves = [result("a_curve", Recorded(name, study)) for name in _NETFLIX_SAMPLES]
+    curves = [result("accuracy", "a_curve", Recorded(name, study)) for name in _NETFLIX_SAMPLES]
     optima = [metrics.best(curve, "a") for curve in curves]
     gains = [percent_gained(curve, a) for curve, a in zip(curves, optima, strict=True)]
     return (

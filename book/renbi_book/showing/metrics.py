@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtrit
 
 from renbi.evaluation import METRICS
 from renbi_book import wording
@@ -73,7 +73,7 @@ def leader(rows: pd.DataFrame, metric: str) -> str:
 
 def half_width(differences: pd.Series) -> float:
     """Half of the 95% t interval of a mean; NaN for a single value."""
-    return float(stats.t.ppf(0.975, len(differences) - 1) * differences.sem())
+    return float(stdtrit(len(differences) - 1, 0.975) * differences.sem())
 
 
 def name(metric: str) -> str:

@@ -5,16 +5,17 @@ import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from importlib import import_module
 from typing import Any
 
 import pandas as pd
 from IPython.display import display
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from renbi.errors import RenbiError
 from renbi.evaluation import FEW_PROBE_LINKS
 from renbi.runtime.text import printable
-from renbi_book import trace
 from renbi_book.inputs.sampling import fitting_length
 from renbi_book.inputs.study import Study
 from renbi_book.showing import exports, settings
@@ -35,7 +36,6 @@ def check(notebook: Mapping[str, Any]) -> Study:
         banner(study)
     settings.follow(study)
     warnings.filterwarnings("ignore", "IProgress not found")  # from a library whose bars are off
-    trace.log_steps()
     return study
 
 
@@ -100,8 +100,8 @@ def _value(cell: object, side: str) -> str:
 
 
 def table(
-    frame: pd.DataFrame,
-    words: str,
+    frame: pd.DataFrame | pd.Series,
+    caption: str,
     name: str,
     data: pd.DataFrame | None = None,
     folded: str | None = None,
@@ -112,7 +112,7 @@ def table(
     With `folded`, the table opens from a line with those words. Results that are all `recorded`
     owe nothing to this run's parameters.
     """
-    name = exports.file_name(name)
+    name, frame = exports.file_name(name), exports.flat(frame)
     sides = [
         "right"
         if all(_NUMERIC.match(str(cell[0] if isinstance(cell, tuple) else cell)) for cell in column)
@@ -129,51 +129,58 @@ def table(
             below = "".join(f"<br>\n<small>{text(line)}</small>" for line in small if line)
             # Inline, because Jupyter has none of the site's style sheets.
             look = f'class="{side}" style="text-align:{side}"'
-            # The search index drops the tags, so a space must keep the cells' words apart.
+            # The search index drops the tags, so a space must keep the cells' caption apart.
             markup += f"<{tag} {look}>{_value(main, side)}{below}</{tag}> "
         return f"<tr>{markup}</tr>"
 
     body = "".join(row("td", cells) for cells in frame.itertuples(index=False))
     shown = frame.map(lambda cell: " ".join(cell) if isinstance(cell, tuple) else cell)
-    as_shown = settings.naming_any_part(exports.one_number_a_cell(shown), words)
+    as_shown = settings.naming_any_part(exports.one_number_a_cell(shown), caption)
     if data is None:
-        offers = [exports.offer_csv(as_shown, name, exports.AS_SHOWN)]
+        offers = [exports.offer_as_shown(as_shown, name)]
     else:
-        offers = [exports.offer_csv(settings.naming_any_part(data, words), name)]
-        offers.append(exports.offer_csv(as_shown, f"{name}-shown", exports.AS_SHOWN))
-    caption = _caption(words, map(str, shown.to_numpy().ravel()), offers, recorded)
+        offers = [exports.offer_csv(settings.naming_any_part(exports.flat(data), caption), name)]
+        offers.append(exports.offer_as_shown(as_shown, f"{name}-shown"))
+    legend = _caption(caption, map(str, shown.to_numpy().ravel()), offers, recorded)
     markup = (
-        f'{_opening(name, recorded)}{caption}<div class="scroll" tabindex="0"><table>'
+        f'{_opening(name, recorded)}{legend}<div class="scroll" tabindex="0"><table>'
         f"<thead>{row('th', frame.columns)}</thead><tbody>{body}</tbody></table></div></figure>"
     )
-    html(_folded(markup, folded), words)
+    html(_folded(markup, folded), caption)
 
 
 @styled
 def _image(panel: Figure, alt: str, name: str) -> str:
     svg = io.BytesIO()
+    box = None if panel.get_layout_engine() else "tight"  # or a long label would be cut off
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text
-        panel.savefig(svg, format="svg", metadata={"Date": None}, dpi=200)
-    title = " ".join(panel.axes[0].get_title("left").split())
+        panel.savefig(svg, format="svg", metadata={"Date": None}, dpi=200, bbox_inches=box)
+    title = " ".join(word for axes in panel.axes[:1] for word in axes.get_title("left").split())
     return (
         f'<img src="{exports.data_uri("image/svg+xml", svg.getvalue())}" data-name="{name}.svg"'
-        f' class="{panel.get_label()}" width="{panel.get_figwidth() * 96:.0f}"'
+        f' class="{escape(str(panel.get_label()))}" width="{panel.get_figwidth() * 96:.0f}"'
         f' height="{panel.get_figheight() * 96:.0f}"'
         f' alt="{escape(printable(f"{alt} {title}".strip()))}">'
     )
 
 
 def figure(
-    panels: Sequence[Figure],
-    words: str,
+    figure: Figure | Axes | Iterable[Figure],
+    caption: str,
     name: str,
     alt: str,
     data: pd.DataFrame | Mapping[str, pd.DataFrame] | None = None,
     folded: str | None = None,
     recorded: bool = False,
 ) -> None:
-    html(_folded(figure_markup(panels, words, name, alt, data, recorded), folded), words)
+    """Show a Matplotlib figure, or several side by side. `data` has the rows behind it."""
+    drawn: Iterable[Any] = figure if isinstance(figure, Iterable) else [figure]
+    panels = list(dict.fromkeys(part.figure for part in drawn))  # a figure's is itself
+    html(_folded(figure_markup(panels, caption, name, alt, data, recorded), folded), caption)
+    for panel in panels:
+        if panel.canvas.manager:  # pyplot has made it, and would show it again after the cell
+            import_module("matplotlib.pyplot").close(panel)
 
 
 def _folded(markup: str, summary: str | None) -> str:
@@ -182,7 +189,7 @@ def _folded(markup: str, summary: str | None) -> str:
 
 def figure_markup(
     panels: Sequence[Figure],
-    words: str,
+    caption: str,
     name: str,
     alt: str,
     data: pd.DataFrame | Mapping[str, pd.DataFrame] | None = None,
@@ -193,14 +200,15 @@ def figure_markup(
     Panels that have rows of their own give `data` as several frames, by their files' names.
     """
     name, images = exports.file_name(name), ""
-    files = {name: data} if isinstance(data, pd.DataFrame) else data or {}
+    files = {name: data} if isinstance(data, pd.DataFrame | pd.Series) else data or {}
     offers = []
     for n, (file, rows) in enumerate(files.items(), 1):
         link = f"Download CSV {n}" if len(files) > 1 else "Download CSV"
-        offers.append(exports.offer_csv(settings.naming_any_part(rows, words), file, link))
+        rows = settings.naming_any_part(exports.flat(rows), caption)
+        offers.append(exports.offer_csv(rows, exports.file_name(file), link))
     for n, panel in enumerate(panels, 1):
         images += _image(panel, alt, f"{name}-{n}")
         offers.append(exports.offer_svg(f"{name}-{n}", f"SVG {n}" if len(panels) > 1 else "SVG"))
-    titles = (str(panel.axes[0].get_label()) for panel in panels)
-    caption = _caption(words, titles, offers, recorded)
-    return f'{_opening(name, recorded)}<div class="panels">{images}</div>{caption}</figure>'
+    titles = (str(axes.get_label()) for panel in panels for axes in panel.axes[:1])
+    legend = _caption(caption, titles, offers, recorded)
+    return f'{_opening(name, recorded)}<div class="panels">{images}</div>{legend}</figure>'

@@ -10,7 +10,7 @@ import pandas as pd
 from renbi.evaluation import METRICS
 from renbi.network import Network
 from renbi.runtime.text import printable
-from renbi_book import trace, wording
+from renbi_book import wording
 from renbi_book.showing import gauges, page
 
 HISTORY_SHOWN = 6
@@ -70,7 +70,7 @@ def show_slider(
     }
     # With "<" escaped, no title can close the script element that holds it.
     data = json.dumps(contents, separators=(",", ":")).replace("<", "\\u003c")
-    script, style = (trace.text_of(Path(__file__).with_suffix(s)) for s in (".js", ".css"))
+    script, style = (Path(__file__).with_suffix(s).read_text("utf-8") for s in (".js", ".css"))
     page.html(
         f'<div class="explorer"><style>{style}</style>{still}'
         f'<script type="application/json">{data}</script><script>{script}</script></div>',

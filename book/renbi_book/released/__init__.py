@@ -1,1 +1,0 @@
-"""Every name that only older downloaded notebooks import. It stays so that they run."""

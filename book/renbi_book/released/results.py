@@ -1,3 +1,0 @@
-"""Now in `measuring`."""
-
-from renbi_book.measuring import positions  # noqa: F401
