@@ -12,13 +12,13 @@ test test-notebooks test-lowest: export OPENBLAS_THREAD_TIMEOUT := 4
 .PHONY: book lab data records test test-notebooks test-lowest test-slow check-site benchmark
 
 book: $(READY)
-	$(BIN)/renbi book
+	$(BIN)/jupyter-book build .
 
 lab: $(LAB_READY)
 	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --LabApp.default_url=/lab/tree/book/index.md $(ARGS)
 
 data records: $(READY)
-	@$(BIN)/python -m renbi_book.building.commands $@ $(ARGS)
+	@$(BIN)/renbi $@ $(ARGS)
 
 test: $(READY)
 	$(BIN)/ruff check .

@@ -38,6 +38,7 @@ parts:
       - file: book/reference/command-line
       - file: book/reference/formats
       - file: book/reference/parameters
+      - file: book/reference/pages
       - file: book/speed
       - file: book/reference/code-map
       - file: book/provenance

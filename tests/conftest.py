@@ -119,4 +119,7 @@ def common(tmp_path_factory):
 @pytest.fixture
 def kept_chapters(common, monkeypatch):
     """As in a build, a chapter that several summaries read runs once."""
-    monkeypatch.setenv("RENBI_BUILD_CACHE", str(common / "cache"))
+    from renbi_book.saved.runs import Book  # which the module's tests can do without
+
+    for name, value in Book(ROOT, common / "cache", {}).as_environment().items():
+        monkeypatch.setenv(name, value)

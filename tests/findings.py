@@ -6,8 +6,8 @@ import pandas as pd
 from browser import HTML
 
 from renbi_book.inputs import sources
-from renbi_book.inputs.plans import with_record_of
 from renbi_book.inputs.recorded import Recorded, gathered
+from renbi_book.inputs.sets import with_record_of
 from renbi_book.judging.findings import gains_of
 
 

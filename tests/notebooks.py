@@ -30,7 +30,7 @@ def executed(name, edit=lambda source: source, **parameters):
     """The chapter's cells with their outputs, and its variables."""
     shell = InteractiveShell.instance()
     cells, names = [], {}
-    for cell in contents.read(f"book/{name}").cells:
+    for cell in contents.read(name).cells:
         with capture_output() as captured:
             if cell.cell_type == "code":
                 shell.execution_count += 1
@@ -46,7 +46,7 @@ def captured(show):
     InteractiveShell.instance()
     with capture_output() as shown:
         show()
-    return [output.data["text/html"] for output in shown.outputs]
+    return [output.data["text/html"] for output in shown.outputs if output.data]
 
 
 @cache

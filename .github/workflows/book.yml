@@ -18,6 +18,23 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+      # The tests check the records on these sets, and skip any that could not be fetched.
+      - id: sets
+        uses: actions/cache/restore@v4
+        with:
+          path: ~/.cache/renbi
+          key: data-${{ hashFiles('data/sources.toml') }}
+          restore-keys: data-${{ hashFiles('data/sources.toml') }}-
+      - id: fetch
+        run: make data
+        continue-on-error: true
+        timeout-minutes: 15
+      # Part of the sets is kept under a key of its own, so that the next run fetches the rest.
+      - if: steps.sets.outputs.cache-hit != 'true'
+        uses: actions/cache/save@v4
+        with:
+          path: ~/.cache/renbi
+          key: data-${{ hashFiles('data/sources.toml') }}${{ steps.fetch.outcome != 'success' && format('-{0}', github.run_id) || '' }}
       - run: bash .ci/run
       - uses: actions/upload-pages-artifact@v5
         with:

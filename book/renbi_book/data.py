@@ -14,7 +14,6 @@ from renbi_book.inputs.sampling import (
     fitting_length,
     fitting_lengths,
     in_words,
-    only_links,
     tested_users,
     why_no_cut,
 )
@@ -29,7 +28,6 @@ __all__ = [
     "fitting_lengths",
     "in_words",
     "load",
-    "only_links",
     "ratings",
     "sample",
     "samples_with",

@@ -17,7 +17,7 @@ def root(tmp_path, monkeypatch):
         "format: jb-book\nroot: book/index\n"
         "parts:\n- chapters:\n  - file: book/one\n  - file: book/two"
     )
-    (root / "book/index.md").write_text("# Front\n\nSee [one](one.md).\n")
+    (root / "book/index.md").write_text("# Front\n")
     chapter(root, "one", "a = -0.75", "print('a is', a)")
     chapter(root, "two", "runs = 5", "print('runs is', runs)")
     monkeypatch.setattr(sources, "ROOT", root)

@@ -1,56 +1,122 @@
-"""The builder, on a book of three small chapters."""
+"""The build from end to end on a small book, and how a new site takes the last one's place."""
 
 import errno
 import json
-import logging
 import os
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from notebooks import write_chapter as chapter
+from notebooks import write_chapter
 
 import renbi
-from renbi_book.building import build, site
-from renbi_book.saved import running
+from renbi_book.building import build, planning, site
+from renbi_book.inputs.study import Study
+
+TABLE_1 = """import pandas as pd
+from renbi_book.inputs.study import Study
+Study().save("found", pd.DataFrame({"a": [a * damping]}))
+print("The table has", a * damping)
+open("../" + "ran", "a").write("table1 ");"""
+NETFLIX = """from renbi_book.data import sample
+def table(network): return network
+sample("netflix-1001").read_record(table)
+open("../" + "ran", "a").write("netflix ");"""
+INDEX = """from renbi_book.inputs.recorded import sample_for
+from renbi_book.inputs.study import Study
+from renbi_book.saved.sharing import result
+study = Study.of(globals())
+print("The summary has", result("table1", "found", study)["a"].item())
+result("netflix", "table", sample_for(study, "netflix-1001"));"""
 
 
 def contents(folder):
     return {name: (folder / name).read_bytes() for name in site.files(folder)}
 
 
+class SmallBook:
+    """Two chapters and a summary. They have the names of real ones, so their runs are kept."""
+
+    def __init__(self, root):
+        self.root, self.html = root, root / "_build/html"
+        toc = "format: jb-book\nroot: book/index\nchapters:\n"
+        (root / "_toc.yml").write_text(f"{toc}- file: book/table1\n- file: book/netflix")
+        write_chapter(root, "index", "a = -0.75", INDEX)
+        write_chapter(root, "table1", "a = -0.75\ndamping = 1", TABLE_1)
+        write_chapter(root, "netflix", "runs = 5", NETFLIX)
+
+    def build(self, *chapters, force=False, **given):
+        build.build(chapters, given, self.html.parent, force)
+        return self.ran()
+
+    def ran(self):
+        """The chapters that ran since the last call."""
+        log = self.root / "ran"
+        names = log.read_text().split() if log.exists() else []
+        log.unlink(missing_ok=True)
+        return sorted(names)
+
+    def page(self, name):
+        return (self.html / f"book/{name}.html").read_text("utf-8")
+
+    def edit(self, name, old, new):
+        path = self.root / f"book/{name}.md"
+        path.write_text(path.read_text().replace(old, new))
+
+
 @pytest.mark.notebooks
-def test_a_site_through_its_life(root, tmp_path, monkeypatch):
-    html = tmp_path / "out {x}" / "html"
-    html.mkdir(parents=True)
-    (html / "CNAME").write_text("mine")
+def test_a_site_through_its_life(root):
+    book = SmallBook(root)
+    # As 97fae3a left it, with a page that the book no longer has and two files of the user's.
+    for name in ("index.html", "gone/old.html", "book/old.html", "book/mine.txt", "CNAME"):
+        (book.html / name).parent.mkdir(parents=True, exist_ok=True)
+        (book.html / name).write_text("before")
+    (book.html / site.MANIFEST).write_text('[\n"book/old.html",\n"gone/old.html",\n"index.html"\n]')
 
-    def rebuilt(chapters, **parameters):
-        build.build(chapters, parameters, html.parent)
-        assert (html / "CNAME").read_text() == "mine"
-        return "".join((html / f"book/{name}.html").read_text("utf-8") for name in ("one", "two"))
+    jupyter_book = Path(sys.executable).with_name("jupyter-book")
+    subprocess.run([jupyter_book, "build", ".", "-W"], cwd=root, check=True)
+    assert book.ran() == ["netflix", "table1"]
+    assert "The summary has -0.75" in book.page("index")
+    assert "The record of table is outdated" in book.page("index")
+    files = contents(book.html)
+    assert {name for name in files if files[name] == b"before"} == {"book/mine.txt", "CNAME"}
+    assert not (book.html / "gone").exists()
+    assert not any(b"renbi_rows" in content for content in files.values())
+    download = json.loads(files["_sources/book/table1.ipynb"])
+    assert 'pip install ".[book]"' in "".join(download["cells"][0]["source"])
+    assert download["cells"][-1]["outputs"]
 
-    pages = rebuilt([], a="-0.6")
-    assert "a is -0.6" in pages
-    assert "runs is 5" in pages
-    assert not any(name.endswith((".parquet", ".jsonl")) for name in site.files(html))
-    assert json.loads((html / "_sources/book/one.ipynb").read_text())["cells"][-1]["outputs"]
+    book.edit("table1", "# Chapter table1", "# Chapter table1\n\nA new sentence.")
+    assert book.build() == []
+    assert "A new sentence." in book.page("table1")
+    assert "The table has -0.75" in book.page("table1")
 
-    pages = rebuilt(["two"], a="-0.6", runs="2")
-    assert "a is -0.6" in pages  # nothing that it uses has changed
-    assert "runs is 2" in pages
+    assert book.build("table1", a="-1", damping="0.4") == ["table1"]
+    assert "The table has -0.4" in book.page("table1")
+    assert "The summary has -0.4" in book.page("index")  # since every chapter is at hand
 
-    pages = rebuilt(["two"], a="-0.5", runs="2")
-    assert "a is" not in pages
-    assert "has not been run" in pages
+    before = contents(book.html)
+    book.edit("netflix", "def table", "1 / 0\ndef table")
+    with pytest.raises(renbi.RenbiError, match="not built"):
+        book.build()
+    assert contents(book.html) == before
 
-    before = contents(html)
-    chapter(root, "one", "a = -0.75", "1 / 0")
-    with pytest.raises(
-        renbi.RenbiError, match=r"chapter one failed in code cell 2 .*\n.*\nZeroDiv"
-    ):
-        rebuilt([])
-    assert contents(html) == before
+
+@pytest.mark.notebooks
+def test_a_partial_build_shows_what_ran_and_else_the_text(root):
+    book = SmallBook(root)
+    book.edit("index", INDEX.splitlines()[-1], "")
+    assert book.build("index", a="-0.5") == ["table1"]
+    assert "The summary has -0.5" in book.page("index")
+    assert "The table has -0.5" in book.page("table1")
+    assert "has not been run" in book.page("netflix")
+    assert "read_record" in book.page("netflix")
+
+    assert book.build("table1", force=True, a="-0.5") == ["table1"]
+    assert "has not been run" in book.page("index")
+    assert "The summary has -0.5" not in book.page("index")
 
 
 @pytest.mark.parametrize(
@@ -72,91 +138,62 @@ def test_mistakes_are_refused_before_anything_is_made(
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize(("gigabytes", "at_once"), [(100, 16), (2.2, 3), (0.3, 1)])
+def test_memory_limits_how_many_chapters_run_at_once(gigabytes, at_once, monkeypatch):
+    monkeypatch.setattr(planning, "threads", lambda: 16)
+    monkeypatch.setattr(planning.memory, "budget", lambda: gigabytes * 1e9)
+    assert planning._at_once(Study()) == at_once
+
+
 @pytest.fixture
-def built(tmp_path):
-    (folder := tmp_path / "built").mkdir()
-    (folder / "page.html").write_text("new")
-    site.write_manifest(folder, {"page.html"})
-    return folder
+def publish(tmp_path):
+    """Make a site of these files, each with this text."""
+
+    def publish(names, text):
+        draft = tmp_path / "draft"
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir()
+        for name in names:
+            (draft / name).write_bytes(text)
+        site.publish(draft, tmp_path / "html")
+        return contents(tmp_path / "html")
+
+    return publish
 
 
-def test_someone_elses_file_is_never_overwritten(built, tmp_path):
-    (html := tmp_path / "html").mkdir()
-    (html / "page.html").write_text("mine")
+def test_someone_elses_file_is_never_overwritten(publish, tmp_path):
+    publish("a", b"old")
+    (tmp_path / "html/b").write_text("mine")
     with pytest.raises(renbi.RenbiError, match="not made by renbi"):
-        site.publish(built, html)
-    assert contents(html) == {"page.html": b"mine"}
+        publish("ab", b"new")
+    assert contents(tmp_path / "html") == {"a": b"old", "b": b"mine"}
 
 
-@pytest.mark.parametrize("step", range(5))
-def test_an_interrupt_during_the_swap_restores_the_old_site(built, tmp_path, monkeypatch, step):
-    html = tmp_path / "html"
-    site.publish(built, html)
-    (built / "page.html").write_text("newer")
-    (built / "more.html").write_text("more")
-    site.write_manifest(built, {"page.html", "more.html"})
-    rename, left = type(html).rename, iter(range(step, -99, -1))
+def test_the_site_may_be_a_mount_point(publish, tmp_path, monkeypatch):
+    def across_devices(source, target):
+        raise OSError(errno.EXDEV, "Invalid cross-device link")
 
-    def interrupted(path, target):
-        if next(left) == 0:
-            raise KeyboardInterrupt
-        return rename(path, target)
-
-    monkeypatch.setattr(type(html), "rename", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        site.publish(built, html)
-    assert contents(html) == {"page.html": b"new"}
-    assert site.foreign_files(html) == set()
+    publish("ab", b"old")
+    monkeypatch.setattr(os, "rename", across_devices)
+    assert publish("bc", b"new") == {"b": b"new", "c": b"new"}
 
 
-def test_a_released_site_on_a_mount_point_is_replaced_and_keeps_the_users_files(
-    built, tmp_path, monkeypatch
-):
-    html = tmp_path / "html"
-    for name in ("page.html", "gone/old.html", "book/old.html", "book/mine.txt"):
-        (html / name).parent.mkdir(parents=True, exist_ok=True)
-        (html / name).write_text("before")
-    (html / ".renbi-files.json").write_text('[\n"book/old.html",\n"gone/old.html",\n"page.html"\n]')
-    rename = os.rename
+def test_the_next_build_finishes_a_swap_that_was_cut_short(publish, tmp_path, monkeypatch):
+    def dying(source, target):
+        source.rename(target)
+        raise KeyboardInterrupt
 
-    def within_the_mount(source, target):
-        if not all(html in Path(path).parents for path in (source, target)):
-            raise OSError(errno.EBUSY, "Device or resource busy")
-        rename(source, target)
-
-    monkeypatch.setattr(os, "rename", within_the_mount)
-    site.publish(built, html)
-    assert contents(html) == {"page.html": b"new", "book/mine.txt": b"before"}
-    assert sorted(path.name for path in html.iterdir()) == [site.MANIFEST, "book", "page.html"]
+    publish("ab", b"old")
+    (tmp_path / "html/mine").write_text("mine")
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(shutil, "move", dying)
+        publish("cd", b"half")
+    assert publish("e", b"new") == {"e": b"new", "mine": b"mine"}
 
 
-@pytest.mark.notebooks
-def test_a_build_uses_its_own_python_shows_progress_and_links_to_its_repository(
-    root, tmp_path, monkeypatch, caplog
-):
-    (kernel := tmp_path / "jupyter/kernels/python3").mkdir(parents=True)
-    (kernel / "kernel.json").write_text('{"argv": ["false"], "display_name": "", "language": ""}')
-    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
-    monkeypatch.setenv("GITHUB_REPOSITORY", "owner/name")
-    monkeypatch.setenv("GITHUB_SHA", "abc")
-    monkeypatch.setenv("GITHUB_SERVER_URL", "https://github.com")
-    monkeypatch.setattr(running, "_REPORT_SECONDS", 0.2)
-    caplog.set_level(logging.INFO, "renbi")
-    code = [
-        "import sys, time, renbi",
-        "from renbi_book.showing import page",
-        "study = page.check(globals())",
-        "renbi.compare({'NBI': renbi.NBI()}, study.parts[:1])",
-        "time.sleep(1)",
-        "page.write('See [two](two.md).')",
-        "print('in', sys.prefix)",
-    ]
-    chapter(root, "one", "a = -0.75", "\n".join(code))
-    html = build.build(["one"], {}, tmp_path / "out").parent
-    page = (html / "book/one.html").read_text("utf-8")
-    assert f"in {sys.prefix}" in page
-    assert "cell 2 of 2, NBI on split 1" in caplog.text
-    assert 'href="https://github.com/owner/name/blob/abc/book/one.md"' in page
-    assert "/gh/owner/name/abc?urlpath=lab/tree/book/one.md" in page
-    assert "mybinder" not in (html / "book/index.html").read_text("utf-8")
-    assert "[two](two.ipynb)" in (html / "_sources/book/one.ipynb").read_text("utf-8")
+def test_a_manifest_removes_nothing_outside_its_site(publish, tmp_path):
+    publish("a", b"old")
+    (tmp_path / "outside").touch()
+    (tmp_path / "html" / site.MANIFEST).write_text('["a", "../outside"]')
+    assert publish("b", b"new") == {"b": b"new"}
+    assert (tmp_path / "outside").exists()

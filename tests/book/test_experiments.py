@@ -17,7 +17,6 @@ from renbi_book.inputs import sampling
 from renbi_book.inputs.study import Study
 from renbi_book.judging import answers, evidence
 from renbi_book.judging.findings import gains_of, popularitys_share
-from renbi_book.released.reruns import result_in_time
 from renbi_book.rivals import RecentEASE
 from renbi_book.showing import margins, paired
 
@@ -63,16 +62,6 @@ def test_popularitys_share_is_found_where_it_is_known():
 
     shares = [share(0.2, 0.1), share(0.2, 0.3), share(0.2, -0.1), share(0, 0.1)]
     assert shares == ["50%", "all", "none", None]
-
-
-@pytest.mark.notebooks
-def test_the_released_curves_in_time_are_those_of_the_reference():
-    rows = result_in_time("curves_in_time", Study(a_grid="-0.75"))
-    means = rows.pivot_table("ranking_score", "probe", "a")
-    assert means.loc["future"].tolist() == pytest.approx([0.2512, 0.1934], abs=2e-4)
-    assert means.loc["old objects"].tolist() == pytest.approx([0.2432, 0.1823], abs=2e-4)
-    assert means.loc["latest"].tolist() == pytest.approx([0.1509, 0.1667], abs=2e-4)
-    assert means.loc["control", -0.75] < 0.9 * means.loc["control", 0]
 
 
 def test_ease_with_the_times_is_ease_between_the_two_weightings(medium):

@@ -1,4 +1,4 @@
-"""`make data`, and sets by name, on a local server with invented files."""
+"""`renbi data`, and sets by name, on a local server with invented files."""
 
 import gzip
 import hashlib
@@ -6,28 +6,34 @@ import io
 import os
 import pickle
 import socket
+import ssl
 import threading
 import zipfile
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import pooch
 import pytest
+import requests
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse import csr_array, save_npz
 
 import renbi
+from renbi.cli import main
 from renbi.reading import Hints, read
-from renbi_book.building.commands import main
+from renbi_book.data import load
 from renbi_book.inputs import downloading, fetching, identity, preparing
-from renbi_book.inputs.plans import PLANS
 from renbi_book.inputs.recorded import Recorded
+from renbi_book.inputs.sets import SETS
 from renbi_book.inputs.study import Study
 
 RATINGS = "1 7 5\n1 8 2\n2 7 3\n3 9 4\n"
 PARTS = {"a": "1 7\n", "b": "1 8", "c": "2 7\n"}
+INVENTED = ["netflix-3000", "netflix-5k5k", "movielens1m-m1"]
 LISTS = {"train": "0 1 2 3\n1 2\n", "test": "0 4\n1 3 4\n"}
 
 
@@ -40,7 +46,7 @@ def links(text, **hints):
 @pytest.fixture
 def server(tmp_path, monkeypatch):
     """It has three invented sets. `trouble` holds the statuses that a file gets before it comes."""
-    state = SimpleNamespace(trouble={}, asked=[], pauses=[], folder=tmp_path / "data")
+    state = SimpleNamespace(trouble={}, asked=[], pauses=[], folder=tmp_path / "data", wait="7")
     state.files = {"ratings": RATINGS, **PARTS, **LISTS}
 
     class Handler(BaseHTTPRequestHandler):
@@ -48,33 +54,31 @@ def server(tmp_path, monkeypatch):
             name = self.path.removeprefix("/mirror/sets.invalid/")
             state.asked.append(name)
             status = (state.trouble.get(name) or [200]).pop(0)
+            if status == "reset":
+                return
             body = state.files[name].encode()
-            self.send_response(200 if status == "cut" else status)
+            self.send_response(200 if status in ("cut", "stall") else status)
             self.send_header("Content-Length", str(len(body)))
             if status == 429:
-                self.send_header("Retry-After", "7")
+                self.send_header("Retry-After", state.wait)
             self.end_headers()
-            self.wfile.write(body[:1] if status == "cut" else body)
+            self.wfile.write(body[:1] if status in ("cut", "stall") else body)
+            if status == "stall":
+                self.rfile.read(1)  # until the client gives up
 
         def log_message(self, *_):
             pass
 
-    def source(names, *sums):
+    def invent(key, names, *sums):
         files = {name: hashlib.sha256(state.files[name].encode()).hexdigest() for name in names}
-        return {
-            "credit": "Invented",
-            "links": list(sums),
-            "files": {"https://sets.invalid/": files},
-        }
+        facts = {"links": list(sums), "files": {"https://sets.invalid/": files}}
+        monkeypatch.setitem(SETS, key, replace(SETS[key], credit="Invented", **facts))
 
     monkeypatch.setenv("RENBI_DATA", str(state.folder))
-    monkeypatch.setattr(downloading, "time", SimpleNamespace(sleep=state.pauses.append))
-    invented = {
-        "netflix-3000": source(["ratings"], links(RATINGS)),
-        "netflix-5k5k": source(PARTS, links("2 7\n1 8\n1 7\n")),
-        "movielens1m-m1": source(LISTS, *(links(own, layout="lists") for own in LISTS.values())),
-    }
-    monkeypatch.setattr(fetching, "SOURCES", invented)
+    monkeypatch.setattr(pooch.core, "time", SimpleNamespace(sleep=state.pauses.append))
+    invent("netflix-3000", ["ratings"], links(RATINGS))
+    invent("netflix-5k5k", PARTS, links("2 7\n1 8\n1 7\n"))
+    invent("movielens1m-m1", LISTS, *(links(own, layout="lists") for own in LISTS.values()))
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as http:
         threading.Thread(target=http.serve_forever, args=[0.01]).start()
         monkeypatch.setenv("RENBI_MIRROR", f"http://127.0.0.1:{http.server_port}/mirror")
@@ -87,27 +91,78 @@ def stored(folder):
 
 
 def test_sets_are_fetched_once_with_their_credit(server, capsys):
-    assert main(["data", *fetching.SOURCES]) == main(["data", *fetching.SOURCES]) == 0
+    assert main(["data", *INVENTED]) == main(["data", *INVENTED]) == 0
     assert server.asked == list(server.files)
     assert gzip.decompress((server.folder / "netflix-3000.txt.gz").read_bytes()).decode() == RATINGS
     assert stored(server.folder / "benchmarks") == ["test.txt.gz", "train.txt.gz"]
-    said = capsys.readouterr().err
+    paths, said = capsys.readouterr()
+    assert paths.splitlines()[0] == str(server.folder / "netflix-3000.txt.gz")
     assert (said.count("Credit: Invented"), said.count("for research")) == (6, 2)
 
 
-def test_it_pauses_when_asked_and_goes_on_where_it_stopped(server, capsys):
-    server.trouble = {"b": [429, 503, "cut"], "c": [429] * 8}
-    assert main(["data", "netflix-5k5k"]) == 2
-    assert server.pauses == [7, 2, 4] + [7] * 7
-    assert stored(server.folder) == ["a", "b"]
+def test_a_passing_failure_is_tried_again(server, monkeypatch):
+    monkeypatch.setattr(downloading, "_TIMEOUT", 0.5)
+    server.trouble = {"b": [429, 503, "cut", "reset", "stall"]}
+    assert main(["data", "netflix-5k5k"]) == 0
+    assert server.asked == ["a", *"b" * 6, "c"]
+
+
+def test_a_dropped_handshake_is_tried_again(server, monkeypatch, capsys):
+    def hang_up():
+        for _ in range(6):
+            with listener.accept()[0] as connection:
+                connection.recv(4096)
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=hang_up, daemon=True).start()
+        monkeypatch.setenv("RENBI_MIRROR", f"https://127.0.0.1:{listener.getsockname()[1]}/")
+        assert main(["data", "netflix-3000"]) == 2
+    assert len(server.pauses) == 5
+    assert "the transfer broke off" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("wait", "tries", "minutes"), [("", 6, 30), ("7", 6, 30), ("600", 1, 10)])
+def test_a_lasting_block_stops_all_sets_and_the_next_run_goes_on(
+    server, capsys, wait, tries, minutes
+):
+    server.trouble, server.wait = {"c": [429] * tries}, wait
+    assert main(["data", "netflix-5k5k", "netflix-3000"]) == 2
+    assert f"again in {minutes} min" in capsys.readouterr().err
+    assert server.asked == ["a", "b", *"c" * tries]
     server.asked.clear()
     assert main(["data", "netflix-5k5k"]) == 0
     assert server.asked == ["c"]
 
 
+def test_past_an_expired_certificate_a_file_can_be_saved_by_hand(server, capsys, monkeypatch):
+    def expired(*_, **__):
+        raise requests.exceptions.SSLError from ssl.SSLCertVerificationError("expired")
+
+    monkeypatch.setattr(requests, "get", expired)
+    assert main(["data", "netflix-3000"]) == 2
+    place = server.folder / "downloads/sets.invalid/ratings"
+    said = capsys.readouterr().err
+    assert f"cannot be trusted. If you can download it by hand, save it as {place}" in said
+    assert not server.pauses
+    place.write_text(RATINGS)
+    assert main(["data", "netflix-3000"]) == 0
+
+
+def test_a_folder_that_cannot_be_written_is_named_with_the_cause(server, capsys):
+    server.folder.write_text("a file")
+    assert main(["data", "netflix-3000"]) == 2
+    assert f"cannot write to {server.folder} (Not a directory)" in capsys.readouterr().err
+
+
+def test_a_mirror_with_no_scheme_is_named(server, capsys, monkeypatch):
+    monkeypatch.setenv("RENBI_MIRROR", "127.0.0.1/mirror")
+    assert main(["data", "netflix-3000"]) == 2
+    assert "RENBI_MIRROR must begin with http" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("fault", "cause"),
-    [("missing", "HTTP 404"), ("changed", "SHA-256 differs"), ("links", "links are not those")],
+    [("missing", "HTTP 404"), ("changed", "SHA-256 differs"), ("links", "requirements.txt")],
 )
 def test_a_failure_names_its_cause_and_stops_no_other_set(server, capsys, fault, cause):
     if fault == "missing":
@@ -115,7 +170,7 @@ def test_a_failure_names_its_cause_and_stops_no_other_set(server, capsys, fault,
     elif fault == "changed":
         server.files["ratings"] += "4 9 5\n"
     else:
-        fetching.SOURCES["netflix-3000"]["links"] = ["other"]
+        SETS["netflix-3000"].links[0] = "other"
     assert main(["data", "netflix-3000", "netflix-5k5k"]) == 2
     (line,) = [line for line in capsys.readouterr().err.splitlines() if cause in line]
     assert line.strip().startswith("netflix-3000: ")
@@ -162,11 +217,17 @@ def test_a_name_brings_its_threshold_and_layout_unless_a_file_has_it(server, mon
 
 
 def test_the_records_were_made_on_the_links_that_are_fetched():
-    assert set(fetching.SOURCES) == set(PLANS) == {*preparing.PREPARATIONS, "movielens-100k"}
-    for key, source in fetching.SOURCES.items():
+    for key, own in SETS.items():
         facts = Recorded(key).provenance
-        assert [facts[n] for n in ("sha256", "test_sha256") if n in facts] == source["links"]
-    assert [Study().checksum] == fetching.SOURCES["movielens-100k"]["links"]
+        assert [facts[n] for n in ("sha256", "test_sha256") if n in facts] == own.links
+        assert key == "movielens-100k" or callable(getattr(preparing, own.preparation))
+    assert [Study().checksum] == SETS["movielens-100k"].links
+
+
+def test_the_modules_own_load_says_how_to_get_a_set(server):
+    with pytest.raises(renbi.RenbiError, match=r"renbi data steam.*renbi_book\.data\.load"):
+        renbi.load("steam")
+    assert load("netflix-3000").links.nnz == 3
 
 
 ROWS = st.lists(st.tuples(*[st.integers(1, 12)] * 4), min_size=2, unique=True)
@@ -222,7 +283,7 @@ def prepared(key, contents, folder):
     files = [folder / str(number) for number in range(len(contents))]
     for file, content in zip(files, contents, strict=True):
         file.write_bytes(content)
-    return preparing.PREPARATIONS[key](*files)
+    return getattr(preparing, SETS[key].preparation)(*files)
 
 
 @pytest.mark.parametrize("key", LOGS)

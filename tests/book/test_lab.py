@@ -17,7 +17,6 @@ from playwright.sync_api import expect
 
 import renbi
 from renbi_book.inputs import sources
-from renbi_book.saved.running import own_kernel
 from renbi_book.showing import page as output
 from renbi_book.wording import literal
 
@@ -38,7 +37,7 @@ def jupyterlab(folder):
     """Yield a function from a path to the browser's page that shows it."""
     token, home = secrets.token_hex(), folder / ".jupyter"
     places = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
-    environment = os.environ | dict.fromkeys(places, str(home)) | own_kernel(home)
+    environment = os.environ | dict.fromkeys(places, str(home)) | {"JUPYTER_PREFER_ENV_PATH": "1"}
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--ip=127.0.0.1", "--allow-root"]
     command += [f"--IdentityProvider.token={token}", "--LabApp.news_url=None"]
     command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]

@@ -1,5 +1,6 @@
 """The chapters as notebooks: their style, and their shown code by itself."""
 
+import ast
 import html
 import re
 import runpy
@@ -14,7 +15,7 @@ from notebooks import executed, shown_as
 from renbi_book import paper
 from renbi_book.inputs import contents, sources
 
-NOTEBOOKS = {name: contents.read(page) for name, page in contents.chapters().items()}
+NOTEBOOKS = contents.chapters()
 EXPERIMENTS = [name for name in NOTEBOOKS if name not in ("speed", "provenance")]
 
 
@@ -50,6 +51,32 @@ def test_hidden_cells_are_brief_and_collapsed_and_parameters_are_explained(name)
         elif cell.cell_type == "code" and cell not in shown:
             assert len(cell.source.splitlines()) <= 4
             assert cell.metadata["jupyter"] == {"source_hidden": True}
+
+
+def documented_names():
+    """Each as `module.name`, from the headings and tables of "Write a page"."""
+    manual = (sources.ROOT / "book/reference/pages.md").read_text("utf-8")
+    names = set()
+    for section in manual.split("\n## "):
+        if module := re.match(r".*: `(renbi_book\.\w+)`", section):
+            calls = re.findall(r"`(\w+)\(", section)
+            names |= {module[1], *(f"{module[1]}.{name}" for name in calls)}
+    for module, cell in re.findall(r"^\| `(renbi_book[\w.]*)` \| ([^|]+)", manual, re.MULTILINE):
+        names |= {f"{module}.{name}" for name in re.findall(r"\w+", cell)}
+    return names
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_shown_cells_import_only_documented_names(name):
+    code = "\n".join(cell.source for cell in contents.shown_cells(NOTEBOOKS[name]))
+    imported = set()
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.ImportFrom):
+            imported |= {f"{node.module}.{alias.name}" for alias in node.names}
+        elif isinstance(node, ast.Import):
+            imported |= {alias.name for alias in node.names}
+    ours = {name for name in imported if name.startswith(("renbi.", "renbi_book"))}
+    assert ours - {"renbi.plain"} <= documented_names()
 
 
 @pytest.mark.notebooks

@@ -81,9 +81,9 @@ def test_hints_mean_what_was_typed(text, expected):
 
 def test_notebooks_and_the_manual_give_the_same_defaults():
     defaults = {name: default for name, (default, _) in PARAMETERS.items()}
-    for name in contents.chapters().values():
-        assert contents.declared(contents.read(name)).items() <= defaults.items()
-    assert contents.declared(contents.read("book/provenance")) == defaults
+    for notebook in contents.chapters().values():
+        assert contents.declared(notebook).items() <= defaults.items()
+    assert contents.declared(contents.read("provenance")) == defaults
     manual = (sources.ROOT / "book/reference/parameters.md").read_text("utf-8")
     listed = dict(re.findall(r"^\| `(\w+)` \| `?([^`|]+?)`? \|", manual, re.MULTILINE))
     assert listed == {name: str(value).lower() for name, value in defaults.items()}

@@ -1,18 +1,26 @@
 """Pages and parameters of a reader's own."""
 
+import os
 import re
+import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 from notebooks import HEADER, write_chapter
 
 import renbi
-from renbi_book.building import build
-from renbi_book.inputs import contents
+from renbi.cli import main
+from renbi_book.building import build, planning
+from renbi_book.inputs import contents, sources
+from renbi_book.notebooks import read_tables
 from renbi_book.parameters import changes_for
-from renbi_book.saved.cache import Cache
 
+MANUAL = sources.ROOT / "book/reference/pages.md"
+ONLY_EXTRAS = "format: jb-book\nroot: book/index\nchapters:\n- glob: book/extra/*"
 TOC = """format: jb-book
 root: book/index
 parts:
@@ -53,8 +61,10 @@ def own_pages(root):
 
 
 @pytest.mark.notebooks
-def test_every_way_to_list_a_notebook_runs_it(own_pages, tmp_path, monkeypatch, caplog):
+def test_every_way_to_list_a_notebook_runs_it(own_pages, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("GITHUB_REPOSITORY", "owner/name")
+    monkeypatch.setenv("GITHUB_SHA", "abc")
+    monkeypatch.setenv("GITHUB_SERVER_URL", "https://github.com")
     html = build.build([], {"damping": "0.3"}, tmp_path / "out").parent
     outputs = {
         "one": "a is -0.75",
@@ -72,9 +82,18 @@ def test_every_way_to_list_a_notebook_runs_it(own_pages, tmp_path, monkeypatch, 
         assert len(re.findall(rf'(?:blob/\w+|lab/tree)/book/{file}"', page)) == links
     notes = (html / "book/more/deep/notes.html").read_text("utf-8")
     assert "git clone https://github.com/owner/name renbi" in re.sub("<[^>]+>", "", notes)
-    (warning,) = (html.parent / build.WARNINGS).read_text("utf-8").splitlines()
-    assert re.fullmatch(r"book/marked\.md: WARNING: Non-consecutive header level[ -~]+", warning)
-    assert warning in caplog.messages
+    one = (html / "book/one.html").read_text("utf-8")
+    (warning,) = (html.parent / "warnings.txt").read_text("utf-8").splitlines()
+    assert re.fullmatch(
+        r"book/marked\.md:\d+: WARNING: Non-consecutive header level[ -~]+", warning
+    )
+    assert warning in capsys.readouterr().err
+    assert 'href="https://github.com/owner/name/blob/abc/book/one.md"' in one
+    assert "/gh/owner/name/abc?urlpath=lab/tree/book/one.md" in one
+    assert "mybinder" not in (html / "book/index.html").read_text("utf-8")
+    download = nbformat.read(html / "_sources/book/extra/one.ipynb", 4)
+    assert "git+https://github.com/owner/name@abc" in download.cells[0].source
+    assert "[the first](../one.ipynb)" in download.cells[-1].source
 
 
 @pytest.mark.parametrize(
@@ -82,54 +101,60 @@ def test_every_way_to_list_a_notebook_runs_it(own_pages, tmp_path, monkeypatch, 
 )
 def test_a_pattern_follows_sphinxs_rules(own_pages, pattern, pages):
     (own_pages / "_toc.yml").write_text(TOC.replace("more/**", f"more/{pattern}"))
-    assert [page[10:] for page in contents.pages() if page.startswith("book/more/")] == pages
+    assert [
+        page[10:] for page in contents.pages(own_pages) if page.startswith("book/more/")
+    ] == pages
 
 
 @pytest.mark.notebooks
-def test_a_page_runs_in_its_own_folder_and_again_when_its_files_change(root, tmp_path, monkeypatch):
+def test_a_page_runs_in_its_own_folder_in_every_build(root, tmp_path, monkeypatch):
     (folder := root / "book/extra").mkdir()
-    (root / "_toc.yml").write_text(
-        "format: jb-book\nroot: book/index\nchapters:\n- glob: book/extra/*"
-    )
-    files = {"sales.csv": "n\n11", "costs.csv": "n\n22", "helper.py": "N = 33"}
-    for name, text in files.items():
-        (folder / name).write_text(text)
+    (root / "_toc.yml").write_text(ONLY_EXTRAS)
+    (folder / "helper.py").write_text("N = 33")
     (tmp_path / "log.csv").write_text(
         "user,item\n" + "".join(f"{n % 5},{n % 7}\n" for n in range(20))
     )
-    code = """import os, helper, pandas as pd, pyarrow.csv
-sales, costs = pd.read_csv("sales" + ".csv"), pyarrow.csv.read_csv("costs.csv")
-print("found", sales.n[0], costs["n"][0], helper.N, len(pd.read_csv(dataset)))
-pd.concat([sales, sales]).to_csv("made.csv")
-pd.read_csv("made.csv").to_csv("draft.csv")
-open("state.txt").read(), os.replace("draft.csv", "state.txt");"""
+    code = """import helper
+print("found", open("../../../sales" + ".txt").read(), helper.N, len(open(dataset).readlines()))
+open("made.txt", "a").write("x");"""
     write_chapter(root, "extra/mine", "dataset = 'movielens-100k'", code)
-    (folder / "state.txt").touch()
     monkeypatch.chdir(tmp_path)
-
-    def page():
+    for sales in ("11", "12"):
+        (tmp_path / "sales.txt").write_text(sales)
         html = build.build([], {"dataset": "log.csv"}, Path("out")).parent
-        return (html / "book/extra/mine.html").read_text("utf-8")
+        assert f"found {sales} 33 21" in (html / "book/extra/mine.html").read_text("utf-8")
+    assert (folder / "made.txt").read_text() == "xx"
+    files = (path for path in html.rglob("*") if path.is_file())
+    assert [path for path in files if bytes(tmp_path) in path.read_bytes()] == []
 
-    def is_kept():
-        kept = Cache(tmp_path / "out/.renbi-cache")
-        return bool(kept.stamp(kept.run_of("extra/mine", {"dataset": "log.csv"})))
 
-    assert "found 11 22 33 20" in (first := page())
-    assert str(tmp_path) not in first
-    (folder / "made.csv").write_text("what it writes is nothing that it rests on")
-    for name, text in files.items():
-        assert is_kept()
-        (folder / name).write_text(text + "0")
-        assert not is_kept()
-        (folder / name).write_text(text)
-    (folder / "sales.csv").write_text("n\n12")
-    assert "found 12 22 33 20" in page()
+@pytest.mark.notebooks
+def test_the_manuals_page_runs_alone_and_in_the_site(root, monkeypatch):
+    manual = MANUAL.read_text("utf-8")
+    (root / "book/extra").mkdir()
+    (root / "book/extra/mine.md").write_text(manual.split("````")[1].removeprefix("markdown\n"))
+    (root / "_toc.yml").write_text(ONLY_EXTRAS)
+    monkeypatch.chdir(root)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    in_site, *alone = map(shlex.split, re.findall(r"^\$ (.*)", manual, re.MULTILINE))
+    assert main(in_site[1:]) == 0
+    for command in alone:
+        subprocess.run(command, check=True)
+
+    parts = renbi.splits(renbi.load("movielens-100k"), 3)
+    expected = renbi.compare({"": renbi.RENBI(-0.5)}, parts, 10)["coverage"].mean()
+    downloads = root / "_build/html/_results/extra/mine"
+    for means in (read_tables("done.ipynb")["reach"], pd.read_csv(downloads / "reach.csv")):
+        assert means.set_index("method").loc["RE-NBI", "coverage"] == pytest.approx(expected)
+    assert sorted(os.listdir(downloads)) == ["reach.csv", "splits-1.svg", "splits.csv"]  # noqa: PTH208
+    page = (root / "_build/html/book/extra/mine.html").read_text("utf-8")
+    assert "<strong>Lists of ten.</strong>" in page
+    assert "_images" not in page  # where pyplot's own copy of the figure would be
 
 
 def test_a_chapter_goes_by_its_name_or_its_file(own_pages):
     typed = ["one", "book/one.md", "extra/one", "book/extra/one.md", "last", "saved.ipynb"]
-    named = [build._named(words, contents.chapters()) for words in typed]
+    named = [planning._named(words, contents.chapters(own_pages)) for words in typed]
     assert named == ["one", "one", "extra/one", "extra/one", "more/last", "saved"]
 
 
@@ -153,7 +178,7 @@ def test_a_page_that_cannot_be_built_is_named(root, tmp_path, entry, message):
 def test_a_parameters_cell_may_hold_any_code_and_values_get_papermills_types(root):
     cell = "%matplotlib inline\na = -3 / 4\nscale: float = np.pi\nlabel = ''\nn = flag = None"
     write_chapter(root, "one", cell, "")
-    declared = contents.declared(contents.read("book/one"))
+    declared = contents.declared(contents.read("one", root))
     given = {"a": "-0.75", "scale": "0.5", "label": "007", "n": "3", "flag": "True", "runs": 2}
     assert changes_for(declared, given) == {"scale": 0.5, "label": "007", "n": 3, "flag": True}
 

@@ -7,9 +7,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import nbformat
 import pandas as pd
+import papermill
 import pytest
+from nbclient.exceptions import DeadKernelError
 from notebooks import captured, executed, shown_as
 from synthetic import log
 
@@ -31,10 +34,11 @@ def saved(markups, folder, **sources_by_tag):
     """A notebook that has been run, with these outputs."""
     new = nbformat.v4
     cells = [
-        new.new_code_cell(code, metadata={"tags": [tag]}) for tag, code in sources_by_tag.items()
+        new.new_code_cell(code, execution_count=1, metadata={"tags": [tag]})
+        for tag, code in sources_by_tag.items()
     ]
     outputs = [new.new_output("display_data", {"text/html": markup}) for markup in markups]
-    cells.append(new.new_code_cell("", execution_count=1, outputs=outputs))
+    cells.append(new.new_code_cell("show()", execution_count=1, outputs=outputs))
     nbformat.write(new.new_notebook(cells=cells), folder / "done.ipynb")
     return folder / "done.ipynb"
 
@@ -74,6 +78,71 @@ def test_rows_come_back_as_they_were_with_their_parameters(tmp_path):
     pd.testing.assert_frame_equal(tables["my-table"], rows)
     assert tables["my-table"].attrs["parameters"] == {"a": 0.5, "runs": 5, "b": "exit()"}
     assert tables["earlier"].attrs == {"parameters": {}, "recorded": True}
+
+
+@pytest.mark.parametrize("ids", [["007", "12"], ["1e5", "2"], ["True", "False"], ["+7", "8"]])
+def test_text_comes_back_as_text_and_numbers_exactly(tmp_path, ids):
+    rows = pd.DataFrame({"=id": ids, "score": [0.1 + 0.2, 1 / 3]})
+
+    def show():
+        page.table(rows, "Alone.", "alone")
+        page.table(rows[:1], "With its rows.", "behind", rows.assign(user=["7", "7.0"]))
+
+    tables = read_tables(saved(captured(show), tmp_path))
+    assert tables["alone"].to_dict("list") == rows.to_dict("list")
+    assert tables["behind"].to_dict("list") == rows.to_dict("list") | {"user": ["7", "7.0"]}
+
+
+ROWS = pd.DataFrame({"method": ["x", "x", "y"], "a": [1, 1, 2], "score": [1.0, 2.0, 4.0]})
+
+
+@pytest.mark.parametrize(
+    ("table", "first_row"),
+    [
+        (ROWS.groupby("method").mean(), {"method": "x", "a": 1, "score": 1.5}),
+        (ROWS.groupby("a")["score"].mean(), {"a": 1, "score": 1.5}),
+        (ROWS.groupby(["method", "a"]).sum(), {"method": "x", "a": 1, "score": 3}),
+        (ROWS.groupby("a").agg({"score": ["min"]}), {"a": 1, "score min": 1}),
+        (ROWS.set_index("a", drop=False), {"method": "x", "a": 1, "score": 1}),
+        (ROWS[["score"]].describe(), {"index": "count", "score": 3}),
+        (ROWS[2:], {"method": "y", "a": 2, "score": 4}),
+    ],
+)
+def test_an_index_of_labels_is_shown_and_saved(tmp_path, table, first_row):
+    markups = captured(lambda: page.table(table, "Means.", "means"))
+    assert re.findall(r"<th [^>]*>([^<]*)", markups[0]) == list(first_row)
+    assert read_tables(saved(markups, tmp_path))["means"].iloc[0].to_dict() == first_row
+
+
+@pytest.mark.parametrize(
+    ("draw", "images"),
+    [
+        (lambda: plt.subplots()[0], 1),
+        (plt.figure, 1),
+        (lambda: ROWS.plot(), 1),
+        (lambda: plt.subplots(1, 2)[1], 1),
+        (lambda: [plt.figure(), plt.figure()], 2),
+    ],
+)
+def test_any_figure_is_shown_once(draw, images):
+    plt.switch_backend("agg")
+    plt.close("all")
+    (markup,) = captured(lambda: page.figure(draw(), "Mine.", "mine", "A drawing."))
+    assert markup.count("<img") == images
+    assert plt.get_fignums() == []
+
+
+@pytest.mark.notebooks
+@pytest.mark.parametrize("later_cells", [0, 1])
+def test_a_notebook_whose_kernel_was_killed_is_refused(tmp_path, later_cells):
+    code = ["1", "import os, time; time.sleep(0.2); os._exit(9)", *["2"] * later_cells]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, code)))
+    with pytest.raises(DeadKernelError):
+        papermill.execute_notebook(
+            notebook, tmp_path / "done.ipynb", kernel_name="python3", language="python"
+        )
+    with pytest.raises(renbi.RenbiError, match="did not run to its end: code cell 2 has no"):
+        read_tables(tmp_path / "done.ipynb")
 
 
 def test_a_file_with_no_results_is_refused(tmp_path):

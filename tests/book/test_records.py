@@ -1,6 +1,5 @@
 """Recorded results: that they still hold, how they are made, and when they are outdated."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -12,16 +11,13 @@ import pytest
 from notebooks import execute, variables
 
 import renbi
-from renbi.evaluation import METRICS
-from renbi.models import METHODS
-from renbi_book.building import journal
-from renbi_book.building.recorder import Source
+from renbi_book.building.movement import movement
+from renbi_book.building.recorder import Source, chapter_of
 from renbi_book.inputs import recorded, sources
-from renbi_book.inputs.plans import PLANS
 from renbi_book.inputs.recipes import recipe
 from renbi_book.inputs.recorded import Recorded
+from renbi_book.inputs.sets import SETS
 from renbi_book.inputs.study import Study
-from renbi_book.saved.sharing import CHAPTERS
 
 # Slow, so `make test-slow` has a few.
 SEARCHES = {"equal_budget", "tuned_gains", "future_race", "earlier_race", "switched_off"}
@@ -30,8 +26,8 @@ MOST_LINKS = 200_000
 
 
 def rechecks():
-    for key, plan in PLANS.items():
-        for name in plan.experiments:
+    for key, own in SETS.items():
+        for name in own.records:
             if name in SEARCHES:
                 if key in REPEATED:
                     yield pytest.param(key, name, marks=pytest.mark.slow)
@@ -44,10 +40,10 @@ def rechecks():
 @pytest.mark.notebooks
 @pytest.mark.parametrize(("key", "name"), list(rechecks()))
 def test_the_shown_code_still_gives_what_was_recorded(key, name, sample_file, common):
-    path = key if key == "movielens-100k" else sample_file(PLANS[key].file)
+    path = key if key == "movielens-100k" else sample_file(SETS[key].file)
     source, record = Source(key, str(path)), Recorded(key)
     assert source.parts[0].checksum == record.checksum
-    now = source.rows_of(variables(CHAPTERS[name], common / "log.csv")[name])
+    now = source.rows_of(variables(chapter_of(name), common / "log.csv")[name])
     before = record.result(name)
     if "split" in before:  # the others differ only in their seed
         now, before = now.query("split == 0"), before.query("split == 0")
@@ -58,14 +54,6 @@ def test_the_shown_code_still_gives_what_was_recorded(key, name, sample_file, co
     pd.testing.assert_frame_equal(
         now.reset_index(drop=True)[columns], before[columns], check_dtype=False, **tolerances
     )
-
-
-def test_the_choices_recorded_for_released_notebooks_still_give_their_results(sample_file):
-    train, probe = renbi.split(renbi.load(sample_file(PLANS["netflix-5k5k"].file)))
-    for row in Recorded("netflix-5k5k").result("duel").query("split == 0").to_dict("records"):
-        model = METHODS[row["method"].lower()](**json.loads(row["parameters"])).fit(train)
-        expected = {metric: row[metric] for metric in METRICS}
-        assert vars(renbi.evaluate(model, probe)) == pytest.approx(expected, rel=2e-3)
 
 
 @pytest.mark.notebooks
@@ -79,30 +67,6 @@ def test_a_benchmarks_experiment_gets_its_two_parts(medium, tmp_path, common):
     plain = source.rows_of(variables("benchmarks", common / "log.csv")["contest"]).iloc[0]
     train, test = (renbi.load(tmp_path / f"{n}.txt", layout="lists") for n in ("train", "test"))
     assert plain["ndcg"] == pytest.approx(renbi.evaluate(renbi.NBI().fit(train), test, 20).ndcg)
-
-
-@pytest.mark.notebooks
-def test_the_recorder_runs_the_real_chapter_and_keeps_no_ids(shop, tmp_path, monkeypatch):
-    for name in ("book", "data"):
-        shutil.copytree(sources.ROOT / name, tmp_path / name)
-    shutil.copy(sources.ROOT / "_toc.yml", tmp_path)
-    chapter = tmp_path / "book/netflix.md"
-    chapter.write_text(chapter.read_text("utf-8").replace('"GRM": ', '"Mine": '), "utf-8")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "book"), prepend=os.pathsep)
-
-    def record():
-        command = [sys.executable, "-m", "renbi.book.record", "netflix-1001", shop]
-        return subprocess.run([*command, "table", "grm_readings"], capture_output=True, text=True)
-
-    assert "from other links" in record().stderr
-    (tmp_path / "data/recorded/netflix-1001/provenance.json").unlink()
-    assert record().returncode == 0
-    monkeypatch.setattr(recorded, "RECORDED", tmp_path / "data/recorded")
-    mine = Recorded("netflix-1001")
-    assert mine.checksum == Study(dataset=shop).checksum
-    assert mine.provenance["recipes"]["table"]["version"] == renbi.__version__
-    assert mine.result("table")["method"].iloc[0] == "Mine"
-    assert not any("Łucja" in path.read_text("utf-8") for path in mine.folder.iterdir())
 
 
 @pytest.mark.notebooks
@@ -133,43 +97,50 @@ def test_a_record_says_what_has_outdated_it(caplog, common):
 
 
 @pytest.mark.notebooks
-def test_a_stopped_recording_goes_on_and_says_how_far_each_record_moved(
+def test_the_recorder_runs_the_real_chapter_keeps_no_ids_and_says_what_moved(
     shop, tmp_path, monkeypatch
 ):
     for name in ("book", "data"):
         shutil.copytree(sources.ROOT / name, tmp_path / name)
     shutil.copy(sources.ROOT / "_toc.yml", tmp_path)
-    (tmp_path / "data/recorded/netflix-1001/provenance.json").unlink()
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "book"), prepend=os.pathsep)
-    table = tmp_path / "data/recorded/netflix-1001/table.csv"
     chapter = tmp_path / "book/netflix.md"
-    text = chapter.read_text("utf-8")
+    text = chapter.read_text("utf-8").replace('"GRM": ', '"Mine": ')
 
     def record():
         command = [sys.executable, "-m", "renbi_book.building.recorder", "netflix-1001", shop]
         done = subprocess.run([*command, "table", "grm_readings"], capture_output=True, text=True)
-        return done.stderr, table.stat().st_mtime_ns
+        return done.stderr
 
+    assert "from other links" in record()
+    (tmp_path / "data/recorded/netflix-1001/provenance.json").unlink()
     chapter.write_text(text.replace("leaks = ", "1 / 0\nleaks = "), "utf-8")
-    said, first = record()
-    assert "ZeroDivisionError" in said
+    assert "netflix failed: ZeroDivisionError" in record()
     chapter.write_text(text, "utf-8")
-    said, second = record()
-    assert second == first
-    assert "netflix-1001 table: moved by at most" in said
-    said, third = record()
-    assert third > second
-    assert "netflix-1001 table: unchanged\n  netflix-1001 grm_readings: unchanged" in said
+    said = record()
+    assert "netflix-1001 table: unchanged" in said  # the stopped recording had finished it
+    assert "netflix-1001 grm_readings: moved by at most" in said
+
+    monkeypatch.setattr(recorded, "RECORDED", tmp_path / "data/recorded")
+    mine = Recorded("netflix-1001")
+    assert mine.checksum == Study(dataset=shop).checksum
+    assert mine.provenance["recipes"]["table"]["version"] == renbi.__version__
+    assert mine.result("table")["method"].iloc[0] == "Mine"
+    assert not any("Łucja" in path.read_text("utf-8") for path in mine.folder.iterdir())
+
+
+def test_every_record_is_one_that_a_set_lists():
+    listed = {f"{key}/{name}.csv" for key, own in SETS.items() for name in own.records}
+    stored = {f"{path.parent.name}/{path.name}" for path in recorded.RECORDED.glob("*/*.csv")}
+    assert stored == listed
 
 
 def test_a_move_is_measured_in_the_scores():
     before = pd.DataFrame({"method": ["x", "y"], "score": [0.2, 0], "percent": 0.01, "seconds": 1})
-    assert (
-        journal.movement(before, before.assign(seconds=9, low=0)) == "unchanged; new columns: low"
-    )
+    assert movement(before, before.assign(seconds=9, low=0)) == "unchanged; new columns: low"
     moved = before.assign(score=[0.21, 0], percent=5)
-    assert journal.movement(before, moved) == "moved by at most 5% in score"
-    assert "other rows" in journal.movement(before, before.assign(method=["y", "x"]))
+    assert movement(before, moved) == "moved by at most 5% in score"
+    assert "other rows" in movement(before, before.assign(method=["y", "x"]))
 
 
 def test_a_recipe_follows_code_and_constants_but_not_comments_or_spelling():

@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 from renbi_book.inputs import contents
 
 pytestmark = pytest.mark.site
+CHAPTERS = contents.chapters()
 SMALLEST_LETTERS = 7.5  # pixels, in any figure on a phone
 SIGNS_OF_TROUBLE = re.compile(
     r"(?<!np\.)\bnan\b|has not been run with|record of \w+ is (outdated|up to date)"
@@ -62,7 +63,7 @@ def test_a_page_loads_whole(site, name):
         for formula in article.locator(".math").all():
             assert formula.locator("mjx-container").count() == 1
         assert article.locator("mjx-merror").count() == 0
-        if contents.declared(contents.read(name)):
+        if Path(name).name in CHAPTERS and contents.declared(CHAPTERS[Path(name).name]):
             parameters = article.locator(".tag_parameters pre")
             assert parameters.count() == 1
             assert not parameters.is_visible()
@@ -90,9 +91,10 @@ def test_a_page_loads_whole(site, name):
                 if parts.fragment:
                     assert f'id="{unquote(parts.fragment)}"' in target.read_text("utf-8"), link
 
-        if Path(name).name in contents.chapters():
+        if Path(name).name in CHAPTERS:
             assert page.locator("a[href$='.ipynb']").count() == 1
             notebook = json.loads((HTML / "_sources" / f"{name}.ipynb").read_bytes())
+            assert "pip install" in "".join(notebook["cells"][0]["source"])
             assert any(cell.get("outputs") for cell in notebook["cells"])
             assert_no_raw_markup(notebook, HTML / "_sources" / Path(name).parent)
 

@@ -7,7 +7,6 @@ import renbi
 from renbi_book import data, paper
 from renbi_book.inputs.study import Study
 from renbi_book.judging import answers, checks, rule, verdicts
-from renbi_book.released import page as released_page
 
 
 def test_a_perfect_replication_fails_one_time_in_a_hundred_and_a_wrong_one_is_caught():
@@ -140,15 +139,14 @@ def prize(stars, tmp_path):
 
 
 def test_a_draw_from_the_prize_files_follows_the_seed(prize, stars, monkeypatch):
-    sample = Study(netflix=prize).sample("netflix-1001")
+    sample = data.sample("netflix-1001", instead=prize)
     assert sample.size == {"users": 12, "objects": 9, "links": (stars >= 3).sum()}
     assert not sample.is_drawn_as_in_paper
 
     monkeypatch.setattr("renbi.reading.datasets.netflix.USERS", 6)
-    study = released_page.begin(notebook := {"dataset": str(prize), "seed": 3})
-    shown, unseeded = (list(renbi.load(path).users) for path in (notebook["dataset"], prize))
-    assert list(study.network.users) == shown != unseeded
-    assert list(data.load(prize, None, None, 3).users) == shown
+    seeded = list(data.load(prize, seed=3).users)
+    assert list(Study(dataset=prize, seed=3).network.users) == seeded
+    assert seeded != list(renbi.load(prize).users) == list(data.load(prize).users)
 
 
 @pytest.mark.notebooks

@@ -143,8 +143,7 @@ def _store(source: Source, experiment: Callable[..., pd.DataFrame]) -> None:
     name, provenance = experiment.__name__, _provenance(source.key)
     path = recorded.RECORDED / source.key / f"{name}.csv"
     before = pd.read_csv(path) if path.exists() else None
-    # The first seed is 0, so a split's number is its seed.
-    rows = source.rows_of(experiment).rename(columns={"split": "seed"})
+    rows = source.rows_of(experiment)
     _write_whole(path, rows.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
     provenance["recipes"][name] = {**recipe(experiment), "version": __version__}
     if name == "contest":  # the one that is timed

@@ -52,7 +52,7 @@ def every_check(found: pd.DataFrame) -> None:
             table,
             f"On {listing(sets)}.",
             f"checks-{key.replace(' ', '-')}",
-            own.loc[:, :"data"],
+            own[["claim", "check", "paper", "ours", "mean", "tolerance", "verdict", "data"]],
             folded=f"{title} ({rule.on_all(own['verdict'])})",
         )
 

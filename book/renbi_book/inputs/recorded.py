@@ -84,7 +84,7 @@ class Recorded:
                 f"{self.name} has no record of a function named {experiment}, only of {known}. "
                 "Its rows are not shipped: to run new code, load a copy of your own."
             )
-        return pd.read_csv(path).rename(columns={"seed": "split"})
+        return pd.read_csv(path)
 
     def save(self, name: str, rows: pd.DataFrame) -> None:
         """Nothing to do: a summary reads the record itself."""

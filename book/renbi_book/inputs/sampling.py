@@ -73,18 +73,6 @@ def fitting_lengths(lengths: Any, network: Network) -> list[int]:
     return sorted({fitting_length(length, network) for length in grid(lengths)})
 
 
-def only_links(network: Network, users: Any = None, objects: Any = None) -> Network:
-    """The same users and objects, with only the links of those that a mask marks."""
-    links = network.links
-    if users is not None:
-        links = links.multiply(users[:, None])
-    if objects is not None:
-        links = links.multiply(objects)
-    links = csr_array(links)
-    links.eliminate_zeros()
-    return replace(network, links=links, times=None)
-
-
 def example_user(train: Network, user: Any = None) -> Any:
     """That user's id, or else the id of someone with a history short enough to read."""
     if user not in (None, "", "None"):

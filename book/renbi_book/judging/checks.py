@@ -350,11 +350,8 @@ def checks(
         (tenth, drawn, _netflix_numbers(tenth)),
         (rated, False, _on_ratings(rated)),
     ]
-    found = pd.DataFrame(
+    return pd.DataFrame(
         described(check, data, study, numbers_compare)
         for data, numbers_compare, group in groups
         for check in group
     )
-    first = ["claim", "check", "paper", "ours", "mean", "tolerance", "verdict", "data", "main"]
-    last = ["name", "recorded", "is_at_edge"]
-    return found[[*first, *found.columns.drop([*first, *last]), *last]]

@@ -34,7 +34,8 @@ def _inputs_in(folder: Path) -> list[Path]:
 
 def presenters(root: Path) -> dict[str, Path]:
     """By chapter. Only the book's own chapters have one."""
-    return {path.stem: path for path in sorted((_package(root) / "chapters").glob("[!_]*.py"))}
+    paths = sorted((_package(root) / "chapters").glob("[!_]*.py"))
+    return {path.stem.replace("_", "-"): path for path in paths}
 
 
 def shared_code_and_data(root: Path) -> list[Path]:
@@ -52,7 +53,7 @@ def readers_files(root: Path) -> list[Path]:
 def named_in(code: str, root: Path) -> list[Path]:
     """The presenters that a chapter's code imports, and any file that it names in quotes."""
     words = set(re.findall(r"\w+", " ".join(re.findall(r"renbi_book\.chapters.*", code))))
-    imported = [path for name, path in presenters(root).items() if name in words]
+    imported = [path for path in presenters(root).values() if path.stem in words]
     quoted = (root / "book" / text for _, text in _QUOTED.findall(code))
     return imported + [path for path in quoted if os.path.isfile(path)]  # noqa: PTH113  (any text)
 

@@ -39,8 +39,8 @@ def flat(rows: pd.DataFrame | pd.Series) -> pd.DataFrame:
     if not any(frame.index.names) and is_integer_dtype(frame.index):
         return frame
     labels = frame.index.to_frame(index=False)
-    labels.columns = [name or "" for name in frame.index.names]
-    labels = labels.drop(columns=frame.columns, errors="ignore")
+    labels.columns = [name or "index" for name in frame.index.names]
+    labels = labels.drop(columns=[name for name in frame.index.names if name in frame])
     return pd.concat([labels, frame.reset_index(drop=True)], axis=1)
 
 
@@ -117,7 +117,6 @@ def rows_in(markup: str) -> Iterator[tuple[str, pd.DataFrame, bool]]:
                     dtype={int(place): str for place in texts.split()},
                     keep_default_na=False,
                     na_values=[""],
-                    float_precision="round_trip",
                 )
                 yield name, rows.map(_as_it_was).rename(columns=_as_it_was), bool(figure[2])
 

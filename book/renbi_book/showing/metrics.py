@@ -52,7 +52,7 @@ def best_a_in_words(curve: pd.DataFrame) -> str:
 def at(rows: pd.DataFrame, metric: str = "ranking_score", **where: Any) -> pd.Series:
     """One value for each split, from the rows that match."""
     chosen = rows[(rows[list(where)] == pd.Series(where)).all(axis=1)]
-    return chosen.groupby("seed" if "seed" in rows else "split")[metric].mean()
+    return chosen.groupby("split")[metric].mean()
 
 
 def gain(before: pd.Series, after: pd.Series) -> pd.Series:

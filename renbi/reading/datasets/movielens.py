@@ -33,6 +33,8 @@ def data_folder() -> Path:
 
 def mirrored(address: str) -> str:
     mirror = os.environ.get("RENBI_MIRROR")
+    if mirror and not mirror.startswith(("http://", "https://")):
+        raise RenbiError(f"RENBI_MIRROR must begin with http:// or https://, but is {mirror!r}")
     return address.replace("https://", mirror.removesuffix("/") + "/", 1) if mirror else address
 
 
