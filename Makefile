@@ -43,7 +43,7 @@ test-slow: $(READY)
 	$(BIN)/pytest -q -m slow
 
 check-site: $(LAB_READY)
-	$(BIN)/pytest -q -m site
+	$(BIN)/pytest -q $(ON_EVERY_CORE) -m site
 
 benchmark: $(READY)
 	$(BIN)/pip install -q -r requirements.txt -r benchmarks/requirements.txt
