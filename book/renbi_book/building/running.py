@@ -122,11 +122,15 @@ def _as_page(run: Run, executed: NotebookNode | None) -> NotebookNode:
         page.cells.insert(0, nbformat.v4.new_markdown_cell(_note_on(run)))
         return page
     for cell, ran in zip(contents.code_cells(page), contents.code_cells(executed), strict=True):
-        # Those that show nothing hold rows for the summaries, or were a line of progress.
-        cell.outputs = [output for output in ran.outputs if output.get("data") != {}]
+        cell.outputs = list(filter(_is_shown, ran.outputs))
         cell.execution_count = ran.execution_count
     page.metadata |= _of_the_run(executed.metadata)
     return page
+
+
+def _is_shown(output: NotebookNode) -> bool:
+    """A download holds no more than its page: no saved rows, and no notice, which may name ids."""
+    return output.get("data") != {} and output.get("name") != "stderr"
 
 
 def _of_the_run(metadata: Mapping[str, NotebookNode]) -> dict[str, object]:

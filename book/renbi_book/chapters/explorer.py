@@ -21,7 +21,7 @@ def slider(
     probe: Network,
     first: Any,
 ) -> None:
-    show_slider(curves, lists, train, probe, first)
+    show_slider(study, curves, lists, train, probe, first)
     page.write(
         f"The metrics are means over all users and splits of {literal(study.label)}, with lists of "
         f"length {curves['length'].iloc[0]}."

@@ -45,7 +45,7 @@ def both_curves(
         f"The ranking score against a, lowest at a = {best(curve, 'a'):g}.",
         both,
     )
-    show_slider(curve, lists, *part, who, still, quarter)
+    show_slider(study, curve, lists, *part, who, still, quarter)
 
 
 def summary(study: Study, found: pd.DataFrame) -> None:

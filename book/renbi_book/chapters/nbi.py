@@ -21,8 +21,8 @@ def _titles(network: Network, row: int, most: int) -> str:
 
 def meet(study: Study, train: Network, probe: Network, row: int) -> None:
     page.write(
-        f"Meet user {literal(train.users[row])} of {literal(study.label)}. Their training links "
-        "are:",
+        f"Meet {literal(study.user_name(train.users[row]))} of {literal(study.label)}. Their "
+        "training links are:",
         f"> {_titles(train, row, 30)}",
         f"The probe hides: {_titles(probe, row, 10)}.",
     )
@@ -52,7 +52,8 @@ def lists(
                 for name, places in columns.items()
             }
         ),
-        f"Each method's list for user {train.users[row]} of {study.label}. The best comes first.",
+        f"Each method's list for {study.user_name(train.users[row])} of {study.label}. The best "
+        "comes first.",
         "five-lists",
     )
     if len(ours := columns.get("NBI", [])) and "GRM" in columns:

@@ -67,7 +67,7 @@ def real_list(
             }
             for title, j in zip(wording.titles(train, columns), columns, strict=True)
         ),
-        f"RE-NBI's list for user {user}. The data is {study.label}, and a = "
+        f"RE-NBI's list for {study.user_name(user)}. The data is {study.label}, and a = "
         f"{study.parameters['a']:g}.",
         "re-nbi-list",
     )

@@ -163,6 +163,18 @@ class Study:
     def example_user(self, train: Network) -> Any:
         return sampling.example_user(train, self.parameters["user"])
 
+    def user_name(self, user: Any) -> str:
+        """What a page may call a user. A site is published, and a reader's ids may be personal.
+
+        The number is the user's place by activity, since a place among the ids could be the id.
+        """
+        network, asked_for = self.network, self.parameters["user"]
+        is_asked_for = asked_for is not None and user == self.example_user(network)
+        if self.is_movielens or self.is_named or is_asked_for:
+            return f"user {user}"
+        by_activity = network.users[np.argsort(-network.user_degrees, kind="stable")]
+        return f"user #{by_activity.get_loc(user) + 1}"
+
     @property
     def ratings(self) -> pd.DataFrame:
         """One rating for each user and object, by matrix index, with its level."""

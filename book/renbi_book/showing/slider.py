@@ -11,6 +11,7 @@ from renbi.evaluation import METRICS
 from renbi.network import Network
 from renbi.runtime.text import printable
 from renbi_book import wording
+from renbi_book.inputs.study import Study
 from renbi_book.showing import gauges, page
 
 HISTORY_SHOWN = 6
@@ -21,6 +22,7 @@ _WITHOUT_SCRIPTS = (
 
 
 def show_slider(
+    study: Study,
     curves: pd.DataFrame,
     lists: pd.DataFrame,
     train: Network,
@@ -45,7 +47,7 @@ def show_slider(
         liked = wording.titles(train, train.links[[row]].indices)
         more = f"; and {len(liked) - HISTORY_SHOWN} more" if len(liked) > HISTORY_SHOWN else ""
         return {
-            "name": printable(f"user {user}"),
+            "name": printable(study.user_name(user)),
             "degree": len(liked),
             "history": printable(
                 f"Collected: {'; '.join(liked[:HISTORY_SHOWN]) or 'nothing'}{more}."
