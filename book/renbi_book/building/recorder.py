@@ -33,6 +33,9 @@ from renbi_book.inputs.study import Study
 
 Wanted = dict[str, list[str]]  # experiments, by data set
 
+_report = notices.getChild("records")  # which goes on where a chapter silences the notices
+_report.setLevel(logging.INFO)
+
 _USED = (
     "min_rating", "runs", "seed", "probe_fraction", "a", "length", "lengths", "a_grid", "beta_grid",
 )  # fmt: skip
@@ -103,7 +106,7 @@ def record(wanted: Wanted, copies: Mapping[str, str]) -> None:
     for key, names in wanted.items():
         _begin(sets[key], is_whole=names == SETS[key].records)
     for chapter in dict.fromkeys(chapters.values()):
-        notices.info(f"running {chapter}")
+        _report.info(f"running {chapter}")
         recorded.renewals.clear()
         for key, names in wanted.items():
             for name in (name for name in names if chapters[name] == chapter):
@@ -149,7 +152,7 @@ def _store(source: Source, experiment: Callable[..., pd.DataFrame]) -> None:
     if name == "contest":  # the one that is timed
         provenance["machine"] = f"{threads()} cores ({platform.machine()})"
     _write_provenance(source.key, provenance)
-    notices.info(f"recorded {source.key} {name}: {movement(before, pd.read_csv(path))}")
+    _report.info(f"recorded {source.key} {name}: {movement(before, pd.read_csv(path))}")
 
 
 def _provenance(key: str) -> dict[str, Any]:
@@ -176,7 +179,6 @@ def main() -> None:
     parser.add_argument("only", nargs="*", metavar="EXPERIMENT", help="default: all of them")
     arguments = parser.parse_args()
     logging.basicConfig(format="%(message)s")
-    notices.setLevel(logging.INFO)
     try:
         record(planned([arguments.name], arguments.only), {arguments.name: arguments.file})
     except RenbiError as error:
