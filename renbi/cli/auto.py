@@ -9,7 +9,7 @@ from renbi.differences import margin
 from renbi.errors import notices
 from renbi.models.base import Model
 from renbi.network import Network
-from renbi.reading.dates.numbers import moment_in_words
+from renbi.reading.moments import moment_in_words
 from renbi.tuning import automatic
 from renbi.tuning.automatic import BEST_SELLERS, Choice, Test
 

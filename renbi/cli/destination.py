@@ -12,9 +12,8 @@ from typing import TextIO
 from uuid import uuid4
 
 from renbi.errors import RenbiError
-from renbi.reading.common.faults import blaming
-from renbi.reading.datasets.titles import catalogue_beside
-from renbi.reading.files.folders import ratings_in
+from renbi.reading.faults import blaming
+from renbi.reading.files import catalogue_beside, ratings_in
 
 
 @contextmanager

@@ -1,9 +1,6 @@
 """From the flags to what a command works on: models, networks and filters."""
 
-import re
 from argparse import Namespace
-from codecs import BOM_UTF16_BE, BOM_UTF16_LE
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -12,8 +9,10 @@ from renbi.models import model_class
 from renbi.models.base import Model
 from renbi.network import Network
 from renbi.reading import Hints, ProbeHints, read
-from renbi.reading.common.rows import Rows
+from renbi.reading.faults import blaming
 from renbi.reading.loading import lowest_rating, threshold, to_network
+from renbi.reading.rows import Rows
+from renbi.reading.text import side_text
 
 
 def models(arguments: Namespace, methods: list[str]) -> dict[str, Model]:
@@ -81,13 +80,6 @@ def filter_lines(path: str | None, encoding: str | None) -> list[str] | None:
     """The lines of a filter's file. It is Unicode, or else in the source's encoding."""
     if path is None:
         return None
-    try:
-        content = Path(path).expanduser().read_bytes()
-    except OSError as error:
-        raise RenbiError(f"cannot read {path}: {error.strerror}") from None
-    unicode = "utf-16" if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig"
-    for name in (unicode, encoding or unicode):
-        with suppress(UnicodeError, LookupError):
-            lines = re.split("[\r\n]", content.decode(name))
-            return [line.strip() for line in lines if line.strip()]
-    raise RenbiError(f"cannot read {path} as text: save it as UTF-8, with one id or title a line")
+    with blaming(path):
+        lines = side_text(Path(path).expanduser(), encoding).split("\n")
+    return [line.strip() for line in lines if line.strip()]

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from renbi.errors import RenbiError, notices, number
 from renbi.ids import Ids
 from renbi.network import Network, adjacency
-from renbi.reading.common.hints import Hints
-from renbi.reading.common.rows import Rows
+from renbi.reading.hints import Hints
+from renbi.reading.rows import Rows
 from renbi.reading.sources import read
 
 

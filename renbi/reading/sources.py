@@ -1,9 +1,7 @@
 """Tell what kind of source was given, and hand it to its reader."""
 
 import os
-import re
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,35 +9,27 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from scipy.sparse import issparse
 
 from renbi.errors import RenbiError
-from renbi.reading.common.faults import blaming, quoted, shown
-from renbi.reading.common.hints import Hints
-from renbi.reading.common.rows import Rows
+from renbi.reading.arrays import holds_rows, read_matrix, read_matrix_market
+from renbi.reading.columns import refuse_column_hints
 from renbi.reading.datasets import movielens
-from renbi.reading.datasets.netflix import begins_as_netflix, sample_netflix
-from renbi.reading.datasets.titles import catalogue_beside, with_catalogue
-from renbi.reading.files.folders import NETFLIX, ratings_in
-from renbi.reading.files.unpacking import (
-    File,
-    first_bytes,
-    is_tar,
-    on_disk,
-    open_zip,
-    opened,
-    untarred,
-)
-from renbi.reading.formats.arrays import holds_rows, read_matrix
-from renbi.reading.formats.arrow import frame_of
-from renbi.reading.formats.dataframes import HeldFrame, is_pivot
-from renbi.reading.formats.workbooks import is_workbook
-from renbi.reading.layouts.columns import refuse_column_hints
-from renbi.reading.pipeline import read_files, read_parts
-from renbi.reading.values.markers import doubt_marker
+from renbi.reading.datasets.catalogues import with_catalogue
+from renbi.reading.datasets.netflix import are_netflix, sample_netflix
+from renbi.reading.faults import Fault, blaming, quoted, shown
+from renbi.reading.files import Part, first_bytes, unpacked
+from renbi.reading.formats import open_table
+from renbi.reading.gathering import Gathered, Parts, gather, rows_of
+from renbi.reading.hints import Hints
+from renbi.reading.matrix import of_sparse_frame
+from renbi.reading.names import names_both_ids
+from renbi.reading.ratings import doubt_marker
+from renbi.reading.rows import Rows
+from renbi.reading.typed import frame_of, holds_integers, is_sparse, of_frame
 
 _NO_HINTS = Hints()
-_MOST_ARCHIVES = 3  # one inside another
 
 
 def read(source: Any, hints: Hints = _NO_HINTS, *, with_times: bool = False, seed: int = 0) -> Rows:
@@ -47,61 +37,95 @@ def read(source: Any, hints: Hints = _NO_HINTS, *, with_times: bool = False, see
 
     `seed` draws the sample of the Netflix Prize files.
     """
-    rows = _read(source, hints, with_times, seed)
+    is_array = isinstance(source, np.ndarray) or issparse(source)
+    if is_array or isinstance(source, pd.DataFrame | pd.Series) or _is_arrow(source):
+        name = "matrix" if is_array else type(source).__name__
+        with blaming(name):
+            rows = _read_held(name, source, hints, with_times)
+    elif _is(source, movielens.NAME):
+        name = movielens.NAME
+        rows = _read_path(name, movielens.ratings_file(), hints, with_times, seed)
+        report = "user, item, rating" if hints == _NO_HINTS else rows.columns
+        rows = replace(rows, min_rating=None if rows.ratings is None else 3, columns=report)
+    else:
+        path = None if _is(source, "-") else _path(source)
+        name = "standard input" if path is None else shown(Path(os.path.abspath(path)).name)  # noqa: PTH100
+        rows = _read_path(name, path, hints, with_times, seed)
     if rows.ratings is not None and hints.missing is None:
-        with blaming(rows.name):
+        with blaming(name):
             doubt_marker(rows.ratings)
-    return replace(rows, titles={}) if hints.drops_titles else rows
+    return replace(rows, name=name, titles={} if hints.drops_titles else rows.titles)
 
 
-def _read(source: Any, hints: Hints, with_times: bool, seed: int) -> Rows:
-    if isinstance(source, np.ndarray) or issparse(source):
-        with blaming("matrix"):
-            if not holds_rows(source, hints):
-                refuse_column_hints(hints, "a matrix")
-                return read_matrix(source, hints.missing)
-            return _read_held("array", pd.DataFrame(source), hints, with_times)
-    if isinstance(source, pd.DataFrame | pd.Series) or hasattr(source, "__arrow_c_stream__"):
-        return _read_held(type(source).__name__, source, hints, with_times)
-    if _is(source, movielens.NAME):
-        return _read_movielens(hints, with_times)
-    path = None if _is(source, "-") else _path(source)
-    name = "standard input" if path is None else shown(Path(os.path.abspath(path)).name)  # noqa: PTH100
-    with blaming(name), on_disk(path) as stored, _files(stored) as (files, catalogue):
-        if _are_netflix(files):
+def _read_path(name: str, path: Path | None, hints: Hints, with_times: bool, seed: int) -> Rows:
+    with blaming(name), unpacked(path, name) as (files, catalogue):
+        if are_netflix(files):
             refuse_column_hints(hints, "the Netflix Prize files")
             rows = sample_netflix(files, with_times, seed)
+        elif _is_matrix_market(files) and not hints.skip_lines:
+            refuse_column_hints(hints, "a matrix")
+            rows = read_matrix_market(files[0].path, hints)
         else:
-            rows = read_files(_named(files, name, stored), hints, with_times)
-        return replace(with_catalogue(rows, catalogue, hints.encoding), name=name)
+            parts: Parts = {own.name: (partial(open_table, own.path), own.keys) for own in files}
+            rows = rows_of(gather(parts, hints, with_times))
+        return with_catalogue(rows, catalogue, hints.encoding) if catalogue else rows
 
 
-def _read_movielens(hints: Hints, with_times: bool) -> Rows:
-    ratings, catalogue = movielens.movielens_files()
-    with blaming(movielens.NAME):
-        rows = with_catalogue(read_files({movielens.NAME: ratings}, hints, with_times), catalogue)
-    threshold = None if rows.ratings is None else 3
-    report = "user, item, rating" if hints == _NO_HINTS else rows.columns
-    return replace(rows, name=movielens.NAME, min_rating=threshold, columns=report)
+def _is_matrix_market(files: list[Part]) -> bool:
+    banner = first_bytes(files[0].path)[:64].replace(b"\0", b"").lower()
+    return len(files) == 1 and b"%%matrixmarket" in banner
 
 
-def _read_held(name: str, table: Any, hints: Hints, with_times: bool) -> Rows:
-    with blaming(name, "row"):
-        frame = frame_of(table, hints.layout)
-        if is_pivot(frame) and not hints.layout and not hints.named_columns:
-            hints = replace(hints, layout="matrix")
-        rows = read_parts([(name, partial(HeldFrame, frame))], hints, with_times, "row")
-    return replace(rows, name=name)
+def _read_held(name: str, source: Any, hints: Hints, with_times: bool) -> Rows:
+    if isinstance(source, np.ndarray) or issparse(source):
+        if not holds_rows(source, hints):
+            refuse_column_hints(hints, "a matrix")
+            return read_matrix(source, hints.missing)
+    elif not isinstance(source, pd.DataFrame | pd.Series):
+        source = _frame_of(source)
+    frame = pd.DataFrame(source)
+    if _is_pivot(frame) and not hints.layout and not hints.named_columns:
+        hints = replace(hints, layout="matrix")
+    if hints.layout == "matrix":
+        frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
+    if hints.layout == "matrix" and is_sparse(frame):
+        refuse_column_hints(hints, "a matrix")
+        frame = frame.rename_axis(frame.index.name or "user")
+        found = Gathered({name: of_sparse_frame(frame, hints)}, hints)
+    else:
+        found = gather({name: (partial(of_frame, frame), {})}, hints, with_times)
+    origin = found.pieces[name].origin
+    rows = rows_of(found, is_held=True)
+    if "user" in origin and holds_integers(frame, hints.layout, origin["user"]):
+        rows = replace(rows, users=_as_integers(rows.users))
+    if "item" in origin and holds_integers(frame, hints.layout, origin["item"]):
+        rows = replace(rows, items=_as_integers(rows.items))
+    return rows
 
 
-def _named(files: list[File], name: str, given: Path) -> dict[str, File]:
-    """The files, by the names that messages give them."""
-    if len(files) == 1:
-        return {name if files[0] == given else f"{name}/{files[0].name}": files[0]}
-    paths = [Path(str(file)) for file in files]
-    top = os.path.commonpath(paths)
-    names = [f"{name}/{path.relative_to(top).as_posix()}" for path in paths]
-    return dict(zip(names, files, strict=True))
+def _frame_of(table: Any) -> pd.DataFrame:
+    """Its columns stay in Arrow's memory."""
+    try:
+        return frame_of(pa.table(table))
+    except (pa.ArrowException, TypeError, ValueError):
+        raise Fault("it is not a table: give one with a user column and an item column") from None
+
+
+def _is_pivot(frame: pd.DataFrame) -> bool:
+    """pandas's pivots and crosstabs name both of their axes."""
+    names = [str(name) for name in (frame.index.name, *frame.columns)]
+    return bool(frame.index.name and frame.columns.names[-1]) and not names_both_ids(names)
+
+
+def _as_integers(ids: pd.Categorical) -> pd.Categorical:
+    """Give back as integers the ids that came as integers. Lists may have mixed in others."""
+    with suppress(ValueError):
+        return ids.rename_categories(pd.Index([int(label) for label in ids.categories.tolist()]))
+    return ids
+
+
+def _is_arrow(source: Any) -> bool:
+    return hasattr(source, "__arrow_c_stream__")
 
 
 def _is(source: Any, name: str) -> bool:
@@ -127,32 +151,3 @@ def _path(source: Any) -> Path:
         "by name. To get another of the book's sets, such as steam, run `renbi data steam`, which "
         'prints its path, or call renbi_book.data.load("steam")'
     )
-
-
-@contextmanager
-def _files(path: Path) -> Iterator[tuple[list[File], File | None]]:
-    """The files with the ratings, from within any folder or archive, and the file of titles."""
-    with ExitStack() as stack:
-        files: list[File] = ratings_in(path) if path.is_dir() else [path]
-        catalogue = catalogue_beside(files[0])
-        with opened(files[0]) as outermost:
-            packed = outermost.seek(0, os.SEEK_END)
-        for _ in range(_MOST_ARCHIVES):
-            if len(files) > 1 or (archive := _archive(files[0], packed, stack)) is None:
-                break
-            files = ratings_in(archive)
-            catalogue = catalogue_beside(files[0]) or catalogue
-        yield files, catalogue
-
-
-def _archive(file: File, packed: int, stack: ExitStack) -> File | None:
-    """The file as a folder, if it is an archive."""
-    if first_bytes(file).startswith((b"PK\3\4", b"PK\5\6")):
-        archive = open_zip(stack.enter_context(opened(file)))
-        return None if is_workbook(archive.root) else archive
-    return stack.enter_context(untarred(file, packed)) if is_tar(file) else None
-
-
-def _are_netflix(files: list[File]) -> bool:
-    is_named = any(re.match(pattern, files[0].name) for pattern in NETFLIX)
-    return (is_named and len(files) > 1) or begins_as_netflix(files[0])

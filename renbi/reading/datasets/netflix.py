@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,10 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from renbi.errors import whole
-from renbi.reading.common.faults import Fault, blaming, quoted
-from renbi.reading.common.rows import Rows
-from renbi.reading.files.decoding import Text
-from renbi.reading.files.unpacking import File, byte_blocks
+from renbi.reading.faults import Fault, blaming, quoted
+from renbi.reading.files import NETFLIX, Part, first_bytes
+from renbi.reading.rows import Rows
+from renbi.reading.text import blocks
 from renbi.runtime.progress import progress
 
 USERS, MOVIES = 10_000, 6_000
@@ -22,9 +23,11 @@ _LINE = r"(?:[0-9]{1,9}:|[0-9]{1,9},[1-5],[0-9]{4}-[0-9]{2}-[0-9]{2})?"
 _TYPES = {"user": pa.int32(), "rating": pa.int8(), "date": pa.string()}
 
 
-def begins_as_netflix(file: File) -> bool:
-    start = next(byte_blocks(file, 256), b"")
-    return bool(re.match(rb"(\xef\xbb\xbf)?(\d+:\s+)+\d+,\d,\d{4}-", start))
+def are_netflix(files: list[Part]) -> bool:
+    name = files[0].name.rpartition("/")[2]
+    if len(files) > 1 and any(re.match(pattern, name) for pattern in NETFLIX):
+        return True
+    return bool(re.match(rb"(\xef\xbb\xbf)?(\d+:\s+)+\d+,\d,\d{4}-", first_bytes(files[0].path)))
 
 
 class _Draw:
@@ -51,7 +54,7 @@ class _Draw:
         return pd.Categorical.from_codes(self.ids.searchsorted(ids), pd.Index(self.ids.astype(str)))
 
 
-def sample_netflix(files: list[File], with_times: bool, seed: int) -> Rows:
+def sample_netflix(files: list[Part], with_times: bool, seed: int) -> Rows:
     salts = np.random.SeedSequence(whole("seed", seed, 0, 2**64 - 1)).generate_state(2, np.uint64)
     users, movies = _Draw(USERS, salts[0]), _Draw(MOVIES, salts[1])
 
@@ -62,8 +65,8 @@ def sample_netflix(files: list[File], with_times: bool, seed: int) -> Rows:
     parts, total = [], 0
     with progress(None, "sampling", "ratings") as bar:
         for file in files:
-            with blaming(file.name):
-                for table in _tables(file):
+            with blaming(file.name), file.path.open(encoding="utf-8") as stream:
+                for table in _tables(stream):
                     users.offer(table["user"].to_numpy())
                     movies.offer(table["movie"].unique().to_numpy())
                     parts.append(admitted(table))
@@ -88,9 +91,10 @@ def sample_netflix(files: list[File], with_times: bool, seed: int) -> Rows:
     )
 
 
-def _tables(file: File) -> Iterator[pa.Table]:
+def _tables(stream: TextIO) -> Iterator[pa.Table]:
     movie = -1
-    for number, text in Text(file).blocks():
+    number = 1
+    for text in blocks(stream):
         if not pc.match_substring_regex(pa.scalar(text), rf"^(?:{_LINE}\n)*$").as_py():
             lines = enumerate(text.split("\n"), number)
             number, line = next((at, line) for at, line in lines if not re.fullmatch(_LINE, line))
@@ -110,3 +114,4 @@ def _tables(file: File) -> Iterator[pa.Table]:
         if (of_row < 0).any():
             raise Fault("ratings come before any 'movie:' line: get a whole copy", number)
         yield table.append_column("movie", pa.array(of_row)).filter(~starts)
+        number += text.count("\n")

@@ -9,7 +9,7 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from renbi.reading.common.faults import Fault, quoted
+from renbi.reading.faults import Fault, quoted
 
 
 def _pip() -> list[str]:

@@ -1,0 +1,91 @@
+"""Columns of any type as text, and as codes of their distinct values."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+Column = pa.Array | pa.ChunkedArray
+TEXT = pa.large_string()
+
+
+def cell_text(value: object) -> str:
+    """A cell as text, in which 196.0 is 196. A float too long to be exact keeps its exponent."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | np.floating):
+        if not value.is_integer():
+            return "" if value != value else str(value)
+        # 2**53 + 1 is stored as 2**53, and in single precision 2**24 + 1 as 2**24.
+        is_exact = abs(float(value)) < (2**24 if isinstance(value, np.float32) else 2**53)
+        return str(int(value)) if is_exact else f"{value:.15e}"
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    return "" if value is None else str(value)
+
+
+def holds_lists(cells: Column) -> bool:
+    return hasattr(cells.type, "value_field")
+
+
+def is_text(cells: Column) -> bool:
+    return cells.type in (pa.string(), TEXT, pa.string_view())
+
+
+def holds_numbers(cells: Column) -> bool:
+    return pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type)
+
+
+def whole(cells: Column) -> pa.Array:
+    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+
+
+def as_text(cells: Column) -> Column:
+    """With "" for no value."""
+    if is_text(cells) or pa.types.is_integer(cells.type) or pa.types.is_temporal(cells.type):
+        return cells.cast(TEXT).fill_null("")
+    cells = whole(cells)
+    if pa.types.is_dictionary(cells.type):
+        return as_text(cells.dictionary).take(cells.indices).fill_null("")
+    values = cells.to_numpy(zero_copy_only=False) if holds_numbers(cells) else cells.to_pylist()
+    return pa.array(map(cell_text, values), TEXT)
+
+
+def joined(columns: Iterable[Column]) -> pa.ChunkedArray:
+    """Pieces of one column. If their types differ, it is text."""
+    pieces = [piece for column in columns for piece in getattr(column, "chunks", [column])]
+    kinds = {piece.type for piece in pieces} - {pa.null()}
+    if len(kinds) == 1:
+        kind = kinds.pop()
+    elif any(map(holds_lists, pieces)):
+        kind = pa.large_list(TEXT)
+    else:
+        return pa.chunked_array(map(as_text, pieces), TEXT)
+    return pa.chunked_array([piece.cast(kind) for piece in pieces], kind)
+
+
+def coded(cells: Column, trim: bool = True) -> pd.Categorical:
+    """The cells as text, with categories in the order in which they first appear."""
+    if not (holds_numbers(cells) or cells.type in (pa.string(), pa.bool_())):
+        cells = as_text(cells)
+    encoded = whole(cells.dictionary_encode(null_encoding="encode"))
+    texts = as_text(encoded.dictionary)
+    return respelled(encoded.indices.to_numpy(), pc.utf8_trim_whitespace(texts) if trim else texts)
+
+
+def respelled(codes: np.ndarray, texts: pa.Array) -> pd.Categorical:
+    """Each code's text. Equal texts become one category."""
+    merged = texts.dictionary_encode()
+    if len(merged.dictionary) < len(texts):
+        codes = merged.indices.to_numpy()[codes]
+    return pd.Categorical.from_codes(codes, pd.Index(merged.dictionary.to_pandas()), validate=False)
+
+
+def distinct(cells: pd.Categorical) -> pa.Array:
+    return whole(pa.array(cells.categories, TEXT))
+
+
+def matching(texts: Column, pattern: str) -> np.ndarray:
+    return np.asarray(pc.match_substring_regex(texts, pattern))

@@ -1,0 +1,75 @@
+"""What a cell's text may be: missing, a number, a time, or an entry of a matrix."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from renbi.reading.names import plain
+
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-", "?"}
+MISSING |= {"#div/0!", "#value!", "#ref!", "#name?", "#num!"}  # a spreadsheet's errors
+TOP_RATING = 10  # of the usual scales; a larger number is more likely an id or a count
+TRUTHS = dict.fromkeys(("true", "t", "yes", "y"), "1")
+TRUTHS |= dict.fromkeys(("false", "f", "no", "n"), "0")
+_TICKS = TRUTHS | {"x": "1"}  # of a matrix
+
+_EVENT = re.compile(
+    r"(page|product|add|addto|removefrom)?(view|look|click|buy|purchase|order|transaction|cart|"
+    r"basket|checkout|play|like|dislike|fav|favou?rite|wishlist|watch|rate|share|pv)(e?d|s)?"
+)
+_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b|\d{4}-\d\d-\d\dT")
+
+
+def share(truths: Iterable[object]) -> float:
+    """The share that is true, or 0 if there are none."""
+    found = list(map(bool, truths))
+    return sum(found) / len(found) if found else 0
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().casefold() in MISSING
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell.replace("−", "-")))
+
+
+def as_number(cell: str) -> float:
+    return float(cell.replace("−", "-").replace(",", "."))
+
+
+def is_time(cell: str) -> bool:
+    """A date, or a number as large as 20240131 or a Unix time."""
+    return bool(_DATE.match(cell)) or (is_number(cell) and as_number(cell) > 1e7)
+
+
+def is_date(cell: str) -> bool:
+    return is_time(cell) and not is_number(cell)
+
+
+def largest(cells: Iterable[str]) -> float:
+    return max((abs(as_number(cell)) for cell in cells if is_number(cell)), default=0)
+
+
+def is_truth(cell: str) -> bool:
+    return cell.lower() in TRUTHS
+
+
+def is_event(cell: str) -> bool:
+    """True for what a user may do with an item, such as `view` or `add_to_cart`."""
+    return bool(_EVENT.fullmatch(plain(cell)))
+
+
+def entry_of(cell: str) -> str:
+    """The rating in a matrix's cell, or "" if it has none."""
+    text = _TICKS.get(cell.lower(), cell)
+    return "" if is_missing(text) or (is_number(text) and not as_number(text)) else text
+
+
+def is_entry(cell: str) -> bool:
+    return is_number(entry_of(cell).replace(",", "") or "0")
+
+
+def count_up(cells: Sequence[str]) -> bool:
+    """Whether the cells number their rows, from 0 or from 1."""
+    return any(list(cells) == [str(start + at) for at in range(len(cells))] for start in (0, 1))

@@ -1,0 +1,267 @@
+"""From dates in text to seconds. Without their clocks the days are few, so dateutil reads each.
+
+Whether the day or the month comes first is decided from the whole column.
+"""
+
+import re
+from datetime import datetime, timedelta, timezone
+from functools import lru_cache
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from dateutil import parser
+
+from renbi.reading.arrow import matching
+from renbi.reading.faults import doubt, quoted
+from renbi.reading.words import MONTHS, ZONES
+
+DAY = 86_400
+ORDERS = ("dmy", "mdy", "ymd")  # of day, month and year
+_DECADES = 15 * 365 * DAY  # days that are taken for years scatter a log over more than this
+
+# The first colon must be the clock's.
+_CLOCKS = {
+    r"^(\d{4}):(\d\d):(\d\d) ": r"\1-\2-\3 ",  # EXIF
+    r"(\d{4}|\pL\d\d):(\d\d:\d\d:\d\d)": r"\1 \2",  # web servers' logs, and SAS
+    r"^(\d{8})[T ]?(\d\d)(\d\d)(\d\d)?": r"\1 \2:\3:\4",
+    r"^(\w+[-/.]\w+[-/.]\w+,? \d\d?)[.h](\d\d)(?:\.(\d\d))?": r"\1:\2:\3",
+    r"(\d) ?[時时시] ?(\d\d?) ?[分분] ?(?:(\d\d?) ?[秒초])?": r"\1:\2:\3",
+}
+_AFTER_COLON = r"^(?P<minute>\d\d?)(?::(?P<second>\d\d?(?:[.,:]\d+)?)?)?(?P<rest>\D.*|)$"
+# What dateutil would refuse, or misread: to it GMT+0100 lies west of Greenwich.
+_DAYS = {
+    r"[][]|\(.*\)|(GMT|UTC)(?=[+-])|(?<=[+-]\d{4}) [A-Z]{3,5}$": " ",
+    r"[年月년월] ?": "-",
+    r"[日일]": " ",
+    r"(?:上午|午前|오전)(.*)": r"\1 AM",
+    r"(?:下午|午後|오후)(.*)": r"\1 PM",
+    r"(?i)([ap])\. ?m\b\.?": r"\1m",
+}
+_NUMERIC = re.compile(r"(?<![\d:/.-])(\d\d?)([-/. ]+)(\d\d?)([-/., ]+)(\d{4}|\d\d?)(?![\d:])")
+_PACKED = re.compile(r"^(\d{8}|\d{6})(?!\S)")
+_NAMED = re.compile(r"^(\d\d?)([-/ ]?)([^\W\d]{3,}\.?)([-/ ]?)(\d\d)(?![\d:])")  # 24-Jan-31
+
+
+class NoTimes(Exception):
+    """Why the rows have no times. Only a job that needs them will show it."""
+
+
+class _Words(parser.parserinfo):
+    JUMP = [*parser.parserinfo.JUMP, "de", "er", "um", "à", "uhr", "г"]  # noqa: RUF012
+
+    def month(self, name: str) -> int | None:
+        found = [at for at, names in enumerate(MONTHS, 1) if f" {name.lower()}" in f" {names}"]
+        return found[0] if len(name) > 2 and len(found) == 1 else None
+
+    def convertyear(self, year: int, century_specified: bool = False) -> int:
+        if century_specified or year > 99:
+            return year
+        return year + (2000 if year < 69 else 1900)  # as strptime has it
+
+
+_WORDS = _Words()
+
+
+def _zone(name: str | None, offset: int | None) -> timezone:
+    """Its name is "known", "" if there is none, or else the name that could not be placed."""
+    if offset is not None:
+        return timezone(timedelta(seconds=offset), "known")
+    if name in ZONES:
+        return timezone(timedelta(hours=ZONES[name]), "known")
+    return timezone(timedelta(0), name or "")
+
+
+def _in_order(text: str, order: str) -> str:
+    """A date that could be in several orders, with its year in front."""
+    if found := _NUMERIC.search(text):
+        fields = dict(zip(order, found.group(1, 3, 5), strict=True))
+    elif found := _PACKED.search(text):
+        digits = found[1]
+        pieces = (digits[:2], digits[2:4], digits[4:])
+        year_first = (digits[:-4], digits[-4:-2], digits[-2:])
+        fields = dict(zip(order, year_first if order == "ymd" else pieces, strict=True))
+    elif found := _NAMED.search(text):
+        fields = dict(zip("ymd" if order == "ymd" else "dmy", found.group(1, 3, 5), strict=True))
+    else:
+        return text
+    if len(fields["y"]) == 1 or len(fields["d"]) > 2:
+        return ""
+    year = _WORDS.convertyear(int(fields["y"]), len(fields["y"]) > 2)
+    date = f"{year:04}-{fields['m'].rstrip('.')}-{fields['d']}"
+    return f"{text[: found.start()]} {date} {text[found.end() :]}"
+
+
+@lru_cache(maxsize=2**14)
+def _parsed(text: str) -> tuple[float, str]:
+    """The seconds, or NaN, and the name of the zone."""
+    # dateutil makes a date of nearly any digits, such as 12-34.
+    if len(text) > 100 or not re.search(r"\d{4}\D|\D\d{4}|[^\W\d]{3}.? \d\d?\w*,? \d\d\b", text):
+        return np.nan, ""
+    try:
+        moment = parser.parse(text, _WORDS, default=datetime(1, 1, 1), tzinfos=_zone)
+    except (ValueError, ArithmeticError):
+        return np.nan, ""
+    has_year = 1800 <= moment.year <= 2200
+    return (moment.timestamp(), moment.tzname() or "") if has_year else (np.nan, "")
+
+
+def _days_and_clocks(cells: pa.Array) -> tuple[list[str], np.ndarray, np.ndarray]:
+    """The distinct cells with their clocks set to 00:00, each cell's code, and its clock."""
+    sample = cells[:: len(cells) // 1000 + 1]
+    for pattern, replacement in _CLOCKS.items():
+        if matching(sample, pattern).any():
+            cells = pc.replace_substring_regex(cells, pattern, replacement, max_replacements=1)
+    # Either side of the first colon has few values, so no pattern has to scan every row.
+    sides = pc.split_pattern(cells, ":", max_splits=1)
+    starts = sides.offsets.to_numpy()
+    fronts = sides.values.take(starts[:-1]).dictionary_encode()
+    backs = sides.values.take(pa.array(starts[1:] - 1, mask=np.diff(starts) == 1))
+    backs = backs.dictionary_encode(null_encoding="encode")
+    minute, second, rest = pc.extract_regex(backs.dictionary, _AFTER_COLON).flatten()
+    second = pc.utf8_lpad(pc.replace_substring_regex(second, "[,:]", "."), 1, "0")
+    minutes, seconds = (np.asarray(own.cast("f8").fill_null(0)) for own in (minute, second))
+    exist = (minutes < 60) & (seconds < 61) & np.equal(rest.is_null(), backs.dictionary.is_null())
+    past_hour = np.where(exist, 60 * minutes + seconds, np.nan)
+    rests = rest.dictionary_encode(null_encoding="encode")
+    back_codes = backs.indices.to_numpy()
+    count = len(rests.dictionary)
+    keys = fronts.indices.to_numpy().astype(int) * count + rests.indices.to_numpy()[back_codes]
+    codes, pairs = pd.factorize(keys)
+    front_texts, rest_texts = fronts.dictionary.to_pylist(), rests.dictionary.to_pylist()
+    split = [_without_hour(front_texts[key // count], rest_texts[key % count]) for key in pairs]
+    day_codes, days = pd.factorize(np.array([day for day, _ in split], object))
+    clocks = np.array([hours for _, hours in split])[codes] * 3600 + past_hour[back_codes]
+    clocks[clocks > DAY] = np.nan
+    return list(map(_tidy, days)), day_codes[codes], clocks
+
+
+def _without_hour(front: str, rest: str | None) -> tuple[str, float]:
+    if rest is None:
+        return front, 0
+    day = front.rstrip("0123456789")
+    if not 0 < len(front) - len(day) < 3:
+        return "", np.nan
+    hour = int(front[len(day) :])
+    if rest.lstrip()[:2].lower() in ("am", "pm", "a.", "p.") or re.search("[午오]", day):
+        hour %= 12  # dateutil adds the twelve hours to 00:00 PM
+    return f"{day}00:00{rest}", hour
+
+
+def _tidy(day: str) -> str:
+    for pattern, replacement in _DAYS.items():
+        day = re.sub(pattern, replacement, day[:200])
+    return day.strip()
+
+
+def _reading(days: list[str], order: str) -> np.ndarray:
+    seconds = np.full(len(days), np.nan)
+    for at, day in enumerate(days):
+        if at == 1000 and np.isnan(seconds).all():  # prose, in which every row differs
+            break
+        seconds[at] = _parsed(_in_order(day, order))[0]
+    return seconds
+
+
+def in_any_order(cells: pa.Array) -> np.ndarray:
+    """Seconds for each cell that is a date in some order, and NaN for the others."""
+    days, codes, clocks = _days_and_clocks(cells)
+    return np.fmax.reduce([_reading(days, order) for order in ORDERS])[codes] + clocks
+
+
+def seconds_of_dates(cells: pa.Array, order: str | None = None) -> np.ndarray:
+    """Seconds since 1970, or NaN. `order` is that of day, month and year, if the user gave it."""
+    days, codes, clocks = _days_and_clocks(cells)
+    readings = {own: _reading(days, own) for own in ([order] if order else ORDERS)}
+
+    def example(chosen: np.ndarray) -> str:
+        return cells[int(chosen[codes].argmax())].as_py()
+
+    unsettled = np.array([bool(_NUMERIC.search(day) or _PACKED.search(day)) for day in days])
+    named = np.array([bool(_NAMED.search(day)) for day in days])
+    if order:
+        orders = [order]
+    elif unsettled.any():
+        orders = _likeliest(readings, unsettled, np.bincount(codes))
+    elif named.any() and _are_year_first(readings["dmy"][named], readings["ymd"][named]):
+        orders = ["ymd"]
+        doubt(
+            f"dates such as {quoted(example(named))} are read with the year first, or they would "
+            f"span decades: confirm with {_flag(days[named.argmax()], 'ymd')}, "
+            f"or else pass {_flag(days[named.argmax()], 'dmy')}"
+        )
+    else:
+        orders = ["dmy"]
+    best = readings[orders[0]]
+    times = best[codes] + clocks
+    for other in orders[1:]:
+        differ = ~np.isclose(best, readings[other], rtol=0, equal_nan=True)
+        if differ.any() and not _sort_alike(times, readings[other][codes] + clocks):
+            flags = " or ".join(_flag(days[differ.argmax()], own) for own in orders)
+            raise NoTimes(
+                f"{quoted(example(differ))} can be read in more than one way: pass {flags}"
+            )
+    is_timed = np.isfinite(best) & np.array([":" in day for day in days])
+    zones = np.full(len(days), None)
+    zones[is_timed] = [_parsed(_in_order(day, orders[0]))[1] for day in compress(days, is_timed)]
+    if len(kinds := set(zones[is_timed])) > 1:
+        if unknown := min(kinds - {"", "known"}, default=None):
+            raise NoTimes(
+                f"{quoted(example(zones == unknown))} is in the zone {quoted(unknown)}, which "
+                "renbi cannot place among the others: write it as an offset, such as +05:30"
+            )
+        doubt(f"times with no zone, such as {quoted(example(zones == ''))}, are UTC")
+    if _seem_swapped(best, unsettled):
+        doubt(
+            f"only the days up to 12 are spelled like {quoted(example(~unsettled))}, so a "
+            "spreadsheet may have swapped their day and month: if so, go back to the original"
+        )
+    return times
+
+
+def _sort_alike(times: np.ndarray, others: np.ndarray) -> bool:
+    return np.array_equal(times.argsort(kind="stable"), others.argsort(kind="stable"))
+
+
+def _likeliest(readings: dict[str, np.ndarray], unsettled: np.ndarray, rows: np.ndarray) -> list:
+    """The orders in which most dates exist. 15/01/23 may be a day of 2015 too."""
+    exist = {order: rows[unsettled & np.isfinite(own)].sum() for order, own in readings.items()}
+    year_last = max(("dmy", "mdy"), key=exist.__getitem__)
+    if min(exist["ymd"], exist[year_last]) > rows[unsettled].sum() / 2:
+        first, last = (np.nanmax(readings[o]) - np.nanmin(readings[o]) for o in ("ymd", year_last))
+        if last <= first:
+            del exist["ymd"]
+        elif last > max(4 * first, _DECADES):
+            return ["ymd"]
+    return [order for order, count in exist.items() if count == max(exist.values())]
+
+
+def _are_year_first(usual: np.ndarray, year_first: np.ndarray) -> bool:
+    """24-Jan-31 is a day of 2024 if the usual order would scatter the log over decades."""
+    if not np.ptp(usual) > np.maximum(2 * np.ptp(year_first), _DECADES):
+        return False
+    days = pd.to_datetime(usual, unit="s")
+    return not (days.is_month_start.all() or days.is_month_end.all())  # a monthly series may
+
+
+def _seem_swapped(seconds: np.ndarray, unsettled: np.ndarray) -> bool:
+    """A spreadsheet from another country converts just the dates that it can misread."""
+    known = np.isfinite(seconds)
+    could_be_month = pd.to_datetime(seconds[known], unit="s").day <= 12
+    are_enough = min(unsettled[known].sum(), (~unsettled[known]).sum()) >= 5
+    return are_enough and (could_be_month != unsettled[known]).all()
+
+
+def _flag(day: str, order: str) -> str:
+    """The --time-format that reads this date in this order."""
+    codes = {"d": "%d", "m": "%m", "y": "%Y" if re.search(r"\d{4}", day) else "%y"}
+    marks = ["", ""]
+    if found := _NUMERIC.search(day) or _NAMED.search(day):
+        marks = [found[2], found[4]]
+        codes["m"] = "%m" if found[3].isdecimal() else "%b" if len(found[3]) == 3 else "%B"
+    elif re.match(r"\d{6}\b", day):
+        codes["y"] = "%y"
+    first, second, third = (codes[field] for field in order)
+    return f"--time-format {first + marks[0] + second + marks[1] + third!r}"

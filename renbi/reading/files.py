@@ -1,0 +1,231 @@
+"""From a path to plain files of ratings: out of pipes, folders, archives and packing."""
+
+import bz2
+import gzip
+import lzma
+import re
+import sys
+import tarfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory, mkdtemp
+from typing import IO, Any
+from urllib.parse import unquote
+
+from renbi.reading.faults import Fault, listed
+
+BLOCK_BYTES = 2**22
+MOST_BYTES = 32 * 2**30
+MOST_RATIO = 200  # real ratings pack by 3 to 20 times
+ANY_RATIO_BYTES = 64 * 2**20
+_MOST_LAYERS = 8  # of packing and archives; an archive can hold itself
+
+_UNPACKERS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+NETFLIX = r"combined_data_\d+\.txt", r"mv_\d+\.txt"
+_RATINGS = r"u\.data", r"ratings?\.(dat|csv|tsv|txt|parquet|xlsx)", r".+\.inter"
+_KNOWN = *NETFLIX, *_RATINGS, r"user_artists\.dat", r"training_set\.tar"
+_CATALOGUES = {
+    r"u\.data|u[1-5ab]\.(base|test)": ["u.item", "ml-100k.item"],
+    r"ratings?\.(dat|csv)": ["movies.dat", "movies.csv", "movie.csv"],
+    r"(combined_data|mv)_\d+\.txt|training_set\.tar": ["movie_titles.csv", "movie_titles.txt"],
+    r"(.+)\.inter": [r"\1.item"],
+}
+_CLUTTER = re.compile(
+    r"(?i)\.|__MACOSX|~\$|(readme|licen[cs]e)(?!\w*=)|thumbs\.db|desktop\.ini|"
+    r"_(success|(common_)?metadata|temporary)$|_(started|committed)_"
+)
+# As Spark, Dask, Hive, Arrow, DuckDB and BigQuery name them. What is left of the names must agree.
+_PART = re.compile(
+    r"(?i)(part|chunk|shard)[-_.]?\d.*|\d+\.part|^data_\d+(?=\.)|[0-9a-f]{32}-\d+|"
+    r"(?<!\d)0{3}\d\d.*"
+)
+
+File = Any  # a Path, or a zipfile.Path, which is walked in the same way
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str  # for messages
+    path: Path  # unpacked
+    keys: dict[str, str]  # further columns, from folders such as `year=2024`
+
+
+def check_size(unpacked: int, packed: int) -> None:
+    if unpacked > MOST_BYTES:
+        raise Fault(f"it holds more than the limit of {MOST_BYTES // 2**30} GiB: split it")
+    if unpacked > max(ANY_RATIO_BYTES, MOST_RATIO * packed):
+        raise Fault(
+            f"it unpacks to over {MOST_RATIO} times its size, which is the limit: "
+            "if you trust it, unpack it first"
+        )
+
+
+def first_bytes(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(512)
+
+
+@contextmanager
+def unpacked(path: Path | None, name: str) -> Iterator[tuple[list[Part], Path | None]]:
+    """The parts of the ratings, and the file of titles. A path of None is standard input."""
+    with TemporaryDirectory() as folder:
+        unpacker = _Unpacker(folder)
+        if path is None or not (path.is_file() or path.is_dir()):
+            path = unpacker.drained(path)
+        parts = list(unpacker.parts(path, name, {}, 0))
+        yield parts, unpacker.catalogue
+
+
+class _Unpacker:
+    """Unpacks into a temporary folder, since Parquet and archives need to be read out of order."""
+
+    def __init__(self, folder: str) -> None:
+        self._folder = folder
+        self._packed = 0  # bytes, of the source's own files
+        self.catalogue: Path | None = None
+
+    def drained(self, pipe: Path | None) -> Path:
+        if pipe is not None:
+            with pipe.open("rb") as stream:
+                return self._copy(stream, "piped", is_pipe=True)
+        if sys.stdin is None or sys.stdin.isatty():
+            raise Fault("nothing is piped in: pipe a file in, or give its path")
+        return self._copy(getattr(sys.stdin, "buffer", sys.stdin), "piped", is_pipe=True)
+
+    def parts(self, file: File, name: str, keys: dict[str, str], layers: int) -> Iterator[Part]:
+        if layers > _MOST_LAYERS:
+            raise Fault(f"it is packed over {_MOST_LAYERS} times, one inside another: unpack it")
+        if file.is_dir():
+            files = ratings_in(file)
+            for inner in files:
+                within = str(inner).removeprefix(str(file)).replace("\\", "/").lstrip("/")
+                own = keys | _partition_keys(within) if len(files) > 1 else keys
+                yield from self.parts(inner, f"{name}/{within}", own, layers)
+            return
+        if self.catalogue is None and (catalogue := catalogue_beside(file)):
+            self.catalogue = self._on_disk(catalogue)
+        path = self._on_disk(file)
+        if not layers:
+            self._packed += path.stat().st_size
+        start = first_bytes(path)
+        if unpack := next((way for mark, way in _UNPACKERS.items() if re.match(mark, start)), None):
+            with unpack(path) as stream:
+                copy = self._copy(stream, "unpacked")
+            yield from self.parts(copy, name, keys, layers + 1)
+        elif start[257:262] == b"ustar":
+            yield from self.parts(self._untarred(path), name, keys, layers + 1)
+        elif start.startswith((b"PK\3\4", b"PK\5\6")) and not _is_workbook(path):
+            with zipfile.ZipFile(path) as archive:
+                yield from self.parts(zipfile.Path(archive), name, keys, layers + 1)
+        else:
+            yield Part(name, path, keys)
+
+    def _on_disk(self, file: File) -> Path:
+        if isinstance(file, Path):
+            return file
+        try:
+            with file.open("rb") as stream:
+                return self._copy(stream, file.name)
+        except RuntimeError:
+            raise Fault("it has a password or a rare packing method: unpack it first") from None
+
+    def _copy(self, stream: IO[Any], name: str, is_pipe: bool = False) -> Path:
+        copy = Path(mkdtemp(dir=self._folder), re.sub(r"[^\w.]", "_", name[-50:]))
+        with copy.open("wb") as target:
+            while block := stream.read(BLOCK_BYTES):
+                # An endless source such as /dev/zero must not fill the disk first.
+                if is_pipe and block == bytes(BLOCK_BYTES):
+                    raise Fault("megabytes of zeros came: is this a table?")
+                target.write(block.encode(errors="replace") if isinstance(block, str) else block)
+                check_size(target.tell(), target.tell() if is_pipe else self._packed)
+        return copy
+
+    def _untarred(self, path: Path) -> Path:
+        folder = Path(mkdtemp(dir=self._folder))
+        with path.open("rb") as stream, tarfile.open(fileobj=stream, mode="r:") as archive:
+            members = [member for member in archive if member.isfile()]
+            # tarfile takes a lost or damaged header for the end, which in truth is all zeros.
+            if set(stream.read(512)) != {0}:
+                raise tarfile.ReadError("no end of archive")
+            check_size(sum(member.size for member in members), self._packed)
+            archive.extractall(folder, members, filter="data")
+        return folder
+
+
+def _is_workbook(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = set(archive.namelist())
+    except (NotImplementedError, ValueError) as error:
+        raise zipfile.BadZipFile(error) from None
+    return bool(names & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"})
+
+
+def _partition_keys(path: str) -> dict[str, str]:
+    pairs = re.findall(r"([^/=]+)=([^/]*)/", path.replace("__HIVE_DEFAULT_PARTITION__", ""))
+    return {unquote(key): unquote(value) for key, value in pairs}
+
+
+def catalogue_beside(file: File) -> File | None:
+    folder = file.parent.parent if file.parent.name == "training_set" else file.parent
+    for pattern, names in _CATALOGUES.items():
+        if match := re.fullmatch(pattern, re.sub(r"\.(gz|bz2|xz)$", "", file.name)):
+            options = (folder / match.expand(name) for name in names)
+            return next((option for option in options if option.is_file()), None)
+    return None
+
+
+def ratings_in(folder: File, depth: int = 4) -> list[File]:
+    """One file of ratings, or all the parts of a table."""
+    entries = _entries(folder)
+    if not entries:
+        raise Fault("it holds no files")
+    files = [entry for entry in entries if entry.is_file()]
+    for pattern in _KNOWN:
+        known = [file for file in files if re.fullmatch(rf"{pattern}(\.gz|\.bz2|\.xz)?", file.name)]
+        if len(known) == 1 or (known and pattern in NETFLIX):
+            return known
+    folders = [entry for entry in entries if entry.is_dir()]
+    inner = [entry for entry in folders if entry.name == "training_set" or len(entries) == 1]
+    if inner and depth:
+        return ratings_in(inner[0], depth - 1)
+    if parts := _partitioned(folders) if folders else _parts_among(files):
+        return parts
+    raise Fault(
+        f"cannot tell which of {listed(entry.name for entry in entries)} holds the ratings: "
+        "give that file itself. If they are parts of one table, name them part-1, part-2 and so on"
+    )
+
+
+def _entries(folder: File) -> list[File]:
+    entries = [entry for entry in folder.iterdir() if not _CLUTTER.match(entry.name)]
+    if any(entry.name in ("_delta_log", "_spark_metadata") for entry in entries):
+        raise Fault("a log decides which of its parts count: export the table as Parquet")
+    return sorted(entries, key=lambda entry: re.sub(r"\d+", lambda n: n[0].zfill(20), entry.name))
+
+
+def _parts_among(files: list[File]) -> list[File]:
+    """The only file, or several whose names differ only in the number of the part."""
+    if len(files) == 1:
+        return files
+    parts = [file for file in files if _PART.search(file.name)]
+    stems = {_PART.sub("", file.name) for file in parts}
+    return parts if len(parts) > 1 and len(stems) == 1 else []
+
+
+def _partitioned(entries: list[File], depth: int = 9) -> list[File]:
+    """The files among the entries, and within those that are named like `year=2024`."""
+    files = []
+    for entry in entries:
+        if entry.is_file():
+            files.append(entry)
+        elif depth and "=" in entry.name:
+            files += _partitioned(_entries(entry), depth - 1)
+    return files

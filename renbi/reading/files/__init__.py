@@ -1,1 +1,0 @@
-"""Stage 1: from a path to bytes and lines of text."""

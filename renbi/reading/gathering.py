@@ -1,0 +1,203 @@
+"""From a table, or the parts of one, to its rows."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from renbi.reading.arrow import Column, as_text, coded, distinct, holds_numbers
+from renbi.reading.columns import Columns, choose_columns, refuse_column_hints
+from renbi.reading.conditions import apply_conditions
+from renbi.reading.dates import NoTimes
+from renbi.reading.faults import Fault, NoRows, as_typed, blaming, listed
+from renbi.reading.hints import Hints
+from renbi.reading.ids import check_for_lists, settle_ids
+from renbi.reading.layouts import recognise
+from renbi.reading.lists import of_lists
+from renbi.reading.log import Log, Piece
+from renbi.reading.matrix import of_matrix
+from renbi.reading.names import candidates
+from renbi.reading.plausibility import doubt_order, fuller_item_column, with_doubts
+from renbi.reading.ratings import is_marked, ratings_of
+from renbi.reading.rows import Rows
+from renbi.reading.table import Head, Table
+from renbi.reading.times import times_of
+from renbi.reading.titles import commonest
+
+_ESSENTIAL = ("user", "item", "rating", "where")  # no link depends on the other roles
+
+# By name: how to open each, and further columns that have one value in all its rows.
+Parts = dict[str, tuple[Callable[[Hints], Table], dict[str, str]]]
+
+
+@dataclass
+class Gathered:
+    pieces: dict[str, Piece]
+    hints: Hints  # with the layout
+    remark: str = ""
+    columns: Columns | None = None  # if a row holds one user and one item
+
+
+def gather(parts: Parts, hints: Hints, with_times: bool) -> Gathered:
+    """The first part that has rows decides the layout and the columns for all."""
+    found = Gathered({}, hints)
+    for number, (name, (opener, keys)) in enumerate(parts.items(), 1):
+        with blaming(name):
+            try:
+                table = opener(found.hints)
+                layout = found.hints.layout or recognise(table, hints)
+                if layout == "rows":
+                    found.pieces[name] = _of_rows(table, keys, found, with_times)
+                else:
+                    refuse_column_hints(hints, f"--layout {layout}")
+                    read = of_matrix if layout == "matrix" else of_lists
+                    prefix = f"{number}-" if len(parts) > 1 else ""
+                    found.pieces[name] = read(table, replace(hints, layout=layout), prefix)
+            except NoRows:
+                if len(parts) == 1:
+                    raise
+                continue
+        found.hints = replace(hints, layout=layout, delimiter=table.delimiter)
+        found.remark = f"{len(parts):,} parts" if len(parts) > 1 else table.remark
+    if not found.pieces:
+        raise Fault("it holds no rows")
+    return found
+
+
+def _of_rows(table: Table, keys: dict[str, str], found: Gathered, with_times: bool) -> Piece:
+    hints = found.hints
+    own = _later_head(table, found.columns.head, hints) if found.columns else table.head(hints)
+    keys = {name: value for name, value in keys.items() if name not in (own.names or [])}
+    if not own.names and any(candidates(role, list(keys)) for role in ("user", "item", "rating")):
+        raise Fault(f"its folders hold the columns {listed(keys)}: give the parts a header")
+    sample = [[*cells, *keys.values()] for cells in own.sample]
+    head = replace(own, names=own.names and [*own.names, *keys], sample=sample, added=len(keys))
+    found.columns = found.columns or choose_columns(head, hints, with_times)
+    at = _positions(found.columns, head)
+    wanted = sorted({column for column in at.values() if column < own.width})
+    needed = max([0, *(at[role] + 1 for role in _ESSENTIAL if at.get(role) in wanted)])
+    dropped = Counter({"above the table": head.above})
+    numbers, columns = table.columns(own, wanted, needed, dropped)
+    by_position = dict(zip(wanted, columns, strict=True))
+    for column, value in enumerate(keys.values(), own.width):
+        by_position[column] = pa.repeat(value, len(numbers))
+    cells = {
+        role: by_position[column]
+        for role, column in at.items()
+        if role.startswith(_ESSENTIAL) or not pa.types.is_nested(by_position[column].type)
+    }
+    origin: dict[str, int | None] = {role: at[role] for role in ("user", "item")}
+    return Piece(numbers, cells, found.columns.report, origin, dropped=dropped)
+
+
+def _later_head(table: Table, first: Head, hints: Hints) -> Head:
+    """A later part may repeat the header, in any order, or go straight on."""
+    header = None
+    opening = table.opening[0][1] if table.opening else []
+    if first.names and sorted(opening) == sorted(first.names[: first.own_width]):
+        header = True
+    elif not first.names and not first.above:
+        header = False
+    head = table.head(replace(hints, header=header))
+    if head.names is None and head.width != first.own_width:
+        raise Fault(f"it has {head.width} columns, but the first part has {first.own_width}")
+    return replace(head, names=head.names or (first.names and first.names[: first.own_width]))
+
+
+def _positions(columns: Columns, head: Head) -> dict[str, int]:
+    at, first = columns.at, columns.head
+    if not head.names or head.names == first.names:
+        return at
+    names = {role: first.name(column) for role, column in at.items()}
+    found = {role: head.names.index(name) for role, name in names.items() if name in head.names}
+    if any(role.startswith(_ESSENTIAL) for role in at.keys() - found.keys()):
+        raise Fault(f"its columns, {listed(head.names)}, are not those of the first part")
+    return found
+
+
+def rows_of(found: Gathered, is_held: bool = False) -> Rows:
+    """The caller names the result. The ids of a table that `is_held` in memory keep their spaces."""
+    hints, columns = found.hints, found.columns
+    report = ", ".join(filter(None, [found.remark, next(iter(found.pieces.values())).report]))
+    log = Log(found.pieces, hints.item_separator, is_held)
+    found.pieces.clear()  # frees the ids' cells
+    mismatches = _drop_rows(log, found)
+    if not len(log):
+        fuller = columns and log.dropped["with no item"] and fuller_item_column(columns)
+        advice = f": try --item-column {as_typed(fuller)}" if fuller else ""
+        raise Fault("it holds no row with both a user and an item" + advice)
+    if hints.item_separator is None and hints.layout != "matrix":
+        check_for_lists(log.ids["item"].categories)
+    ratings = ratings_of(log, hints.decimal) if "rating" in log.cells else None
+    users, items = (_with_spare(log, role, is_held) for role in ("user", "item"))
+    rows = Rows("", users, items, ratings, columns=report, dropped=dict(log.dropped))
+    if not columns:
+        return rows
+    titles, conflict = commonest(items, log.cells["title"]) if "title" in log.cells else ({}, None)
+    names = tuple(columns.head.names or ())
+    rows = replace(rows, titles=titles, described=columns.described, names=names)
+    if "time" not in log.cells:
+        rows = replace(rows, why_no_times=columns.time.why_none)
+    else:
+        try:
+            rows = replace(rows, times=times_of(log, hints.time_format, columns.time.guessed))
+        except NoTimes as reason:
+            rows = replace(rows, why_no_times=str(reason), columns=f"{report}, times not usable")
+    if columns.by_position and hints.item_separator is None:
+        doubt_order(rows, columns)
+    # A probe is no whole log: it may well have no item with two users.
+    if hints.of_probe:
+        return rows
+    return with_doubts(replace(rows, doubts=tuple(mismatches)), log, columns, hints, conflict)
+
+
+def _drop_rows(log: Log, found: Gathered) -> list[str]:
+    """Leave out what is no pair of a user and an item, and return the doubts about --where."""
+
+    def rows_named(role: str, text: str) -> np.ndarray:
+        return log.rows_with(role, pc.equal(pc.utf8_trim_whitespace(distinct(log.ids[role])), text))
+
+    log.drop(None, rows_named("user", "") & rows_named("item", ""))
+    mismatches = []
+    if found.columns:
+        mismatches = apply_conditions(log, found.columns)
+        user, item = (found.columns.head.name(found.columns.at[role]) for role in ("user", "item"))
+        if user and item:
+            log.drop("repeating the header", rows_named("user", user) & rows_named("item", item))
+    for role in log.ids:
+        log.drop(f"with no {role}", rows_named(role, ""))
+    if found.columns and found.hints.missing:
+        _drop_marked(log, found.hints)
+    for role in log.ids:
+        settle_ids(log, role, in_quotes=bool(found.columns and found.hints.delimiter))
+    return mismatches
+
+
+def _drop_marked(log: Log, hints: Hints) -> None:
+    """There may well be a user 99, so beside ratings such a marker is taken for no id."""
+
+    def marked(cells: Column) -> np.ndarray:
+        if holds_numbers(cells):
+            return is_marked(np.asarray(cells), hints)
+        return coded(cells).isin(hints.markers)
+
+    if "rating" in log.cells:
+        log.drop("marked as missing", marked(log.cells["rating"]))
+    if "rating" not in log.cells or not str(hints.missing).isdecimal():
+        for role in log.ids:
+            log.drop("marked as missing", log.ids[role].isin(hints.markers))
+    if "time" in log.cells:
+        log.cells["time"] = pc.if_else(marked(log.cells["time"]), None, log.cells["time"])
+
+
+def _with_spare(log: Log, role: str, is_held: bool) -> pd.Categorical:
+    """In lists and matrices, an id is known though it may have no entry."""
+    ids = log.ids[role]
+    if role not in log.spare:
+        return ids
+    spare = coded(as_text(log.spare[role]), trim=not is_held).categories
+    return ids.add_categories(spare[(spare != "") & ~spare.isin(ids.categories)])

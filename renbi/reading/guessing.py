@@ -1,0 +1,249 @@
+"""Give roles to the columns that no flag names: by a header's names, or else by their order.
+
+Both ways add to `at`, which holds the position of each role that is known so far.
+"""
+
+import re
+from itertools import groupby
+
+from renbi.reading.cells import (
+    TOP_RATING,
+    as_number,
+    is_date,
+    is_event,
+    is_number,
+    is_time,
+    share,
+)
+from renbi.reading.faults import Fault, as_typed, doubt, listed
+from renbi.reading.names import (
+    candidates,
+    names_a_kind,
+    names_a_quantity,
+    names_a_trait,
+    names_an_id,
+    plain,
+)
+from renbi.reading.table import Head
+from renbi.reading.time_columns import holds_dates, take_time_of_day
+
+_OR_LAYOUT = ". If a line holds many items, pass --layout lists, baskets or matrix"
+_A = {"user": "a user", "item": "an item"}
+
+
+def choose_by_name(at: dict[str, int], head: Head, with_ratings: bool) -> None:
+    names = head.names or []
+    guesses_title = "title" not in at
+    prices = [column for column in range(len(names)) if _is_a_price(head, names, column)]
+    for role in ("user", "item", "rating", "time", "title"):
+        if role not in at and (found := candidates(role, names, [*at.values(), *prices])):
+            if role in ("user", "item") or (role == "rating" and with_ratings):
+                _refuse_several(role, [names[column] for column in found])
+            at[role] = found[0]
+    for role, fits in (("rating", _holds_stars), ("time", holds_dates)):
+        found = [c for c in candidates(f"foreign {role}", names, at.values()) if fits(head, c)]
+        if role not in at and len(found) == 1:
+            at[role] = found[0]
+    if not at.keys() >= {"user", "item"}:
+        _take_leftovers(at, head, {*at.values(), *prices})
+    if not with_ratings:
+        at.pop("rating", None)
+    is_vague = guesses_title and "title" in at and plain(names[at["title"]]) == "name"
+    if is_vague and _varies_within(head, at["item"], at["title"]):
+        del at["title"]  # it is the customer's name
+
+
+def _refuse_several(role: str, names: list[str]) -> None:
+    if len(names) > 1:
+        raise Fault(f"the {role} may be any of {listed(names)}: choose with --{role}-column")
+
+
+def _is_a_price(head: Head, names: list[str], column: int) -> bool:
+    """An invoice calls its price `Rate`. It stands beside a quantity, or lies on no scale."""
+    if plain(names[column]) != "rate":
+        return False
+    cells = head.filled(column)
+    off_scale = (not is_number(cell) or not _is_on_a_scale(as_number(cell)) for cell in cells)
+    return any(map(names_a_quantity, names)) or share(off_scale) > 0.2
+
+
+def _holds_stars(head: Head, column: int) -> bool:
+    cells = head.filled(column)
+    return share(is_number(cell) and 0 <= as_number(cell) <= TOP_RATING for cell in cells) > 0.9
+
+
+def _varies_within(head: Head, key: int, column: int) -> bool:
+    pairs = {(row[key], row[column]) for row in head.sample if row[column]}
+    return len(pairs) > len(dict(pairs))
+
+
+def _take_leftovers(at: dict[str, int], head: Head, used: set[int]) -> None:
+    """Columns with other names are taken only if there is no choice."""
+    roles = [role for role in ("user", "item") if role not in at]
+    free = [column for column in range(head.own_width) if head.name(column) and column not in used]
+    possible = [column for column in free if not _is_a_measure(head, column)]
+    orders = candidates("order", head.names or [], used)
+    if roles == ["item"]:
+        possible = [c for c in possible if c not in orders and not names_a_kind(head.name(c))]
+    ids = [column for column in possible if names_an_id(head.name(column)) and column not in orders]
+    unnamed = f"no column names {' or '.join(map(_A.__getitem__, roles))}"
+    flags = " and ".join(f"--{role}-column" for role in roles)
+    if roles == ["item"] and len(possible) == 1 and ids:
+        at["item"] = ids[0]
+        rated = [column for column in free if re.search("ratings?$", plain(head.name(column)))]
+        if "rating" not in at and len(rated) == 1 and _holds_stars(head, rated[0]):
+            at["rating"] = rated[0]
+        return
+    at.update(zip(roles, possible, strict=False))
+    if len(possible) != len(roles):
+        is_clear = False
+    elif roles == ["item"]:  # a country or a city describes the user
+        is_clear = possible == free or _varies_within(head, at["user"], at["item"])
+    else:
+        is_clear = possible == free and at["user"] < at["item"]
+    if not is_clear:
+        advice = f"if the table has such ids, pass {flags}"
+        # With the other role known, a lone id is evidence. An order may stand in for its customer.
+        likely = ids or (orders if roles == ["user"] else [])
+        if len(roles) == len(likely) == 1:
+            advice += f", such as --{roles[0]}-column {as_typed(head.name(likely[0]))}"
+        if len(free) > 4 and "item" in roles:
+            advice += _OR_LAYOUT
+        raise Fault(f"{unnamed} among {head.in_words()}: {advice}")
+    has_more = len(list(filter(None, map(head.name, range(head.own_width))))) > 2
+    if has_more or _is_a_register(head, at["user"]):
+        doubt(f"{unnamed}, which leaves {listed(map(head.name, possible))}: confirm with {flags}")
+
+
+def _is_a_measure(head: Head, column: int) -> bool:
+    return names_a_trait(head.name(column)) or _are_measures(head.filled(column))
+
+
+def _is_a_register(head: Head, user: int) -> bool:
+    """A list of customers has one row for each, and so records no choices."""
+    return len({row[user] for row in head.sample}) == len(head.sample) > 5
+
+
+def _are_measures(cells: list[str]) -> bool:
+    """Dates, sums of money or fractions. pandas writes the id 41 as 41.0, which is none."""
+    if share(map(is_date, cells)) > 0.5:
+        return True
+    may_be_sums = all(re.fullmatch(r"[$€£]?-?[\d.,]+( ?€)?", cell) for cell in cells)
+    with_sign_or_cents = (re.search(r"[$€£]|^-?\d+[.,](?!0+$)\d\d?$", cell) for cell in cells)
+    return may_be_sums and share(with_sign_or_cents) > 0.25
+
+
+def choose_by_position(at: dict[str, int], head: Head, with_ratings: bool) -> None:
+    """Take the order user, item, rating, time, as far as the values bear it out."""
+    guessed = [role for role in ("user", "item") if role not in at]
+    filled = list(filter(head.filled, _take_ids(at, head, guessed)))
+    _take_time(at, head, filled)
+    # A number in front of the ids counts rows or orders.
+    later = [column for column in filled if column > min(at["user"], at["item"])]
+    others = [column for column in later if column not in at.values()]
+    if others:
+        _refuse_dates([at[role] for role in guessed], head)
+    if "item" in guessed:
+        _check_item(at["item"], head, others or later)
+    if with_ratings and "rating" not in at:
+        _take_rating(at, head, others)
+
+
+def _take_ids(at: dict[str, int], head: Head, roles: list[str]) -> list[int]:
+    """Give these roles the first free columns, and return those that are left."""
+    free = [
+        column for column in range(int(head.indexed), head.own_width) if column not in at.values()
+    ]
+    for role in roles:
+        if not free:
+            raise Fault(f"no column is left for the {role}: check --rating-column")
+        at[role] = free.pop(0)
+    return free
+
+
+def _take_time(at: dict[str, int], head: Head, free: list[int]) -> None:
+    for column in free:
+        if "time" not in at and (
+            all(map(is_time, head.filled(column))) or holds_dates(head, column)
+        ):
+            at["time"] = column
+    if "time" in at:
+        take_time_of_day(at, head, asked=True)
+
+
+def _refuse_dates(ids: list[int], head: Head) -> None:
+    for column in reversed(ids):
+        if all(is_date(row[column]) for row in head.sample):
+            raise Fault(f"column {column + 1} holds dates: pass --user-column and --item-column")
+
+
+def _check_item(column: int, head: Head, others: list[int]) -> None:
+    """A few values that take turns are events or ratings, if another column has many more."""
+    cells = head.filled(column)
+    few = set(cells)
+    rivals = [other for other in others if not _are_measures(head.filled(other))]
+    if not rivals or not 0 < len(few) <= 10:
+        return
+    rival = max(rivals, key=lambda other: len(set(head.filled(other))))
+    question = (
+        f"there is no header, and column {column + 1} holds only {listed(sorted(few))}: pass "
+        f"--item-column {rival + 1} if the items are there, or else --item-column {column + 1}"
+    )
+    if share(map(is_event, few)) > 0.5:
+        raise Fault(question)
+    theirs = head.filled(rival)
+    many = len(set(theirs))
+    take_turns = len(list(groupby(cells))) > len(few)
+    if not take_turns or not 2 * len(few) <= many < len(theirs):
+        return
+    are_words = not any(is_number(cell) or " " in cell for cell in theirs)
+    if are_words and 20 < many <= len(cells) / 2:  # a catalogue whose names recur
+        raise Fault(question)
+    if many > 10 and not is_time(theirs[0]):
+        doubt(question)
+
+
+def _take_rating(at: dict[str, int], head: Head, others: list[int]) -> None:
+    if len(others) == 2 and "time" not in at and _are_small_times(head.filled(others[1])):
+        at["time"] = others.pop()
+    if len(others) > 1:
+        advice = "pass --user-column, --item-column and --rating-column (or none)"
+        if len(others) > 2:
+            advice += _OR_LAYOUT
+        elif all(head.filled(column)[0].isdecimal() for column in others):
+            advice += ". Between commas, a decimal comma needs quotes"
+        raise Fault(
+            f"there is no header, and the columns of {listed(head.sample[0])} are not user, item, "
+            f"rating and time: {advice}"
+        )
+    if others and _are_ratings(head.filled(others[0]), others[0]):
+        at["rating"] = others[0]
+
+
+def _are_small_times(cells: list[str]) -> bool:
+    """Counters or days, but not the halves of ratings that were split at a decimal comma."""
+    halves = all(re.fullmatch("[05]|00|25|50|75", cell) for cell in cells) and set(cells) != {"0"}
+    return all(cell.isdecimal() for cell in cells) and not halves
+
+
+def _is_on_a_scale(value: float) -> bool:
+    """Scales up to 10 have any fractions, and scales up to 100 have halves at most."""
+    return abs(value) <= TOP_RATING or (abs(value) <= 100 and (2 * value).is_integer())
+
+
+def _are_ratings(cells: list[str], column: int) -> bool:
+    numbers = [as_number(cell) for cell in cells if is_number(cell)]
+    if len(numbers) < len(cells) / 2:
+        return False
+    if all(map(_is_on_a_scale, numbers)):
+        return True
+    # Prices, counts or order numbers. While all are positive, every row is a link either way.
+    question = (
+        f"there is no header, and column {column + 1} runs from {min(numbers):g} to "
+        f"{max(numbers):g}, unlike ratings: pass --rating-column {column + 1} or "
+        "--rating-column none"
+    )
+    if min(numbers) <= 0:
+        raise Fault(question)
+    doubt(question)
+    return False

@@ -1,0 +1,99 @@
+"""The columns that are in use, whole, and the rows that have been dropped from them."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from renbi.reading.arrow import Column, as_text, coded, holds_lists, joined, whole
+from renbi.reading.faults import Fault, shown
+
+
+@dataclass
+class Piece:
+    """What a layout makes of one table."""
+
+    numbers: np.ndarray  # of each row, in its table
+    cells: dict[str, Column]  # by role
+    report: str
+    origin: dict[str, int | None]  # the column of the users and the items; None is the header
+    spare: dict[str, Column] = field(default_factory=dict)  # ids that may have no row
+    dropped: Counter = field(default_factory=Counter)  # reason: rows left out
+
+
+class Log:
+    """A user and an item in each row, as `ids` in text. `cells` has the other roles as they came."""
+
+    def __init__(self, pieces: dict[str, Piece], separator: str | None, is_held: bool) -> None:
+        parts = [_one_item_a_row(piece, separator) for piece in pieces.values()]
+        self._names = list(pieces)
+        self._parts = np.repeat(
+            np.arange(len(parts), dtype=np.min_scalar_type(len(parts))),
+            [len(part.numbers) for part in parts],
+        )
+        self._numbers = np.concatenate([part.numbers for part in parts])
+        self.dropped = sum((part.dropped for part in parts), Counter())
+        self.cells = {
+            role: joined(part.cells.get(role, pa.nulls(len(part.numbers))) for part in parts)
+            for role in parts[0].cells
+        }
+        self.spare = {role: joined(part.spare[role] for part in parts) for role in parts[0].spare}
+        self.ids: dict[str, pd.Categorical] = {}
+        for role in ("user", "item"):
+            cells = self.cells.pop(role)
+            if pa.types.is_nested(cells.type):
+                raise Fault(f"the column of {role}s must hold plain text or numbers")
+            self.ids[role] = coded(cells, trim=not is_held)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def place(self, row: int) -> str:
+        """Such as "log.csv, row 7"."""
+        return f"{shown(self._names[self._parts[row]])}, row {self._numbers[row]}"
+
+    def rows_with(self, role: str, chosen: np.ndarray) -> np.ndarray:
+        """Which rows have one of the chosen ids. `chosen` has a truth for each category."""
+        return np.asarray(chosen)[self.ids[role].codes]
+
+    def drop(self, reason: str | None, rows: np.ndarray) -> None:
+        """Leave these rows out, and count them for the report if there is a reason."""
+        if not rows.any():
+            return
+        if reason:
+            self.dropped[reason] += int(rows.sum())
+        keep = ~rows
+        self._parts = self._parts[keep]
+        self._numbers = self._numbers[keep]
+        mask = pa.array(keep)
+        self.cells = {role: cells.filter(mask) for role, cells in self.cells.items()}
+        for role, ids in self.ids.items():
+            codes, used = pd.factorize(ids.codes[keep])
+            self.ids[role] = pd.Categorical.from_codes(codes, ids.categories[used], validate=False)
+
+
+def _one_item_a_row(piece: Piece, separator: str | None) -> Piece:
+    """Give a row to each item of a cell that lists several."""
+    items = piece.cells["item"]
+    if holds_lists(items):
+        items = whole(items)
+        piece = _spread(piece, items, items.flatten())
+    if separator not in (None, "none"):
+        # pandas saves a list as ['a', 'b'], and PostgreSQL as {a,b}.
+        brackets = r"^\s*\[([^\[\]]*)\]\s*$|^\s*\{([^{}]*)\}\s*$"
+        items = pc.replace_substring_regex(whole(as_text(piece.cells["item"])), brackets, r"\1\2")
+        items = pc.split_pattern(items, separator)
+        flat = pc.utf8_trim_whitespace(items.flatten())
+        flat = pc.replace_substring_regex(flat, r"""^'(.*)'$|^"(.*)"$""", r"\1\2")
+        piece = _spread(piece, items, flat)
+    return piece
+
+
+def _spread(piece: Piece, items: pa.Array, flat: pa.Array) -> Piece:
+    owners = np.repeat(np.arange(len(items)), pc.list_value_length(items).fill_null(0))
+    shared = piece.cells.keys() - {"item", "title"}
+    cells = {role: own.take(owners) for role, own in piece.cells.items() if role in shared}
+    return replace(piece, numbers=piece.numbers[owners], cells=cells | {"item": flat})

@@ -1,0 +1,63 @@
+"""From a file's bytes to blocks of whole lines."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+import chardet
+
+from renbi.reading.faults import Fault, quoted
+
+BLOCK = 2**21  # characters
+LONGEST_LINE = 1_000_000
+_USUAL = (
+    "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1252 cp1250 cp1251 "
+    "cp1253 cp1254 cp1255 cp1256 cp874 koi8-r gb18030 big5 cp949 cp932"
+)
+
+
+def guess_encoding(path: Path) -> tuple[str, str]:
+    """chardet's guess, and a word that is not ASCII as that encoding reads it."""
+    with path.open("rb") as stream:
+        first = stream.read(200_000)
+        later = iter(partial(stream.read, 200_000), b"")
+        telling = (block for block in later if not block.isascii())
+        sample = next(telling, first) if first.isascii() else first
+    guess = chardet.detect(sample, include_encodings=_USUAL.split(), compat_names=False)
+    encoding = "utf-8" if guess["encoding"] in (None, "ascii") else guess["encoding"]
+    word = re.search(r"[A-Za-z]{0,20}[^\0-\x7f]\w{0,20}", sample.decode(encoding, "replace"))
+    return encoding, word[0] if word else ""
+
+
+def side_text(path: Path, encoding: str | None) -> str:
+    """A file that comes with the source. It is Unicode, or else in the source's encoding."""
+    guess, _ = guess_encoding(path)
+    with path.open(encoding=guess if guess.startswith("utf") else encoding or guess) as stream:
+        return "".join(blocks(stream))
+
+
+def blocks(stream: TextIO, skipped: int = 0) -> Iterator[str]:
+    """The text below the skipped lines. Each block ends in a line break."""
+    try:
+        for _ in islice(stream, skipped):
+            pass
+        while block := stream.read(BLOCK):
+            rest = stream.readline(LONGEST_LINE)
+            if "\0" in block:
+                raise Fault(
+                    "it has a zero byte, so it is not a text table: give CSV, Parquet or xlsx, "
+                    "or name the encoding with --encoding"
+                )
+            if len(rest) == LONGEST_LINE:
+                raise Fault(f"a line has over {LONGEST_LINE:,} characters: is this a table?")
+            # Joined files keep a byte-order mark at each seam, and DOS marks a file's end.
+            block = (block + rest).replace("\ufeff", "").rstrip("\x1a")
+            yield block if block.endswith("\n") else block + "\n"
+    except UnicodeError as error:
+        raise Fault(
+            f"it is not all {stream.encoding} text ({quoted(error, 120)}): "
+            "name its encoding with --encoding"
+        ) from None

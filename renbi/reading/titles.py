@@ -1,0 +1,50 @@
+"""An item's title is the one that most of its rows give."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from renbi.reading.arrow import TEXT, Column, coded, distinct, respelled
+
+
+@dataclass(frozen=True)
+class Conflict:
+    share: float  # of the titled rows: those that give another title than their item's commonest
+    item: str  # an example
+    titles: tuple[str, str]
+
+
+def commonest(items: pd.Categorical, cells: Column) -> tuple[dict[str, str], Conflict | None]:
+    """The titles, and how far the rows disagree. Among equally common titles the first wins."""
+    spelled = coded(cells)
+    tidy = pc.binary_join(pc.utf8_split_whitespace(distinct(spelled)), pa.scalar(" ", TEXT))
+    texts = respelled(spelled.codes, tidy)
+    count = len(texts.categories)
+    codes, keys = pd.factorize(items.codes.astype(int) * count + texts.codes)
+    item_codes, title_codes = divmod(keys, count)
+    pairs = pd.DataFrame(
+        {
+            "item": items.categories[item_codes],
+            "title": texts.categories[title_codes],
+            "rows": np.bincount(codes),
+        }
+    )
+    pairs = pairs[pairs["title"] != ""].sort_values("rows", ascending=False, kind="stable")
+    beaten = pairs.duplicated("item")
+    titles = dict(pairs.loc[~beaten, ["item", "title"]].to_numpy().tolist())
+    rivals = pairs[beaten].to_numpy().tolist()
+    rivals = [(item, title, rows) for item, title, rows in rivals if _differ(titles[item], title)]
+    if not rivals:
+        return titles, None
+    item, title, _ = rivals[0]
+    share = sum(rows for _, _, rows in rivals) / pairs["rows"].sum()
+    return titles, Conflict(share, item, (titles[item], title))
+
+
+def _differ(title: str, other: str) -> bool:
+    """False for "Fox sticker" and "Fox sticker | vinyl": sellers add words to a title."""
+    shorter, longer = sorted((title.casefold(), other.casefold()), key=len)
+    return not f"{longer} ".startswith(f"{shorter} ")
