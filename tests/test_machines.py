@@ -51,19 +51,17 @@ def test_a_bad_thread_count_is_named(monkeypatch, setting):
 GROUPS = {
     "a container": (
         "0::/",
-        {"memory.max": "3000", "memory.stat": "anon 1000\nfile 1900", "cpu.max": "250 100"},
+        {"memory.max": "3000", "memory.stat": "anon 1000\nfile 1900"},
     ),
     "a container with files in a tmpfs": (
         "0::/",
-        {"memory.max": "3000", "memory.stat": "anon 400\nfile 1900\nshmem 600", "cpu.max": "3 1"},
+        {"memory.max": "3000", "memory.stat": "anon 400\nfile 1900\nshmem 600"},
     ),
     "a tmpfs in cgroup v1": (
         "4:memory:/\n3:cpu:/",
         {
             "memory/memory.limit_in_bytes": "3000",
             "memory/memory.stat": "shmem 0\ntotal_cache 1900\ntotal_rss 400\ntotal_shmem 600",
-            "cpu/cpu.cfs_quota_us": "300",
-            "cpu/cpu.cfs_period_us": "100",
         },
     ),
     "a step of a batch job": (
@@ -72,9 +70,7 @@ GROUPS = {
             "slurm/memory.max": "90000000000",
             "slurm/job/memory.max": "3000",
             "slurm/job/memory.stat": "anon 1000",
-            "slurm/job/cpu.max": "300 100",
             "slurm/job/step/memory.max": "max",
-            "slurm/job/step/cpu.max": "max 100",
         },
     ),
     "a throttled service": (
@@ -82,7 +78,6 @@ GROUPS = {
         {
             "a:b.service/memory.high": "2500",
             "a:b.service/memory.stat": "anon 500",
-            "a:b.service/cpu.max": "300 100",
         },
     ),
     "cgroup v1": (
@@ -91,10 +86,6 @@ GROUPS = {
             "memory/job/memory.limit_in_bytes": "3000",
             "memory/job/memory.stat": "rss 0\ntotal_rss 1000",
             "memory/job/step/memory.limit_in_bytes": "9223372036854771712",
-            "cpu,cpuacct/job/cpu.cfs_quota_us": "300",
-            "cpu,cpuacct/job/cpu.cfs_period_us": "100",
-            "cpu,cpuacct/job/step/cpu.cfs_quota_us": "-1",
-            "cpu,cpuacct/job/step/cpu.cfs_period_us": "100",
         },
     ),
 }
@@ -104,8 +95,6 @@ GROUPS = {
 def groups(tmp_path, monkeypatch):
     monkeypatch.setattr(cgroups, "_ROOT", tmp_path)
     monkeypatch.setattr(cgroups, "_MEMBERSHIP", tmp_path / "membership")
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
     return tmp_path
 
 
@@ -115,11 +104,19 @@ def test_the_tightest_enclosing_limit_holds(groups, name):
     for path, text in {"membership": membership, **files}.items():
         (groups / path).parent.mkdir(parents=True, exist_ok=True)
         (groups / path).write_text(text + "\n")
-    assert (memory.budget(), cores.threads()) == (2000, 3)
+    assert memory.budget() == 2000
 
 
 def test_without_groups_the_machine_is_the_limit(groups):
-    assert (cgroups.free_memory(0), cores.threads()) == (math.inf, 64)
+    assert cgroups.free_memory(0) == math.inf
+
+
+def test_the_threads_are_the_cores_that_joblib_counts_unless_they_are_set(monkeypatch):
+    monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    assert cores.threads() == 1
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
+    assert cores.threads() == 3
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS")

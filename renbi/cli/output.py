@@ -1,18 +1,19 @@
 """Results as a table, CSV, JSON or Parquet."""
 
-import csv
 import io
 import json
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from renbi.errors import RenbiError
 from renbi.models.base import Model
@@ -20,6 +21,7 @@ from renbi.models.parameters import searched
 from renbi.runtime.text import inert, printable
 
 _WIDEST_COLUMN = 60  # a longer cell overflows, and does not widen every row
+_NEEDS_QUOTES = re.compile('[",\r\n]')
 _STYLES = {".csv": "csv", ".json": "json", ".parquet": "parquet", ".pq": "parquet"}
 _OTHER_TEXT = re.compile(r"\.(tsv|jsonl|ndjson)")
 _BINARY = re.compile(
@@ -94,32 +96,53 @@ def write_frames(frames: Iterable[pd.DataFrame], style: str, stream: TextIO) -> 
 
 
 def _write_csv(frames: Iterable[pd.DataFrame], stream: TextIO) -> None:
-    # RFC 4180's line ending, which also makes the writer quote a lone carriage return.
-    writer = csv.writer(stream)
     if isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(newline="")  # Windows would add a second carriage return
     for position, frame in enumerate(frames):
         if not position:
-            writer.writerow(frame.columns)
-        writer.writerows(zip(*(_inert_cells(frame[name]) for name in frame), strict=True))
+            stream.write(",".join(frame.columns) + "\r\n")  # RFC 4180's line ending
+        starts = ["", *[","] * (frame.shape[1] - 1)]
+        stream.write(_lines(frame, _csv_cell, starts, "\r\n"))
         stream.flush()
 
 
-def _inert_cells(column: pd.Series) -> list[Any]:
-    if pd.api.types.is_numeric_dtype(column):
-        return list(column.tolist())
-    codes, texts = column.factorize()
-    return list(pd.Index([inert(text) for text in texts], object)[codes].tolist())
+def _csv_cell(value: object) -> str:
+    """Arrow's own writer would quote every cell of text."""
+    text = inert(value) if isinstance(value, str) else str(value)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _write_json(frames: Iterable[pd.DataFrame], stream: TextIO) -> None:
-    separator = "["
-    for frame in frames:
-        for record in frame.to_dict("records"):
-            stream.write(f"{separator}\n{json.dumps(record)}")
-            separator = ","
+    opening = "["
+    for frame in filter(len, frames):
+        first, *others = map(json.dumps, frame.columns)
+        starts = [f",\n{{{first}: ", *(f", {name}: " for name in others)]
+        stream.write(opening + _lines(frame, json.dumps, starts, "}").removeprefix(","))
         stream.flush()
-    stream.write("[]\n" if separator == "[" else "\n]\n")
+        opening = ","
+    stream.write("[]\n" if opening == "[" else "\n]\n")
+
+
+def _lines(frame: pd.DataFrame, spell: Callable[[Any], str], starts: list[str], end: str) -> str:
+    """The rows as text, with each cell after its column's start. Arrow joins them."""
+    if frame.empty:
+        return ""
+    pieces = []
+    for start, (_, column) in zip(starts, frame.items(), strict=True):
+        pieces += [start, _spelled(column, spell)]
+    lines = pc.binary_join_element_wise(*pieces, end, "")
+    return "".join(lines.to_pylist())
+
+
+def _spelled(column: pd.Series, spell: Callable[[Any], str]) -> pa.Array:
+    if column.dtype.kind == "f" and np.isfinite(column).all():
+        texts = pa.array(column.to_numpy(float)).cast(pa.string())
+        is_whole = pc.ascii_is_decimal(pc.ascii_ltrim(texts, "-"))
+        return pc.if_else(is_whole, pc.binary_join_element_wise(texts, ".0", ""), texts)
+    if isinstance(column.iloc[0], list):  # an explanation's votes
+        return pa.array(map(spell, column), pa.string())
+    codes, values = column.factorize(use_na_sentinel=False)
+    return pa.array(map(spell, values.tolist()), pa.string()).take(codes)
 
 
 def _write_parquet(frames: Iterable[pd.DataFrame], stream: TextIO) -> None:

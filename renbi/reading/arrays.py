@@ -16,6 +16,10 @@ from renbi.reading.rows import Rows
 from renbi.reading.text import side_text
 
 _ANY_SIZE = 1_000_000  # users and items that even a tiny file may declare
+_QUESTION = (
+    'its rows look like "user, item": pass layout="rows" if they are, or layout="matrix" '
+    "if it holds users by items"
+)
 
 
 def holds_rows(array: Any, hints: Hints) -> bool:
@@ -29,28 +33,16 @@ def holds_rows(array: Any, hints: Hints) -> bool:
     if array.dtype.kind in "OSUT" and array.shape[1] > 1:
         raise Fault('a matrix is in numbers: if each row is a user and an item, pass layout="rows"')
     if array.dtype.kind in "iuf" and 2 <= array.shape[1] <= 5 and len(array) > 1:
-        _check_for_ids(np.asarray(array[:, :2]), np.asarray(array[:, 2:]))
+        ids = np.asarray(array[:, :2])
+        # Unlike ratings, ids go past 10. Unlike counts, they are seldom 0.
+        are_whole = (np.isfinite(ids) & (ids >= 0) & (ids == ids.round())).all()
+        is_sorted = len(ids) > 3 and (ids[1:, 0] >= ids[:-1, 0]).all() and array[:, 2:].all()
+        are_large = ids.max() > TOP_RATING and (ids == 0).mean() < 0.25
+        if are_whole and are_large and len(ids) >= 3 * array.shape[1]:
+            raise Fault(_QUESTION)
+        if are_whole and (are_large or (is_sorted and ids.max() > 1)):
+            doubt(_QUESTION)
     return False
-
-
-def _check_for_ids(ids: np.ndarray, rest: np.ndarray) -> None:
-    """Ask, or warn, if the first two columns of a narrow array look like users and items."""
-    if not (np.isfinite(ids) & (ids >= 0) & (ids == ids.round())).all() or ids.max() < 2:
-        return
-    question = (
-        'its rows look like "user, item": pass layout="rows" if they are, or layout="matrix" '
-        "if it holds users by items"
-    )
-    # Unlike ratings, ids go past 10. Unlike counts, they are seldom 0. Unlike scores, they differ
-    # in scale from the next column.
-    if ids.max() > TOP_RATING and (ids == 0).mean() < 0.25:
-        third = np.nan_to_num(rest[:, :1]).max(initial=0)
-        is_tall = len(ids) >= 3 * (2 + rest.shape[1])  # a small table of counts stays a matrix
-        if is_tall and (third <= TOP_RATING or ids.max() > 100 or third > 100):
-            raise Fault(question)
-        doubt(question)
-    elif len(ids) > 3 and (np.diff(ids[:, 0].astype(float)) >= 0).all() and rest.all():
-        doubt(question)  # sorted by its first column, and with no gaps
 
 
 def read_matrix(matrix: Any, missing: str | None) -> Rows:

@@ -1,13 +1,14 @@
 """Columns of any type as text, and as codes of their distinct values."""
 
 from collections.abc import Iterable
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-Column = pa.Array | pa.ChunkedArray
+Column: TypeAlias = pa.Array | pa.ChunkedArray
 TEXT = pa.large_string()
 
 

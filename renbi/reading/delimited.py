@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from renbi.reading.arrow import Column, matching
-from renbi.reading.dialect import Quotes, find_delimiter, has_match, single_spaced
+from renbi.reading.dialect import Quotes, find_delimiter, single_spaced
 from renbi.reading.faults import Fault, listed
 from renbi.reading.header import find_head
 from renbi.reading.hints import Hints
@@ -119,9 +119,9 @@ class TextTable(Table):
             return "skip"
 
         data = text.encode()
-        has_comments = has_match(data, r'(?m)^[ "]*(#|%|//)')
+        may_comment = any(sign in data for sign in (b"#", b"%", b"//"))
         names = [str(column) for column in range(head.own_width)]
-        kept = [names[column] for column in sorted({*wanted, 0} if has_comments else wanted)]
+        kept = [names[column] for column in sorted({*wanted, 0} if may_comment else wanted)]
         table = arrow_csv.read_csv(
             pa.BufferReader(data),
             arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
@@ -141,7 +141,7 @@ class TextTable(Table):
         numbers = first + np.delete(np.arange(count, dtype=np.int32), list(misfits))
         table = table.append_column("row", pa.array(numbers))
         keep = numbers >= head.first_row
-        if has_comments:
+        if may_comment:
             comments = keep & matching(table["0"], rf"^\s*{COMMENT.pattern}")
             dropped["in comments"] += int(comments.sum())
             keep &= ~comments

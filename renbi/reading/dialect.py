@@ -48,13 +48,13 @@ def find_delimiter(text: str, ragged: bool) -> str:
     return " " if spaced and best == "," else best  # its commas are decimal commas
 
 
-def has_match(text: str | bytes, pattern: str) -> bool:
+def _has_match(text: str, pattern: str) -> bool:
     """Arrow's regular expressions scan a block many times faster than Python's."""
     return pc.match_substring_regex(pa.scalar(text), pattern).as_py()
 
 
 def single_spaced(text: str) -> str:
-    if not has_match(text, r"(?m)^ | $|  |\t"):
+    if not _has_match(text, r"(?m)^ | $|  |\t"):
         return text
     return re.sub(r'(?m)("[^"\n]*")|^ +| +$| +(?= )', r"\1", text.replace("\t", " "))
 
@@ -75,10 +75,10 @@ class Quotes:
         )
 
     def are_sound(self, text: str) -> bool:
-        return '"' not in text or has_match(text, self._sound)
+        return '"' not in text or _has_match(text, self._sound)
 
     def end_open(self, text: str) -> bool:
-        return has_match(text, self._open)
+        return _has_match(text, self._open)
 
     def mended(self, text: str, first_line: int) -> str:
         """Mend MySQL's \\", spaces before a quoted cell, and a name such as "Slim" Jim."""

@@ -155,7 +155,10 @@ class _Unpacker:
             if set(stream.read(512)) != {0}:
                 raise tarfile.ReadError("no end of archive")
             check_size(sum(member.size for member in members), self._packed)
-            archive.extractall(folder, members, filter="data")
+            try:
+                archive.extractall(folder, members, filter="data")
+            except tarfile.FilterError:
+                raise Fault("a name in it leads out of the archive: unpack it yourself") from None
         return folder
 
 

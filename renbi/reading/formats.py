@@ -41,7 +41,7 @@ _UNREAD_TEXT = {
     "JSON with other than one object a line": r'\[\s*[\[{]|[\[{]\s*\n|\[("|[-\d]+,).*\],?\n',
     "Python's notation, not JSON": r"\{'",
 }
-_COMMENTS = r"(?i)\s*+(?:(?:[%#]|//).*\s*)*+"
+_COMMENTS = r"\s*+(?:(?:[%#]|//).*\s*)*+"
 
 
 def open_table(path: Path, hints: Hints) -> Table:
@@ -57,10 +57,9 @@ def open_table(path: Path, hints: Hints) -> Table:
     opener = partial(path.open, encoding=encoding)
     with opener() as stream:
         lines = next(blocks(stream, hints.skip_lines or 0), "")
-    _refuse(
-        [kind for kind, own in _UNREAD_TEXT.items() if re.match(f"{_COMMENTS}(?:{own})", lines)]
-    )
-    is_json = re.match(_COMMENTS + r'\{\s*"', lines)
+    body = re.sub(_COMMENTS, "", lines, count=1)
+    _refuse([kind for kind, mark in _UNREAD_TEXT.items() if re.match(mark, body, re.I)])
+    is_json = re.match(r'\{\s*"', body)
     table = _json_lines(opener, lines, hints) if is_json else TextTable(opener, hints)
     if not hints.encoding and not encoding.startswith("utf-8"):
         table.remark = f"read as {encoding}" + (f" with words like {quoted(word)}" if word else "")

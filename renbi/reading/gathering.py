@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -90,8 +91,8 @@ def _of_rows(table: Table, keys: dict[str, str], found: Gathered, with_times: bo
         for role, column in at.items()
         if role.startswith(_ESSENTIAL) or not pa.types.is_nested(by_position[column].type)
     }
-    origin: dict[str, int | None] = {role: at[role] for role in ("user", "item")}
-    return Piece(numbers, cells, found.columns.report, origin, dropped=dropped)
+    integers = table.integer_roles(user=at["user"], item=at["item"])
+    return Piece(numbers, cells, found.columns.report, integers, dropped=dropped)
 
 
 def _later_head(table: Table, first: Head, hints: Hints) -> Head:
@@ -120,11 +121,14 @@ def _positions(columns: Columns, head: Head) -> dict[str, int]:
 
 
 def rows_of(found: Gathered, is_held: bool = False) -> Rows:
-    """The caller names the result. The ids of a table that `is_held` in memory keep their spaces."""
+    """The caller names the result. The ids of a table that `is_held` go back as they came."""
     hints, columns = found.hints, found.columns
-    report = ", ".join(filter(None, [found.remark, next(iter(found.pieces.values())).report]))
+    first = next(iter(found.pieces.values()))
+    report = ", ".join(filter(None, [found.remark, first.report]))
+    integers = first.integers if is_held else []
     log = Log(found.pieces, hints.item_separator, is_held)
-    found.pieces.clear()  # frees the ids' cells
+    for piece in found.pieces.values():
+        piece.cells.clear()  # frees the ids' text
     mismatches = _drop_rows(log, found)
     if not len(log):
         fuller = columns and log.dropped["with no item"] and fuller_item_column(columns)
@@ -134,10 +138,12 @@ def rows_of(found: Gathered, is_held: bool = False) -> Rows:
         check_for_lists(log.ids["item"].categories)
     ratings = ratings_of(log, hints.decimal) if "rating" in log.cells else None
     users, items = (_with_spare(log, role, is_held) for role in ("user", "item"))
+    users = _as_integers(users) if "user" in integers else users
+    items = _as_integers(items) if "item" in integers else items
     rows = Rows("", users, items, ratings, columns=report, dropped=dict(log.dropped))
     if not columns:
         return rows
-    titles, conflict = commonest(items, log.cells["title"]) if "title" in log.cells else ({}, None)
+    titles, conflict = commonest(log) if "title" in log.cells else ({}, None)
     names = tuple(columns.head.names or ())
     rows = replace(rows, titles=titles, described=columns.described, names=names)
     if "time" not in log.cells:
@@ -201,3 +207,12 @@ def _with_spare(log: Log, role: str, is_held: bool) -> pd.Categorical:
         return ids
     spare = coded(as_text(log.spare[role]), trim=not is_held).categories
     return ids.add_categories(spare[(spare != "") & ~spare.isin(ids.categories)])
+
+
+def _as_integers(ids: pd.Categorical) -> pd.Categorical:
+    """Only the first rows are known to hold integers, and a later one may hold 007."""
+    with suppress(ValueError):
+        numbers = pd.Index([int(label) for label in ids.categories.tolist()])
+        if numbers.astype(str).equals(ids.categories):
+            return ids.rename_categories(numbers)
+    return ids

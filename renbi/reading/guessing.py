@@ -4,7 +4,6 @@ Both ways add to `at`, which holds the position of each role that is known so fa
 """
 
 import re
-from itertools import groupby
 
 from renbi.reading.cells import (
     TOP_RATING,
@@ -136,71 +135,36 @@ def _are_measures(cells: list[str]) -> bool:
 def choose_by_position(at: dict[str, int], head: Head, with_ratings: bool) -> None:
     """Take the order user, item, rating, time, as far as the values bear it out."""
     guessed = [role for role in ("user", "item") if role not in at]
-    filled = list(filter(head.filled, _take_ids(at, head, guessed)))
-    _take_time(at, head, filled)
-    # A number in front of the ids counts rows or orders.
-    later = [column for column in filled if column > min(at["user"], at["item"])]
-    others = [column for column in later if column not in at.values()]
-    if others:
-        _refuse_dates([at[role] for role in guessed], head)
-    if "item" in guessed:
-        _check_item(at["item"], head, others or later)
-    if with_ratings and "rating" not in at:
-        _take_rating(at, head, others)
-
-
-def _take_ids(at: dict[str, int], head: Head, roles: list[str]) -> list[int]:
-    """Give these roles the first free columns, and return those that are left."""
-    free = [
-        column for column in range(int(head.indexed), head.own_width) if column not in at.values()
-    ]
-    for role in roles:
-        if not free:
-            raise Fault(f"no column is left for the {role}: check --rating-column")
-        at[role] = free.pop(0)
-    return free
-
-
-def _take_time(at: dict[str, int], head: Head, free: list[int]) -> None:
-    for column in free:
+    free = [column for column in range(head.indexed, head.own_width) if column not in at.values()]
+    if len(free) < len(guessed):
+        raise Fault(f"no column is left for the {guessed[-1]}: check --rating-column")
+    at.update(zip(guessed, free, strict=False))
+    filled = list(filter(head.filled, free[len(guessed) :]))
+    for column in filled:
         if "time" not in at and (
             all(map(is_time, head.filled(column))) or holds_dates(head, column)
         ):
             at["time"] = column
-    if "time" in at:
-        take_time_of_day(at, head, asked=True)
+            take_time_of_day(at, head, asked=True)
+    # A number in front of the ids counts rows or orders.
+    later = [column for column in filled if column > min(at["user"], at["item"])]
+    others = [column for column in later if column not in at.values()]
+    are_dates = any(all(is_date(row[at[role]]) for row in head.sample) for role in guessed)
+    if (others and are_dates) or ("item" in guessed and later and _holds_kinds(head, at, others)):
+        raise Fault(
+            f"there is no header, and the columns may not be in the order user, item: choose among "
+            f"{head.in_words()} with --user-column and --item-column"
+        )
+    if with_ratings and "rating" not in at:
+        _take_rating(at, head, others)
 
 
-def _refuse_dates(ids: list[int], head: Head) -> None:
-    for column in reversed(ids):
-        if all(is_date(row[column]) for row in head.sample):
-            raise Fault(f"column {column + 1} holds dates: pass --user-column and --item-column")
-
-
-def _check_item(column: int, head: Head, others: list[int]) -> None:
-    """A few values that take turns are events or ratings, if another column has many more."""
-    cells = head.filled(column)
-    few = set(cells)
-    rivals = [other for other in others if not _are_measures(head.filled(other))]
-    if not rivals or not 0 < len(few) <= 10:
-        return
-    rival = max(rivals, key=lambda other: len(set(head.filled(other))))
-    question = (
-        f"there is no header, and column {column + 1} holds only {listed(sorted(few))}: pass "
-        f"--item-column {rival + 1} if the items are there, or else --item-column {column + 1}"
-    )
-    if share(map(is_event, few)) > 0.5:
-        raise Fault(question)
-    theirs = head.filled(rival)
-    many = len(set(theirs))
-    take_turns = len(list(groupby(cells))) > len(few)
-    if not take_turns or not 2 * len(few) <= many < len(theirs):
-        return
-    are_words = not any(is_number(cell) or " " in cell for cell in theirs)
-    if are_words and 20 < many <= len(cells) / 2:  # a catalogue whose names recur
-        raise Fault(question)
-    if many > 10 and not is_time(theirs[0]):
-        doubt(question)
+def _holds_kinds(head: Head, at: dict[str, int], others: list[int]) -> bool:
+    """Whether the items' column holds events, or a few values beside many more that recur."""
+    few = set(head.filled(at["item"]))
+    rivals = [cells for cells in map(head.filled, others) if not _are_measures(cells)]
+    has_rival = any(max(10, 2 * len(few)) < len(set(cells)) < len(cells) for cells in rivals)
+    return len(few) <= 10 and (has_rival or share(map(is_event, few)) > 0.5)
 
 
 def _take_rating(at: dict[str, int], head: Head, others: list[int]) -> None:

@@ -6,23 +6,24 @@ import numpy as np
 import pyarrow as pa
 
 from renbi.reading.arrow import TEXT, joined
+from renbi.reading.cells import is_number
 from renbi.reading.columns import locate
 from renbi.reading.faults import NoRows
 from renbi.reading.hints import Hints
-from renbi.reading.layouts import begin_with_counts, has_header
 from renbi.reading.log import Piece
-from renbi.reading.names import candidates
-from renbi.reading.table import COMMENT, Head, Table
+from renbi.reading.names import are_a_series, are_numbered, candidates, is_surely_a_name, plain
+from renbi.reading.table import COMMENT, Head, Table, filled_width
 
 
 def of_lists(table: Table, hints: Hints, prefix: str) -> Piece:
     """A basket's user is its row's number, after the `prefix` that tells parts apart."""
     rows = [cells for _, cells in table.sample()]
-    headed = has_header(table, hints)
+    said = hints.header if table.has_header is None else table.has_header
+    headed = _is_header(rows[0], rows[1:]) if said is None else said
     names = rows[0] if headed else None
     if hints.layout == "baskets":
         has_index = names is not None and not names[0]
-        start = int(has_index or begin_with_counts(rows[headed:]))
+        start = int(has_index or _begin_with_counts(rows[headed:]))
         report = f"baskets, user = line number, items from column {start + 1} on"
     else:
         start = 1 + next(iter(candidates("user", names or [])), 0)
@@ -43,5 +44,26 @@ def of_lists(table: Table, hints: Hints, prefix: str) -> Piece:
     if hints.layout == "baskets":
         users = [f"{prefix}{number}" for number in numbers]
     cells = {"user": pa.array(users, TEXT), "item": joined(lists)}
-    origin = {"item": start} if hints.layout == "baskets" else {"user": start - 1, "item": start}
-    return Piece(np.array(numbers), cells, report, origin, {"user": cells["user"]})
+    integers = table.integer_roles(user=start - 1 if hints.layout == "lists" else -1, item=start)
+    return Piece(np.array(numbers), cells, report, integers, {"user": cells["user"]})
+
+
+def _is_header(first: list[str], below: list[list[str]]) -> bool:
+    """Whether the first row holds names, such as `user,item 1,item 2`."""
+    cells = {cell for row in below for cell in row} - {""}
+    if are_numbered(first):
+        return not first[0] or not any(map(is_number, cells))
+    if any(map(is_number, first)) or cells & set(first):
+        return False
+    return (
+        any(are_a_series(first[skip:], cells) for skip in (0, 1))
+        or any(map(is_surely_a_name, first))
+        or plain(first[0]) in ("items", "products", "basket", "transaction")
+        or (bool(cells) and all(map(is_number, cells)))
+    )
+
+
+def _begin_with_counts(rows: list[list[str]]) -> bool:
+    """Whether each basket first says how many items it has, as CiteULike's do."""
+    sizes = [str(filled_width(cells) - 1) for cells in rows]
+    return len(set(sizes)) > 2 and sizes == [cells[0] for cells in rows]

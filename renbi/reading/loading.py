@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 
 from renbi.errors import RenbiError, notices, number
@@ -28,7 +29,7 @@ def load(source: Any, *, min_rating: float | None = None, **hints: Any) -> Netwo
     in a matrix, and in a table that has a row for nearly every pair of a user and an item.
 
     What was read is logged to the logger "renbi". An unclear or broken source raises `RenbiError`,
-    which names the line and the hint that settles it. Up to one row in a hundred may lack a usable
+    which names the row and the hint that settles it. Up to one row in a hundred may lack a usable
     time, and counts as the oldest. More raise it only later, in a job that needs times. The hints:
 
         layout          "rows", "lists", "baskets" or "matrix"
@@ -78,8 +79,8 @@ def network_of(rows: Rows, keep: np.ndarray, low: np.ndarray | None = None) -> N
     `low` marks the rows whose rating fell short.
     """
     users, items = Ids("user", rows.users.categories), Ids("item", rows.items.categories)
-    user_places = users.locate(rows.users.categories.tolist())
-    item_places = items.locate(rows.items.categories.tolist())
+    user_places = _places(users, rows.users.categories)
+    item_places = _places(items, rows.items.categories)
 
     def pairs_of(chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return user_places[rows.users.codes[chosen]], item_places[rows.items.codes[chosen]]
@@ -91,6 +92,14 @@ def network_of(rows: Rows, keep: np.ndarray, low: np.ndarray | None = None) -> N
     if low is not None and low.any():
         rated_low = adjacency(*pairs_of(low), links.shape) > links
     return Network(links, users, items, rows.titles, times, rows.why_no_times, rated_low)
+
+
+def _places(ids: Ids, labels: pd.Index) -> np.ndarray:
+    places = ids.labels.get_indexer(labels).astype(np.int32)
+    respelled = places < 0
+    if respelled.any():
+        places[respelled] = ids.locate(labels[respelled].tolist())
+    return places
 
 
 def _first_times(links: csr_array, pairs: tuple[np.ndarray, ...], times: np.ndarray) -> np.ndarray:

@@ -19,13 +19,13 @@ class Piece:
     numbers: np.ndarray  # of each row, in its table
     cells: dict[str, Column]  # by role
     report: str
-    origin: dict[str, int | None]  # the column of the users and the items; None is the header
+    integers: list[str]  # of the user and the item: those that the table holds as integers
     spare: dict[str, Column] = field(default_factory=dict)  # ids that may have no row
     dropped: Counter = field(default_factory=Counter)  # reason: rows left out
 
 
 class Log:
-    """A user and an item in each row, as `ids` in text. `cells` has the other roles as they came."""
+    """`ids` has each row's user and item as text, and `cells` the other roles as they came."""
 
     def __init__(self, pieces: dict[str, Piece], separator: str | None, is_held: bool) -> None:
         parts = [_one_item_a_row(piece, separator) for piece in pieces.values()]

@@ -26,7 +26,6 @@ from renbi.reading.cells import (
 from renbi.reading.columns import locate
 from renbi.reading.faults import Fault, NoRows, doubt, listed, quoted
 from renbi.reading.hints import Hints
-from renbi.reading.layouts import title_rows
 from renbi.reading.log import Piece
 from renbi.reading.names import candidates, plain
 from renbi.reading.ratings import exact_floats, is_marked, rating_of
@@ -62,7 +61,10 @@ def of_matrix(table: Table, hints: Hints, prefix: str) -> Piece:
         columns[column] = None  # frees its cells
     is_turned = label == 0 and candidates("item", [head.name(0)]) and not hints.user_column
     roles = ("item", "user") if is_turned else ("user", "item")
-    piece = _piece(entries, numbers, sides, tops, roles, label)
+    piece = _piece(entries, numbers, sides, tops, roles)
+    piece.integers = table.integer_roles(
+        **{roles[0]: -1 if label is None else label, roles[1]: None}
+    )
     piece.spare[roles[0]] = sides.filter(filled)
     return piece
 
@@ -76,7 +78,10 @@ def of_sparse_frame(frame: pd.DataFrame, hints: Hints) -> Piece:
     sides = as_text(of_series(frame.index.to_series(), "index"))
     roles = ("item", "user") if candidates("item", [str(frame.index.name)]) else ("user", "item")
     tops = list(map(cell_text, frame.columns))
-    return _piece(entries, np.arange(1, len(frame) + 1), sides, tops, roles, 0)
+    piece = _piece(entries, np.arange(1, len(frame) + 1), sides, tops, roles)
+    axes = zip(roles, frame.axes, strict=True)
+    piece.integers = [role for role, labels in axes if labels.inferred_type == "integer"]
+    return piece
 
 
 def _piece(
@@ -85,7 +90,6 @@ def _piece(
     sides: pa.Array,
     tops: list[str],
     roles: tuple[str, str],
-    label: int | None,
 ) -> Piece:
     down, across = roles
     rows, ratings = map(np.concatenate, zip(*entries, strict=True))
@@ -98,8 +102,7 @@ def _piece(
         "rating": pa.array(matrix.data),
     }
     report = f"matrix, {down} = row, {across} = column, rating = value"
-    origin = {across: None} if label is None else {across: None, down: label}
-    return Piece(numbers[matrix.row], cells, report, origin, labels)
+    return Piece(numbers[matrix.row], cells, report, [], labels)
 
 
 def _numeric_entries(cells: Column, hints: Hints) -> Entries:
@@ -136,8 +139,9 @@ def _rating(cell: str, markers: set[str], decimal: str | None) -> float:
 
 def _head(table: Table, hints: Hints) -> Head:
     records = table.sample()
-    if table.has_header is None:
-        records = records[title_rows([cells for _, cells in records]) :]
+    if table.has_header is None:  # lines of a single phrase are titles
+        is_title = [filled_width(cells) == 1 and not is_number(cells[0]) for _, cells in records]
+        records = records[np.argmin(is_title) :]
     first, *below = (cells for _, cells in records)
     if below and all(len(cells) == len(first) + 1 for cells in below):
         first = ["", *first]  # R leaves out the corner

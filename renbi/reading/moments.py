@@ -123,6 +123,9 @@ def _need_converting(numbers: np.ndarray, to_add_to: bool) -> bool:
         return True
     if (packed | np.isfinite(in_seconds(sample)[0])).mean() < 0.8:
         return False
+    ends, units = in_seconds(np.array([numbers.min(), numbers.max()]))
+    if len(units) == 1 and np.isfinite(ends).all():
+        return to_add_to
     seconds, units = in_seconds(numbers)
     return to_add_to or len(units) > 1 or bool(are_packed(numbers[np.isnan(seconds)]).any())
 
@@ -133,12 +136,11 @@ def numbers_in(cells: pa.Array) -> np.ndarray:
         numbers = np.asarray(cells, float)
         return np.where(np.isinf(numbers), np.nan, numbers)
     numbers = np.full(len(cells), np.nan)
-    grouped = r"[0-9]{1,3}(,[0-9]{3}){2,}(\.[0-9]+)?|[0-9]{1,3}(\.[0-9]{3}){2,}(,[0-9]+)?"
+    grouped = r"[0-9]{1,3}((,[0-9]{3}){2,}|(\.[0-9]{3}){2,})"
     found = matching(cells, rf"^([-+]?[0-9]+([.,][0-9]*)?([eE][-+]?[0-9]{{1,2}})?|{grouped})$")
     texts = cells.filter(found)
-    for mark in ",.":  # one that comes twice marks thousands
-        is_grouped = pc.greater(pc.count_substring(texts, mark), 1)
-        texts = pc.if_else(is_grouped, pc.replace_substring(texts, mark, ""), texts)
+    if (in_thousands := matching(texts, f"^{grouped}$")).any():
+        texts = pc.if_else(in_thousands, pc.replace_substring_regex(texts, "[.,]", ""), texts)
     unclear = matching(texts, "^[1-9][0-9]{0,2},[0-9]{3}$")  # as in 1,234
     numbers[found] = np.where(unclear, np.nan, pc.replace_substring(texts, ",", ".").cast("f8"))
     return numbers

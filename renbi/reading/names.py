@@ -190,16 +190,8 @@ def is_a_better_rating(name: str, taken: str) -> bool:
 
 
 def names_a_moment(name: str) -> bool:
-    ends_as_one = re.search("(date|datum|time|stamp)$", plain(name))
-    return bool(_MOMENTS & set(_words(name)) or ends_as_one or names_a_date_key(name))
-
-
-def names_a_date_key(name: str) -> bool:
-    """A warehouse calls 20240131 `DateKey` or `order_date_id`. `BirthDateKey` is the user's."""
-    if plain(name) in ("datekey", "dateid"):
-        return True
-    *stem, last = _words(name) or [""]
-    return last in _ID and bool(_MOMENTS & set(stem[-1:])) and not describes_an_id(" ".join(stem))
+    ends_as_one = re.search("(date|datum|time|stamp)(key|id)?$", plain(name))
+    return bool(_MOMENTS & set(_words(name)) or ends_as_one)
 
 
 def names_an_event(name: str) -> bool:
@@ -212,7 +204,8 @@ def describes_an_id(name: str) -> bool:
     """True for a column of dates named `birthday`, `release_date` or `user_created`."""
     parts = _words(name)
     has_owner = candidates("user", parts) or candidates("item", parts) or _ID & set(parts)
-    is_owned = has_owner and not any(map(_EVENTS.fullmatch, parts))
+    is_key = plain(name) in ("datekey", "dateid")  # as a warehouse calls 20240131
+    is_owned = has_owner and not is_key and not any(map(_EVENTS.fullmatch, parts))
     return bool(is_owned or _BIOGRAPHY.search(" ".join(parts)) or _BIRTH.search(plain(name)))
 
 

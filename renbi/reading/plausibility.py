@@ -177,8 +177,8 @@ def _ratings_of_items(rows: Rows, columns: Columns) -> Iterator[str]:
     shared = raters > 1
     if (raters[shared] - 1).sum() >= _FEWEST_AGREEMENTS and len(np.unique(own[shared])) > 1:
         yield (
-            f"the rating in {_label(columns, 'rating')} never varies within an item, so it seems to "
-            "describe the item and not a user's opinion: pass --rating-column none, "
+            f"the rating in {_label(columns, 'rating')} never varies within an item, so it seems "
+            "to describe the item and not a user's opinion: pass --rating-column none, "
             + _confirmation(columns, "rating")
         )
 

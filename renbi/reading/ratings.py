@@ -74,7 +74,8 @@ def ratings_of(log: Log, decimal: str | None) -> np.ndarray:
 
 def is_marked(numbers: np.ndarray, hints: Hints) -> np.ndarray:
     """Which of the numbers --missing names."""
-    return numbers == (as_number(hints.missing) if is_number(hints.missing or "") else np.nan)
+    marker = hints.missing or ""
+    return np.equal(numbers, as_number(marker) if is_number(marker) else np.nan)
 
 
 def doubt_marker(ratings: np.ndarray) -> None:

@@ -1,7 +1,6 @@
 """Tell what kind of source was given, and hand it to its reader."""
 
 import os
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -27,7 +26,7 @@ from renbi.reading.matrix import of_sparse_frame
 from renbi.reading.names import names_both_ids
 from renbi.reading.ratings import doubt_marker
 from renbi.reading.rows import Rows
-from renbi.reading.typed import frame_of, holds_integers, is_sparse, of_frame
+from renbi.reading.typed import is_sparse, of_arrow, of_frame
 
 _NO_HINTS = Hints()
 
@@ -38,7 +37,11 @@ def read(source: Any, hints: Hints = _NO_HINTS, *, with_times: bool = False, see
     `seed` draws the sample of the Netflix Prize files.
     """
     is_array = isinstance(source, np.ndarray) or issparse(source)
-    if is_array or isinstance(source, pd.DataFrame | pd.Series) or _is_arrow(source):
+    if (
+        is_array
+        or isinstance(source, pd.DataFrame | pd.Series)
+        or hasattr(source, "__arrow_c_stream__")
+    ):
         name = "matrix" if is_array else type(source).__name__
         with blaming(name):
             rows = _read_held(name, source, hints, with_times)
@@ -82,7 +85,12 @@ def _read_held(name: str, source: Any, hints: Hints, with_times: bool) -> Rows:
             refuse_column_hints(hints, "a matrix")
             return read_matrix(source, hints.missing)
     elif not isinstance(source, pd.DataFrame | pd.Series):
-        source = _frame_of(source)
+        try:
+            table = pa.table(source)
+        except (pa.ArrowException, TypeError, ValueError):
+            raise Fault("it is not a table: give one with a user and an item in each row") from None
+        opener = partial(of_arrow, table, table.select)
+        return rows_of(gather({name: (opener, {})}, hints, with_times), is_held=True)
     frame = pd.DataFrame(source)
     if _is_pivot(frame) and not hints.layout and not hints.named_columns:
         hints = replace(hints, layout="matrix")
@@ -90,42 +98,14 @@ def _read_held(name: str, source: Any, hints: Hints, with_times: bool) -> Rows:
         frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
     if hints.layout == "matrix" and is_sparse(frame):
         refuse_column_hints(hints, "a matrix")
-        frame = frame.rename_axis(frame.index.name or "user")
-        found = Gathered({name: of_sparse_frame(frame, hints)}, hints)
-    else:
-        found = gather({name: (partial(of_frame, frame), {})}, hints, with_times)
-    origin = found.pieces[name].origin
-    rows = rows_of(found, is_held=True)
-    if "user" in origin and holds_integers(frame, hints.layout, origin["user"]):
-        rows = replace(rows, users=_as_integers(rows.users))
-    if "item" in origin and holds_integers(frame, hints.layout, origin["item"]):
-        rows = replace(rows, items=_as_integers(rows.items))
-    return rows
-
-
-def _frame_of(table: Any) -> pd.DataFrame:
-    """Its columns stay in Arrow's memory."""
-    try:
-        return frame_of(pa.table(table))
-    except (pa.ArrowException, TypeError, ValueError):
-        raise Fault("it is not a table: give one with a user column and an item column") from None
+        return rows_of(Gathered({name: of_sparse_frame(frame, hints)}, hints), is_held=True)
+    return rows_of(gather({name: (partial(of_frame, frame), {})}, hints, with_times), is_held=True)
 
 
 def _is_pivot(frame: pd.DataFrame) -> bool:
     """pandas's pivots and crosstabs name both of their axes."""
     names = [str(name) for name in (frame.index.name, *frame.columns)]
     return bool(frame.index.name and frame.columns.names[-1]) and not names_both_ids(names)
-
-
-def _as_integers(ids: pd.Categorical) -> pd.Categorical:
-    """Give back as integers the ids that came as integers. Lists may have mixed in others."""
-    with suppress(ValueError):
-        return ids.rename_categories(pd.Index([int(label) for label in ids.categories.tolist()]))
-    return ids
-
-
-def _is_arrow(source: Any) -> bool:
-    return hasattr(source, "__arrow_c_stream__")
 
 
 def _is(source: Any, name: str) -> bool:

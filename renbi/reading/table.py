@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,6 +65,7 @@ class Table(ABC):
     has_header: bool | None = None  # where the format itself says so
     delimiter: str | None = None
     remark = ""  # for the report, such as the sheet or the encoding
+    integers: Set[int | None] = frozenset()  # the columns that hold them; None is the header
     has_index = False  # pandas's, as its first column
 
     @abstractmethod
@@ -83,6 +84,9 @@ class Table(ABC):
     @abstractmethod
     def records(self) -> Iterator[Record]:
         """Every record that is not blank, for lines of any length."""
+
+    def integer_roles(self, **columns: int | None) -> list[str]:
+        return [role for role, column in columns.items() if column in self.integers]
 
     def sample(self) -> list[Record]:
         """Enough of the first records to judge the shape."""

@@ -14,8 +14,8 @@ from renbi.reading.faults import Fault, quoted
 BLOCK = 2**21  # characters
 LONGEST_LINE = 1_000_000
 _USUAL = (
-    "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1252 cp1250 cp1251 "
-    "cp1253 cp1254 cp1255 cp1256 cp874 koi8-r gb18030 big5 cp949 cp932"
+    "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1252 cp1250 "
+    "cp1251 cp1253 cp1254 cp1255 cp1256 cp874 koi8-r gb18030 big5 cp949 cp932"
 )
 
 
@@ -25,7 +25,7 @@ def guess_encoding(path: Path) -> tuple[str, str]:
         first = stream.read(200_000)
         later = iter(partial(stream.read, 200_000), b"")
         telling = (block for block in later if not block.isascii())
-        sample = next(telling, first) if first.isascii() else first
+        sample = next(telling, first[:4096]) if first.isascii() else first
     guess = chardet.detect(sample, include_encodings=_USUAL.split(), compat_names=False)
     encoding = "utf-8" if guess["encoding"] in (None, "ascii") else guess["encoding"]
     word = re.search(r"[A-Za-z]{0,20}[^\0-\x7f]\w{0,20}", sample.decode(encoding, "replace"))

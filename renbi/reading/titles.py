@@ -7,7 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.arrow import TEXT, Column, coded, distinct, respelled
+from renbi.reading.arrow import TEXT, coded, distinct, respelled
+from renbi.reading.log import Log
 
 
 @dataclass(frozen=True)
@@ -17,9 +18,10 @@ class Conflict:
     titles: tuple[str, str]
 
 
-def commonest(items: pd.Categorical, cells: Column) -> tuple[dict[str, str], Conflict | None]:
+def commonest(log: Log) -> tuple[dict[str, str], Conflict | None]:
     """The titles, and how far the rows disagree. Among equally common titles the first wins."""
-    spelled = coded(cells)
+    items = log.ids["item"]
+    spelled = coded(log.cells["title"])
     tidy = pc.binary_join(pc.utf8_split_whitespace(distinct(spelled)), pa.scalar(" ", TEXT))
     texts = respelled(spelled.codes, tidy)
     count = len(texts.categories)

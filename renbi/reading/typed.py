@@ -1,5 +1,6 @@
 """Tables whose columns have names and types: DataFrames, Arrow's tables and their files."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -8,13 +9,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from renbi.reading.arrow import TEXT, Column, as_text, cell_text, whole
+from renbi.reading.arrow import TEXT, Column, as_text, cell_text, holds_lists, whole
 from renbi.reading.faults import Fault, NoRows
 from renbi.reading.hints import Hints
 from renbi.reading.names import are_numbered, candidates, names_a_moment, names_both_ids
 from renbi.reading.table import SAMPLE_ROWS, Head, Record, Table
 
 _UNNAMED = "__index_level"  # as pandas stores an index that has no name
+_LISTS = list | tuple | set | np.ndarray
 
 
 class TypedTable(Table):
@@ -26,6 +28,7 @@ class TypedTable(Table):
         if not start or not len(start[0]):
             raise NoRows("it holds no rows")
         self._load = load
+        self.integers = {at for at, cells in enumerate(start) if _are_integers(cells)}
         self._names = ["" if names[0] == "Unnamed: 0" else names[0], *names[1:]]
         self.has_header = self._names != [str(column) for column in range(len(names))]
         self._sample = [list(map(cell_text, row)) for row in zip(*start, strict=True)]
@@ -51,12 +54,20 @@ class TypedTable(Table):
             yield number, [cell_text(cell) for own in lists for cell in own] or [""]
 
 
+def _are_integers(cells: list) -> bool:
+    lists = (cell if isinstance(cell, _LISTS) else [cell] for cell in cells if cell is not None)
+    return pd.api.types.infer_dtype([cell for own in lists for cell in own]) == "integer"
+
+
 def _plain(cells: Column) -> Column:
     """Arrow's kernels take neither categories nor Polars's views of text."""
     if pa.types.is_dictionary(cells.type):
         cells = whole(cells)
         return _plain(cells.dictionary).take(cells.indices)
-    return cells.cast(TEXT) if cells.type == pa.string_view() else cells
+    if holds_lists(cells) and not pa.types.is_nested(cells.type.value_type):
+        cells = whole(cells).cast(pa.large_list(cells.type.value_field))
+        return pa.LargeListArray.from_arrays(cells.offsets, _plain(cells.values))
+    return as_text(cells) if cells.type in (pa.string_view(), pa.binary_view()) else cells
 
 
 def sample_size(width: int) -> int:
@@ -65,11 +76,15 @@ def sample_size(width: int) -> int:
 
 def of_arrow(start: pa.Table, load: Callable[[list[int]], pa.Table], hints: Hints) -> TypedTable:
     """`start` has the first rows. What needs pandas's index goes by way of pandas."""
-    indexes = (start.schema.pandas_metadata or {}).get("index_columns", [])
-    has_named_range = any(isinstance(index, dict) and index.get("name") for index in indexes)
-    if indexes and (has_named_range or hints.layout in ("matrix", "lists")):
+    by_pandas = (start.schema.metadata or {}).get(b"pandas", b"")
+    has_named_range = re.search(rb'"kind": "range", "name": "', by_pandas)
+    if by_pandas and (has_named_range or hints.layout in ("matrix", "lists")):
         everything = load(list(range(start.num_columns)))
-        return of_frame(frame_of(everything), hints)
+        try:
+            frame = everything.to_pandas(types_mapper=pd.ArrowDtype)
+        except (KeyError, TypeError, ValueError):
+            raise Fault("pandas's notes in it are damaged: get a whole copy") from None
+        return of_frame(frame, hints)
     kept = [
         at
         for at, field in enumerate(start.schema)
@@ -78,29 +93,10 @@ def of_arrow(start: pa.Table, load: Callable[[list[int]], pa.Table], hints: Hint
     start = start.select(kept)[: sample_size(len(kept))]
     names = ["index" if name.startswith(_UNNAMED) else name for name in start.column_names]
     first = [
-        own.to_pylist() if pa.types.is_nested(own.type) else as_text(own).to_pylist()
+        (as_text(own) if pa.types.is_temporal(own.type) else own).to_pylist()
         for own in start.columns
     ]
     return TypedTable(names, first, lambda wanted: load([kept[at] for at in wanted]).columns)
-
-
-def frame_of(table: pa.Table) -> pd.DataFrame:
-    """With the index that pandas stored. Plain conversion would round long ids beside gaps."""
-    table = table.cast(pa.schema(map(_without_views, table.schema), table.schema.metadata))
-    return table.to_pandas(types_mapper=pd.ArrowDtype)
-
-
-def _without_views(field: pa.Field) -> pa.Field:
-    """Polars keeps text in views, which pandas and most of Arrow's kernels do not take."""
-    kind = field.type
-    if pa.types.is_string_view(kind):
-        return field.with_type(TEXT)
-    if pa.types.is_dictionary(kind):
-        values = _without_views(field.with_type(kind.value_type)).type
-        return field.with_type(pa.dictionary(pa.int32(), values))
-    if hasattr(kind, "value_field"):
-        return field.with_type(pa.large_list(_without_views(kind.value_field)))
-    return field
 
 
 def is_sparse(frame: pd.DataFrame) -> bool:
@@ -112,8 +108,9 @@ def is_sparse(frame: pd.DataFrame) -> bool:
 
 
 def of_frame(frame: pd.DataFrame, hints: Hints) -> TypedTable:
-    names = [cell_text(name) for name in frame.columns]
-    has_index = index_holds_ids(frame, hints.layout)
+    labels = frame.columns.tolist()
+    names = list(map(cell_text, labels))
+    has_index = _index_holds_ids(frame, hints.layout)
     is_timed = frame.index.dtype.kind == "M" or names_a_moment(str(frame.index.name))
     frame = frame.set_axis(range(len(names)), axis=1)
     if has_index:
@@ -129,10 +126,12 @@ def of_frame(frame: pd.DataFrame, hints: Hints) -> TypedTable:
         lambda wanted: [of_series(frame.iloc[:, at], names[at]) for at in wanted],
     )
     table.has_index = has_index
+    if _are_integers(labels):
+        table.integers |= {None}
     return table
 
 
-def index_holds_ids(frame: pd.DataFrame, layout: str | None) -> bool:
+def _index_holds_ids(frame: pd.DataFrame, layout: str | None) -> bool:
     names = [cell_text(name) for name in frame.columns]
     if layout == "baskets" or names_both_ids(names) or frame.empty:
         return False
@@ -162,7 +161,7 @@ def of_series(cells: pd.Series, name: str) -> Column:
 
 def _of_objects(cells: pd.Series, name: str) -> Column:
     first: Any = cells.dropna().head(1)
-    if any(isinstance(cell, list | tuple | set | np.ndarray) for cell in first):
+    if any(isinstance(cell, _LISTS) for cell in first):
         items = cells.reset_index(drop=True).explode()
         ends = np.append(0, np.bincount(items.index).cumsum())
         return pa.ListArray.from_arrays(ends, whole(of_series(items, name)))
@@ -172,19 +171,3 @@ def _of_objects(cells: pd.Series, name: str) -> Column:
     are_integers = values.inferred_type == "integer" and max(map(abs, values)) < 2**63
     distinct = pa.array(values) if are_integers else pa.array(map(cell_text, values), TEXT)
     return distinct.take(pa.array(codes, mask=codes < 0))
-
-
-def holds_integers(frame: pd.DataFrame, layout: str | None, column: int | None) -> bool:
-    """Whether the caller holds this column of `of_frame`, or for None the names, as integers."""
-    levels = frame.index.nlevels if index_holds_ids(frame, layout) else 0
-    if column is None:
-        held = frame.columns
-    elif column < levels:
-        held = frame.index.get_level_values(column)
-    else:
-        held = frame.iloc[:, min(column - levels, frame.shape[1] - 1)]
-        if held.dtype == object:
-            held = held.head(SAMPLE_ROWS).explode()
-    if isinstance(held.dtype, pd.CategoricalDtype):
-        held = held.dtype.categories
-    return pd.api.types.infer_dtype(held) == "integer"

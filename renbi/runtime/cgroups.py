@@ -1,4 +1,4 @@
-"""The limits that Linux puts on this process: a container's, a batch job's or a service's."""
+"""Linux's limits on this process's memory: a container's, a batch job's or a service's."""
 
 import math
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ _NO_LIMIT = 2**60  # cgroup v1 writes a huge number where v2 writes "max"
 def free_memory(own_use: int) -> float:
     """Bytes left under the tightest limit."""
     free = math.inf
-    for group in _groups("memory"):
+    for group in _groups():
         for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
             limit = _read(group / name)
             if limit.isdigit() and int(limit) < _NO_LIMIT:
@@ -30,23 +30,12 @@ def _held(group: Path, own_use: int) -> int:
     return int(programs) + int(tmpfs)
 
 
-def cores() -> float:
-    """The tightest quota of processor time, in cores."""
-    quotas = [math.inf]
-    for group in _groups("cpu"):
-        names = ("cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")
-        match " ".join(_read(group / name) for name in names).split():
-            case [quota, period] if quota.isdigit():
-                quotas.append(int(quota) / int(period))
-    return min(quotas)
-
-
-def _groups(controller: str) -> Iterator[Path]:
+def _groups() -> Iterator[Path]:
     """The folders of this process's group and of all that enclose it, in cgroup v1 and v2."""
-    yield from (_ROOT, _ROOT / controller)
+    yield from (_ROOT, _ROOT / "memory")
     for line in _read(_MEMBERSHIP).splitlines():
         _, controllers, path = line.split(":", 2)
-        if not controllers or controller in controllers.split(","):
+        if not controllers or "memory" in controllers.split(","):
             parts = PurePosixPath(path).parts[1:]
             for depth in range(len(parts)):
                 yield _ROOT.joinpath(controllers, *parts[: depth + 1])

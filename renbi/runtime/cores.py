@@ -1,15 +1,14 @@
 """How many threads a job may use, and keeping BLAS from starting more."""
 
-import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
+from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
 
 from renbi.errors import RenbiError
-from renbi.runtime import cgroups
 
 
 def threads() -> int:
@@ -18,8 +17,7 @@ def threads() -> int:
         if not setting.isdecimal() or not int(setting):
             raise RenbiError(f"NUMBA_NUM_THREADS must be a whole number from 1, not {setting!r}")
         return int(setting)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return math.ceil(min(cores or 1, cgroups.cores()))
+    return cpu_count()
 
 
 @contextmanager

@@ -1,9 +1,9 @@
 import math
+from unittest import mock
 
 import pytest
 
 from renbi import load
-from renbi.reading import Hints, read
 
 
 @pytest.fixture
@@ -19,10 +19,12 @@ def save(tmp_path):
 
 @pytest.fixture(scope="session")
 def table():
-    """Read a source into tuples of user, item and, if it has ratings, the rating or None."""
+    """Load a source, and give its rows: a user, an item and, if it has ratings, one or None."""
 
     def table(source, **hints):
-        rows = read(source, Hints(**hints))
+        # A network keeps neither the ratings nor the rows' order, so we stop a step short of it.
+        with mock.patch("renbi.reading.loading.to_network", lambda rows, _: rows):
+            rows = load(source, **hints)
         columns = [rows.users.tolist(), rows.items.tolist()]
         if rows.ratings is not None:
             columns.append([None if math.isnan(value) else value for value in rows.ratings])

@@ -3,9 +3,9 @@ import re
 import numpy as np
 import pytest
 
+from renbi import load
 from renbi.errors import RenbiError
-from renbi.reading import Hints, read
-from renbi.reading.files import unpacking
+from renbi.reading import read
 
 BODY = "1,10,4\n2,10,3.5\n2,30,1\n"
 CLEAN = "user,item,rating\n" + BODY
@@ -118,34 +118,36 @@ def test_ids_are_text_and_the_first_row_is_kept(save, table, header, pairs):
     ("text", "message"),
     [
         ("", "no rows"),
-        ("user,item\n", "line 1: .*--no-header"),
-        ("a\nb\n", "line 1: .*--delimiter"),
-        (CLEAN + "3,10,4,5\n", "line 5: expected 3 cells but found 4.*decimal comma"),
-        (CLEAN + "3,1", "line 5: expected 3 cells but found 2"),
-        ("1,10,4,5\n2,10,3,0\n", "decimal comma"),
-        (CLEAN + "\n3,10,good\n", "line 6: .*'good'.*--rating-column"),
-        (CLEAN + "3,10,1e999\n", "line 5: "),
+        ("user,item\n", "row 1: .*--no-header"),
+        ("a\nb\n", "row 1: .*--delimiter"),
+        (CLEAN + "3,10,4,5\n", "row 5: expected 3 cells but found 4.*decimal comma"),
+        (CLEAN + "3,1", "row 5: expected 3 cells but found 2"),
+        ("1,10,4,5\n2,10,3,0\n2,30,1,0\n", "decimal comma"),
+        (CLEAN + "\n3,10,good\n", "row 6: .*'good'.*--rating-column"),
+        (CLEAN + "3,10,1e999\n", "row 5: "),
         (CLEAN + "3,10,\x1b[2J\n", r"'\\x1b\[2J'"),
-        ("user;item;rating\n1;10;1,234\n", "line 2: .*--decimal"),
-        ('user,item\n1,"a\n2,b\n', "line 2: a quote"),
-        ('user,item\n1,"a\n2,b"\n3,c\n', "line 2: .*has a line break"),
+        ("user;item;rating\n1;10;1,234\n", "row 2: .*--decimal"),
+        ('user,item\n1,"a\n2,b\n', "a quote opens in line 2"),
+        ('user,item,note\n1,a,"open\n2,b,"shut"\n', "a quote opens in line 2"),
+        ('user,item,note\n1,a,x\n2,b,"open\n3,c,y\n', "a quote opens in line 3"),
+        ('user,item\n1,"a\n2,b"\n3,c\n', "row 2: .*has a line break"),
         ("a,b,c\n" + BODY, "--user-column and --item-column"),
         ("movieId,title,genres\n1,Up,Comedy\n", "--user-column"),
-        ("Ann Lee,Red, Blue\nBo Li,Up\nCy Ho,Up\n", "line 1: expected 2 cells"),
+        ("Ann Lee,Red, Blue\nBo Li,Up\nCy Ho,Up\n", "row 1: expected 2 cells"),
         ("user,artist,track\n1,2,3\n", "'artist', 'track'.*--item-column"),
-        ("ann,tea\nbob,1\ncy,2\ndi,3\n", "line 1: .*--header or --no-header"),
-        (BODY + CLEAN, "line 4: .*--skip-lines 3"),
-        ("2024-01-01,ann,tea\n2024-01-02,bob,tea\n", "dates.*--user-column"),
+        ("ann,tea\nbob,1\ncy,2\ndi,3\n", "row 1: .*--header or --no-header"),
+        (BODY + CLEAN, "row 4: .*--skip-lines 3"),
+        ("2024-01-01,ann,tea\n2024-01-02,bob,tea\n", "2024-01-01.*--user-column"),
         ("1,10,500\n2,10,0\n", "--rating-column 3"),
         ("user,item\n1.23457E+18,a\n", "rounded"),
-        (CLEAN + "x" * 1_000_001, "line 5: longer than the limit"),
-        (CLEAN + "\0", "line 5: a zero byte"),
+        (CLEAN + "x" * 3_200_000, "a line has over 1,000,000 characters"),
+        (CLEAN + "\0", "a zero byte"),
     ],
     ids=lambda value: repr(value[:30]),
 )
 def test_refusals_name_the_file_and_the_cause(save, text, message):
     with pytest.raises(RenbiError, match=r"^data\.csv.*" + message):
-        read(save(text))
+        load(save(text))
 
 
 @pytest.mark.parametrize(
@@ -211,16 +213,16 @@ def test_times_are_read_only_on_demand(save):
     assert read(save("user,item,date\n1,2,2024-01-01\n")).times is None
 
 
-def test_lines_are_counted_across_blocks(save, table, monkeypatch):
-    monkeypatch.setattr(unpacking, "BLOCK_BYTES", 64)
+def test_rows_are_counted_across_blocks(save, table, monkeypatch):
+    monkeypatch.setattr("renbi.reading.text.BLOCK", 64)
     text = "user,item,rating,note\n" + '1,2,3,"a\r\nb"\r\n' * 50 + "1,2,3,c\n" * 50
     assert table(save(text)) == [("1", "2", 3)] * 100
-    with pytest.raises(RenbiError, match="line 152: "):
-        read(save(text + "1,2,x,c\n"), Hints())
+    with pytest.raises(RenbiError, match="row 102: "):
+        load(save(text + "1,2,x,c\n"))
 
 
 @pytest.mark.parametrize("late", ["007", "-7", "0x7", "9" * 19, "seven"])
 def test_a_text_id_after_many_numbers(save, table, monkeypatch, late):
-    monkeypatch.setattr(unpacking, "BLOCK_BYTES", 64)
+    monkeypatch.setattr("renbi.reading.text.BLOCK", 64)
     pairs = [(str(number % 9), str(number)) for number in range(100)] + [(late, "0"), ("7", late)]
     assert table(save("".join(f"{user},{item}\n" for user, item in pairs))) == pairs

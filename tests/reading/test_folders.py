@@ -3,6 +3,7 @@ import shutil
 import pandas as pd
 import pytest
 
+from renbi import load
 from renbi.errors import RenbiError
 from renbi.reading import read
 
@@ -46,16 +47,16 @@ def test_movielens_as_a_file_a_folder_or_an_archive(save, table, tmp_path, layou
 def test_broken_titles_do_not_stop_the_ratings(save, caplog):
     save('movieId,title\n7,"open\n', "movies.csv")
     assert read(save("1,7,4\n", "ratings.csv")).titles == {}
-    assert "movies.csv, line 2" in caplog.text
+    assert "movies.csv: a quote opens in line 2" in caplog.text
 
 
 def test_a_folder_without_clear_ratings(save, tmp_path):
     with pytest.raises(RenbiError, match="no files"):
-        read(tmp_path)
+        load(tmp_path)
     save("1,2\n", "a.csv")
     save("1,2\n", "b.csv")
     with pytest.raises(RenbiError, match="give that file"):
-        read(tmp_path)
+        load(tmp_path)
 
 
 ROWS = pd.DataFrame({"user": [1, 1, 2], "item": ["a", "b", "a"], "rating": [4, 2, 4]})
@@ -92,7 +93,7 @@ def test_partitioned_parquet(table, tmp_path, keys):
 @pytest.mark.parametrize(
     ("second", "message"),
     [
-        ("user,item,rating\n1,a,x\n", r"part-2\.csv, line 2: .*'x'"),
+        ("user,item,rating\n1,a,x\n", r"part-2\.csv, row 2: .*'x'"),
         ("user,product\n1,a\n", r"part-2\.csv: its columns"),
         ("1,a\n", r"part-2\.csv: it has 2 columns"),
     ],
@@ -101,7 +102,7 @@ def test_a_bad_part_is_named(save, tmp_path, second, message):
     save("user,item,rating\n1,a,4\n", "part-1.csv")
     save(second, "part-2.csv")
     with pytest.raises(RenbiError, match=message):
-        read(tmp_path)
+        load(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -116,4 +117,4 @@ def test_files_that_are_not_the_parts_of_one_table(save, tmp_path, names):
     for name in names:
         save("1,2\n", name)
     with pytest.raises(RenbiError, match=r"give that file|a log decides"):
-        read(tmp_path)
+        load(tmp_path)

@@ -10,7 +10,6 @@ import pytest
 from scipy import io, sparse
 
 from renbi import RenbiError, load
-from renbi.reading.files import unpacking
 
 COLUMNS = {"rating": [4.5, None, 1.0], "user": [2**62 + 1, 7, None], "item": ["007", "a", "b"]}
 HELD = [(2**62 + 1, "007", 4.5), (7, "a", None)]
@@ -37,7 +36,7 @@ def test_stored_tables(tmp_path, table, way):
 
 @pytest.mark.parametrize("block", [8192, 2**22])
 def test_json_ids_stay_as_they_are(save, table, monkeypatch, block):
-    monkeypatch.setattr(unpacking, "BLOCK_BYTES", block)
+    monkeypatch.setattr("renbi.reading.text.BLOCK", block)
     pairs = [(1, "2024-01-01")] * 1200 + [("b", "2024-01-01 00:00"), (2**70, 'é"')]
     lines = [json.dumps({"asin": item, "more": {"a": [user]}, "uid": user}) for user, item in pairs]
     path = save(gzip.compress("\r\n\n".join(lines).encode("utf-8-sig")))
@@ -49,7 +48,7 @@ def test_json_below_a_comment(save, table):
 
 
 def test_a_broken_line_of_json(save):
-    with pytest.raises(RenbiError, match="line 1201: JSON Lines"):
+    with pytest.raises(RenbiError, match="row 1201: JSON Lines"):
         load(save('{"user": 1, "item": 2}\n' * 1200 + '{"user": 1, "it'))
 
 
@@ -99,8 +98,8 @@ def test_ids_that_resemble_other_formats(save, table, user):
 
 
 def test_the_limit_on_unpacking_covers_feather(tmp_path, monkeypatch):
-    monkeypatch.setattr(unpacking, "ANY_RATIO_BYTES", 1000)
-    monkeypatch.setattr(unpacking, "MOST_RATIO", 10)
+    monkeypatch.setattr("renbi.reading.files.ANY_RATIO_BYTES", 1000)
+    monkeypatch.setattr("renbi.reading.files.MOST_RATIO", 10)
     frame = pd.DataFrame({"user": np.ones(200_000, int), "item": 2})
     frame.to_feather(tmp_path / "data", compression="zstd")
     with pytest.raises(RenbiError, match="limit"):

@@ -43,7 +43,8 @@ def test_one_warning_has_the_count_and_the_first_line(tmp_path, caplog, ending):
     getattr(log(date=MOMENTS.mask(MOMENTS.index.isin([40, 90]))), f"to_{ending}")(path, index=False)
     assert read(path, with_times=True).times is not None
     (warning,) = caplog.messages
-    assert "count as the oldest (2 of 300)" in warning
+    assert "count as the oldest" in warning
+    assert "(2 of 300 rows)" in warning
     assert f"{42 if ending == 'csv' else 41} has none" in warning
 
 
@@ -52,7 +53,7 @@ def test_a_missing_clock_costs_only_its_own_row(caplog):
     times = read(log(date=MOMENTS.dt.strftime("%F"), time=clocks), with_times=True).times
     late = MOMENTS.astype("M8[s]").astype(int) - times
     assert late[late != 0].to_dict() == {5: 5 * 3600}
-    assert "count from midnight (1 of 300)" in caplog.text
+    assert "count from midnight: DataFrame, row 6 has none" in caplog.text
 
 
 def test_a_gap_makes_no_times_of_birthdays_or_of_one_date(caplog):

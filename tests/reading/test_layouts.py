@@ -109,8 +109,8 @@ def test_a_matrix_without_labels(save, table):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("user,a,b\n1,1,0\n2,0,good\n", "line 3: 'good' under 'b'"),
-        ("user,a,b\n1,1,0\n2,0\n", "line 3: expected 3 cells but found 2"),
+        ("user,a,b\n1,1,0\n2,0,good\n", "row 3: under 'b', 'good'"),
+        ("user,a,b\n1,1,0\n2,0\n", "row 3: expected 3 cells but found 2"),
         ("user,a,b\n", "no rows"),
     ],
 )

@@ -67,12 +67,12 @@ def test_ratings_as_spreadsheets_and_wide_keyboards_write_them(save, table):
 
 
 def test_rounded_ids_are_refused_unless_rare(save, counts, caplog):
-    with pytest.raises(RenbiError, match=r"line 5: the item '9\.78E\+12'.*delete those rows"):
+    with pytest.raises(RenbiError, match=r"row 5: the item '9\.78E\+12'.*delete those rows"):
         load(CASES / "one-rounded-id.csv")
     isbns = ["9.78E+12" if n % 1000 == 7 else f"{n % 50}X" for n in range(10_000)]
     path = save("user,isbn\n" + "".join(f"{n // 50},{isbn}\n" for n, isbn in enumerate(isbns)))
     assert counts(path) == (200, 50, 9_990)
-    assert "line 9: " in caplog.text
+    assert "row 9: " in caplog.text
     assert "10 of 10,000 rows" in caplog.text
 
 

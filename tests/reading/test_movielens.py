@@ -12,6 +12,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from renbi import load
 from renbi.errors import RenbiError
 from renbi.reading import read
 from renbi.reading.datasets import movielens
@@ -116,7 +117,7 @@ def test_the_users_own_copy(save, files):
 def test_a_failed_download_leaves_nothing(remote, tmp_path, archive):
     remote.archive = archive
     with pytest.raises(RenbiError, match=r"ml-100k\.zip and put it in"):
-        read("movielens-100k")
+        load("movielens-100k")
     assert not list(tmp_path.iterdir())
 
 
@@ -126,7 +127,7 @@ def test_a_failed_download_leaves_nothing(remote, tmp_path, archive):
 def test_a_wrong_copy_is_named_and_kept(remote, save, name, content):
     remote.wheel, path = WHEEL, save(content, name)
     with pytest.raises(RenbiError, match=f"{name}.*cut off.*Move it away"):
-        read("movielens-100k")
+        load("movielens-100k")
     assert path.read_bytes() == content
 
 

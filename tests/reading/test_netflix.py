@@ -2,10 +2,10 @@ import shutil
 
 import pytest
 
+from renbi import load
 from renbi.errors import RenbiError
 from renbi.reading import read
 from renbi.reading.datasets import netflix
-from renbi.reading.files import unpacking
 
 RATINGS = [
     (str(user), str(movie), 1 + (user + movie) % 5)
@@ -64,7 +64,7 @@ def test_small_files_are_read_whole(layouts, table):
 def test_the_sample_depends_on_the_seed_alone(layouts, table, monkeypatch):
     monkeypatch.setattr(netflix, "USERS", 10)
     monkeypatch.setattr(netflix, "MOVIES", 5)
-    monkeypatch.setattr(unpacking, "BLOCK_BYTES", 200)
+    monkeypatch.setattr("renbi.reading.text.BLOCK", 200)
     rows = read(layouts[0])
     users, movies = set(rows.users.categories), set(rows.items.categories)
     assert (len(users), len(movies)) == (10, 5)
@@ -75,8 +75,8 @@ def test_the_sample_depends_on_the_seed_alone(layouts, table, monkeypatch):
 
 
 def test_a_cut_off_file(save):
-    with pytest.raises(RenbiError, match=r"combined_data_1\.txt, line 3: '6,4,20'"):
-        read(save("1:\n5,3,2004-01-01\n6,4,20", "combined_data_1.txt"))
+    with pytest.raises(RenbiError, match=r"combined_data_1\.txt, row 3: '6,4,20'"):
+        load(save("1:\n5,3,2004-01-01\n6,4,20", "combined_data_1.txt"))
 
 
 def test_other_sources_are_not_netflix(save):

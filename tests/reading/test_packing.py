@@ -8,9 +8,9 @@ import zipfile
 
 import pytest
 
+from renbi import load
 from renbi.errors import RenbiError
 from renbi.reading import read
-from renbi.reading.files import unpacking
 
 TEXT = "user,item\nZoë,café €\n"
 PAIRS = [("Zoë", "café €")]
@@ -40,20 +40,35 @@ PACKERS = [gzip.compress, bz2.compress, lzma.compress, zipped, tarred]
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 def test_encodings(save, table, encoding):
-    path = save(TEXT.encode(encoding))
-    assert table(path) == PAIRS
-    assert ("Windows-1252" in read(path).columns) == (encoding == "cp1252")
+    pairs = [("Zoë", "crème brûlée"), ("René", "café glacé")]
+    path = save("".join(f"{a},{b}\n" for a, b in [("user", "item"), *pairs]).encode(encoding))
+    assert table(path) == pairs
+    assert ("with words like 'Zoë'" in read(path).columns) == (not encoding.startswith("utf-8"))
+
+
+def test_an_encoding_that_shows_only_far_down(save, table):
+    text = "user,item\n" + "ann,tea\n" * 60_000 + "Оля,чёрный чай\nПётр,молоко\n"
+    assert table(save(text.encode("cp1251")))[-1] == ("Пётр", "молоко")
 
 
 def test_a_named_encoding(save, table):
     assert table(save("Оля,чай\n".encode("cp1251")), encoding="cp1251") == [("Оля", "чай")]
 
 
-def test_damaged_utf8_is_not_taken_for_a_code_page(save):
-    with pytest.raises(RenbiError, match=r"line 3: .*--encoding"):
-        read(save(TEXT.encode() + b"a,\xe9\n"))
-    with pytest.raises(RenbiError, match=r"line 1: .*--encoding"):
-        read(save(b"\xe9" + TEXT.encode()))
+def test_damaged_utf8_is_refused_or_doubted(save, caplog):
+    with pytest.raises(RenbiError, match=r"not all utf-8 text.*--encoding"):
+        load(save(TEXT.encode() + b"a,\xe9\n"))
+    load(save(b"\xe9" + TEXT.encode()))
+    assert "if that is garbled, pass --encoding" in caplog.text
+
+
+def test_packing_within_packing(save, table):
+    data = TEXT.encode()
+    for pack in (gzip.compress, gzip.compress, zipped, zipped, tarred, zipped):
+        data = pack(data)
+    assert table(save(data)) == PAIRS
+    with pytest.raises(RenbiError, match="packed over 8 times"):
+        load(save(gzip.compress(gzip.compress(data))))
 
 
 @pytest.mark.parametrize("pack", PACKERS)
@@ -64,32 +79,33 @@ def test_packed_files_whatever_their_name(save, table, pack):
 @pytest.mark.parametrize("pack", PACKERS)
 def test_cut_off_files(save, pack):
     with pytest.raises(RenbiError, match=r"data\.csv is cut off"):
-        read(save(pack(TEXT.encode() * 100)[:-6]))
+        load(save(pack(TEXT.encode() * 100)[:-6]))
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, zipped, tarred])
 def test_the_limit_on_unpacking(save, monkeypatch, pack):
-    monkeypatch.setattr(unpacking, "ANY_RATIO_BYTES", 1000)
+    monkeypatch.setattr("renbi.reading.files.ANY_RATIO_BYTES", 1000)
     with pytest.raises(RenbiError, match="unpack it first"):
-        read(save(pack(b"1,2\n" * 500_000)))
+        load(save(pack(b"1,2\n" * 500_000)))
 
 
 @pytest.mark.parametrize("length", [520, 1024, 1100])
 def test_a_cut_off_tar(save, length):
     with pytest.raises(RenbiError, match="cut off"):
-        read(save(tarred(TEXT.encode(), mode="w")[:length]))
+        load(save(tarred(TEXT.encode(), mode="w")[:length]))
 
 
 def test_a_tar_unpacks_only_into_its_own_folder(save, table, tmp_path, monkeypatch):
     (scratch := tmp_path / "scratch").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(scratch))
-    assert table(save(tarred(TEXT.encode(), "../log.csv"))) == PAIRS
+    with pytest.raises(RenbiError, match="leads out of the archive"):
+        table(save(tarred(TEXT.encode(), "../log.csv")))
     assert not list(scratch.iterdir())
 
 
 def test_an_archive_of_several_tables(save):
     with pytest.raises(RenbiError, match=r"'a\.csv', 'b\.csv'"):
-        read(save(zipped(TEXT, ["a.csv", "b.csv"])))
+        load(save(zipped(TEXT, ["a.csv", "b.csv"])))
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped, tarred])
@@ -114,4 +130,4 @@ def test_a_pipe(table):
 )
 def test_sources_that_are_not_there(source):
     with pytest.raises(RenbiError, match="movielens-100k"):
-        read(source)
+        load(source)

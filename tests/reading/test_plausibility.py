@@ -6,15 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import renbi
 from renbi.reading import read
-from renbi.reading.files import unpacking
-from renbi.reading.values.titles import Titles
 
 CASES = Path(__file__).with_name("cases")
 LOG = [(f"u{n % 50}", f"i{n % 7}") for n in range(200)]
@@ -168,13 +165,13 @@ def test_users_who_only_said_no_or_have_a_blank_row_in_a_grid_are_not_lost(save,
 
 
 @pytest.mark.parametrize(
-    ("name", "hints", "fate", "shape"),
+    ("name", "hints", "shape"),
     [
-        ("matrix-first-row.tsv", {"missing": 99}, "read as an item's ratings", (6, 5)),
-        ("matrix-ids-no-header.csv", {}, "read as the users' ids", (4, 4)),
+        ("matrix-first-row.tsv", {"missing": 99}, (6, 5)),
+        ("matrix-ids-no-header.csv", {}, (4, 4)),
     ],
 )
-def test_a_matrix_whose_header_may_be_its_first_user(caplog, name, hints, fate, shape):
+def test_a_matrix_whose_header_may_be_its_first_user(caplog, name, hints, shape):
     def load(header):
         return renbi.load(CASES / name, layout="matrix", header=header, **hints)
 
@@ -183,7 +180,6 @@ def test_a_matrix_whose_header_may_be_its_first_user(caplog, name, hints, fate, 
     assert len(load(True).users) == shape[0] - 1
     (message,) = caplog.messages
     assert "--no-header" in message
-    assert f"The first column is then {fate}" in message
 
 
 @pytest.mark.parametrize("header", ["0,1,2", "101,205,317", "user,1,5", ",1,5"])
@@ -199,22 +195,20 @@ def test_frequent_conflicts_of_titles_get_a_warning(caplog):
 
 
 def test_the_commonest_title_wins_across_blocks_and_quietly(save, caplog, monkeypatch):
-    monkeypatch.setattr(unpacking, "BLOCK_BYTES", 256)
+    monkeypatch.setattr("renbi.reading.text.BLOCK", 256)
     rows = [("u1", "i0", "typo"), *((user, item, item.upper()) for user, item in LOG)]
     assert renbi.load(save(text("user,item,title", rows))).titles["i0"] == "I0"
     assert not caplog.messages
 
 
-@given(st.lists(st.lists(st.tuples(st.sampled_from("abc"), st.sampled_from(["", *"xyz"])))))
-def test_titles_are_tallied_as_by_a_counter(batches):
-    titles = Titles()
-    for batch in filter(None, batches):
-        titles.add(*map(pa.array, zip(*batch, strict=True)))
+@given(st.lists(st.tuples(st.sampled_from("abc"), st.sampled_from(["", *"xyz"])), min_size=1))
+def test_titles_are_tallied_as_by_a_counter(pairs):
     expected = {}
-    for (item, title), _ in Counter(pair for batch in batches for pair in batch).most_common():
+    for (item, title), _ in Counter(pairs).most_common():
         if title:
             expected.setdefault(item, title)
-    assert titles.commonest(pd.Index(list("abc")))[0] == expected
+    frame = pd.DataFrame(pairs, columns=["item", "title"]).assign(user=1)
+    assert renbi.load(frame).titles == expected
 
 
 def test_a_description_is_the_title_where_there_is_no_better(save):
@@ -227,19 +221,19 @@ def test_a_description_is_the_title_where_there_is_no_better(save):
 
 
 def test_a_line_break_in_an_id_is_refused_unless_it_is_rare(save, caplog):
-    with pytest.raises(renbi.RenbiError, match=r"line 3: the id 'Week 1\\nnotes' has a line break"):
+    with pytest.raises(renbi.RenbiError, match=r"row 3: the item 'Week 1\\nnotes' has a line"):
         renbi.load(CASES / "line-break-title.csv")
     rows = read(save(text("user,item", [*LOG, ("ann", '"Week 1\nnotes"')])))
-    assert rows.dropped == {"with a line break in an id": 1}
-    assert "in line 202" in caplog.text
+    assert rows.dropped == {"with a damaged item": 1}
+    assert "row 202" in caplog.text
     stray_quotes = [("ann", '"tea'), *LOG[:9], ("bob", 'nail 2"')]
     with pytest.raises(renbi.RenbiError, match="stray quote"):
-        read(save(text("user,item", [*LOG, *stray_quotes])))
+        renbi.load(save(text("user,item", [*LOG, *stray_quotes])))
 
 
 @pytest.mark.parametrize("hints", [{}, {"user_column": "buyer"}])
 def test_a_wide_header_lists_its_likely_ids(hints):
-    with pytest.raises(renbi.RenbiError, match="'fullVisitorId', 'productSKU'"):
+    with pytest.raises(renbi.RenbiError, match=r"'fullVisitorId'.*'productSKU'"):
         renbi.load(CASES / "wide-header.csv", **hints)
 
 

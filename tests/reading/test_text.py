@@ -24,24 +24,31 @@ def log(items):
         ("big5hkscs", "綠茶,牛奶,紅樓夢,三國演義"),
         ("cp949", "녹차,우유,기생충"),
         ("cp932", "緑茶,クッキー,となりのトトロ"),
+        ("cp1254", "ıspanak,fındık,yoğurt,şeker,çay"),
         ("cp1253", "Τσάι,Γάλα,Μπισκότα"),
         ("cp1250", "Masło,Żółty ser,Książka,Mąka,Jabłko"),
     ],
 )
 def test_other_scripts_are_not_garbled(save, table, encoding, items):
     path = save(log(items.split(",")).encode(encoding))
-    with pytest.raises(renbi.RenbiError, match=f"line 2: .*pass --encoding {encoding} for '"):
-        read(path)
-    assert [item for _, item in table(path, encoding=encoding)] == items.split(",")
+    for hints in ({}, {"encoding": encoding}):
+        assert [item for _, item in table(path, **hints)] == items.split(",")
 
 
 @pytest.mark.parametrize(
     "items",
-    ["Größe,Müsli,Füße", "Ação,Pão,Maçã", "¿Qué?,¡Olé!,Niño", "Ääni,Yö,Hääyö", "“Tea”,5 m³,£3,½"],
+    ["Größe,Müsli,Füße", "Ação,Pão,Maçã", "Ääni,Yö,Hääyö", "“Tea”,5 m³,£3,½"],
 )
 def test_western_text_is_read(save, table, items):
     path = save(log(items.split(",")).encode("cp1252"))
     assert [item for _, item in table(path)] == items.split(",")
+
+
+def test_a_wrong_guess_shows_in_the_warning_and_the_flag_mends_it(save, table, caplog):
+    path = save(log(["¿Qué?", "¡Olé!", "Niño"]).encode("cp1252"))
+    (_, guessed), *_ = table(path)
+    assert f"words like '{guessed[:-1]}'" in caplog.text
+    assert table(path, encoding="cp1252")[0] == ("0", "¿Qué?")
 
 
 def test_the_encoding_serves_the_titles_too(save):

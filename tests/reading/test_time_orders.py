@@ -35,7 +35,7 @@ def test_a_month_and_a_year_are_no_decimal(caplog):
 def test_a_year_before_a_months_name(caplog):
     assert latest(CASES / "year-first.csv") == ["rice", "oats", "oats"]
     (message,) = caplog.messages
-    assert "--time-format '%y-%b-%d', or else pass '%d-%b-%y'" in message
+    assert "--time-format '%y-%b-%d', or else pass --time-format '%d-%b-%y'" in message
     assert latest(CASES / "year-first.csv", time_format="%y-%b-%d") == ["rice", "oats", "oats"]
     assert latest(CASES / "year-first.csv", time_format="%d-%b-%y") == ["tea", "tea", "jam"]
     assert order(["24-Jan-30", "24-Jan-31 10:00", "24-Feb-01 9:00"], time_format="%y-%b-%d") == [
@@ -78,8 +78,8 @@ def test_a_dates_key_is_the_time(save, name):
     assert latest(path) == ["jam", "rice", "tea"]
 
 
-def test_a_key_gives_way_to_other_dates_and_may_describe_the_user(save):
+def test_a_key_may_rival_other_dates_or_describe_the_user(save):
     both = save("DateKey,user,item,shipped\n20240301,1,a,2024-03-02\n20240302,1,b,2024-03-04\n")
-    assert "time = 'shipped'" in read(both, with_times=True).columns
+    assert "any of 'DateKey', 'shipped'" in read(both, with_times=True).why_no_times
     born = save("BirthDateKey,user,item\n19900301,1,a\n19910302,2,b\n")
     assert "describe the user" in read(born, with_times=True).why_no_times

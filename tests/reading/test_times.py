@@ -18,7 +18,6 @@ from hypothesis import strategies as st
 import renbi
 from renbi.cli import main
 from renbi.reading import Hints, read
-from renbi.reading.files import unpacking
 from renbi.splitting import align
 
 CASES = Path(__file__).with_name("cases")
@@ -185,17 +184,20 @@ def test_spellings(log, times):
 @pytest.mark.parametrize(
     ("times", "message"),
     [
-        (["4", "soon", "5"], "line 3, 'soon' is no date"),
+        (["4", "soon", "5"], "row 3, 'soon' is no date"),
         (["4", "NaN", ""], "(2 of 3 rows)"),
-        (["2023-01-15", "2023-02-29"], "line 3, '2023-02-29' is a day or a time that does not"),
-        (["15/01/23", "31/02/24", "20/06/23"], "line 3, '31/02/24'"),
-        (["24-01-15", "24-02-31", "24-01-02"], "line 3, '24-02-31'"),
-        (["20230115", "20230231", "20230301"], "line 3, '20230231'"),
-        (["20230115", "20231345", "20230301"], "line 3, '20231345'"),
-        (["1/15/2023 9:00", "1/15/2023 25:00"], "line 3, '1/15/2023 25:00'"),
-        (["2023-01-15", "7"], "line 3, '7' is no date"),
-        (["Jan 15 09:10:00", "Jan 16 09:10:00"], "line 2, 'Jan 15 09:10:00' is no date"),
-        (["13/01/2024", "01/14/2024", "15/01/2024"], "line 3, '01/14/2024' has its day and month"),
+        (["2023-01-15", "2023-02-29"], "row 3, '2023-02-29' is no date"),
+        (["15/01/23", "31/02/24", "20/06/23"], "row 3, '31/02/24'"),
+        (["24-01-15", "24-02-31", "24-01-02"], "row 3, '24-02-31'"),
+        (["20230115", "20230231", "20230301"], "row 3, '20230231'"),
+        (["20230115", "20231345", "20230301"], "row 3, '20231345'"),
+        (["1/15/2023 9:00", "1/15/2023 25:00"], "row 3, '1/15/2023 25:00'"),
+        (["2023-01-15", "7"], "row 3, '7' is no date"),
+        (["Jan 15 09:10:00", "Jan 16 09:10:00"], "row 2, 'Jan 15 09:10:00' is no date"),
+        (
+            ["13/01/2024", "01/14/2024", "15/01/2024"],
+            "row 3, '01/14/2024' is no date",
+        ),
         (["2024-01-01 10:00 UTC", "2024-01-01 12:00 IST"], "the zone 'IST'"),
         (["1/3/24 9:00", "2/1/24 9:00"], "--time-format '%d/%m/%y' or --time-format '%m/%d/%y'"),
     ],
@@ -206,7 +208,7 @@ def test_bad_times_stop_only_a_job_that_needs_them(log, times, message):
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("no-such-day", "line 4, '31.02.2024'"), ("one-empty-date", "line 5 has none")],
+    [("no-such-day", "row 4, '31.02.2024'"), ("one-empty-date", "row 5 has none")],
 )
 def test_the_reason_follows_the_network(name, message):
     network = renbi.load(CASES / f"{name}.csv")
@@ -218,22 +220,22 @@ def test_the_reason_follows_the_network(name, message):
 
 
 def test_lines_are_counted_across_blocks_parts_and_dropped_rows(save, tmp_path, monkeypatch):
-    monkeypatch.setattr(unpacking, "BLOCK_BYTES", 64)
+    monkeypatch.setattr("renbi.reading.text.BLOCK", 64)
     good = "user,item,date\n" + "1,2,1700000000\n\n2,3,1700000001\nNULL,2,never\n" * 10
     save(good, "part-1.csv")
     save(good + "1,3,2024-01-01\n", "part-2.csv")
     assert order(tmp_path)[-1] == 40
     save(good + "1,3,soon\n", "part-2.csv")
-    assert "part-2.csv, line 42, 'soon'" in refusal(tmp_path)
+    assert "part-2.csv, row 42, 'soon'" in refusal(tmp_path)
     save("user,item\n1,3\n", "part-2.csv")
-    assert "only some of the table's parts" in refusal(tmp_path)
+    assert "part-2.csv, row 2 has none" in refusal(tmp_path)
 
 
 @pytest.mark.parametrize(
     ("times", "warning"),
     [
         (["1.67377E+12", "1.68727E+12"], "rounded"),
-        (["2024-01-01 10:00", "2024-01-01 10:00-05:00"], "taken as UTC"),
+        (["2024-01-01 10:00", "2024-01-01 10:00-05:00"], "are UTC"),
         ([*(f"2023-{n}-12" for n in range(1, 6)), *(f"13/{n}/24" for n in range(1, 6))], "swapped"),
     ],
 )
@@ -278,7 +280,7 @@ def test_a_duration_is_no_time_of_day(log):
 
 def test_without_a_usable_time_of_day_the_dates_serve(log, caplog):
     assert order(log(date=EARLY_SECOND, time=["9:00", "", "8:00"])) == [1, 0, 2]
-    assert "line 3 has none" in caplog.text
+    assert "row 3 has none" in caplog.text
 
 
 def test_dates_and_clocks_without_a_header(save):
@@ -322,10 +324,10 @@ def test_a_pattern_settles_it(log, times, pattern):
 
 def test_a_pattern_that_does_not_fit(log):
     for times in (["1/3/2024", "1/13/2024"], ["1/3/2024", "today"], ["1/3/2024", "x1/3/9999"]):
-        assert f"line 3, '{times[1]}' does not fit" in refusal(
+        assert f"row 3, '{times[1]}' does not fit" in refusal(
             log(date=times), time_format="%d/%m/%Y"
         )
-    assert "line 2" in refusal(log(date=EARLY_SECOND), time_format="%d/%m/%Y")
+    assert "row 2" in refusal(log(date=EARLY_SECOND), time_format="%d/%m/%Y")
 
 
 @pytest.mark.parametrize(
@@ -347,7 +349,7 @@ def test_bad_flags(log, hints, message):
 
 def test_times_can_be_ignored_or_marked_as_unknown(log):
     assert "none were read" in refusal(log(date=EARLY_SECOND), time_column="none")
-    assert "line 3 has none" in refusal(log(date=[17e8, 0, 18e8]), missing=0)
+    assert "row 3 has none" in refusal(log(date=[17e8, 0, 18e8]), missing=0)
 
 
 def sources(frame, folder):

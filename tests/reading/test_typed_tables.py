@@ -1,3 +1,4 @@
+import tracemalloc
 from datetime import datetime
 
 import numpy as np
@@ -6,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
+from renbi import load
 from renbi.errors import RenbiError
 from renbi.reading import read
 
@@ -65,7 +67,7 @@ def test_a_frame_with_dates():
 )
 def test_refusals(source, message):
     with pytest.raises(RenbiError, match=message):
-        read(source)
+        load(source)
 
 
 @pytest.mark.parametrize("kind", [np.array, sparse.csr_matrix, sparse.coo_array, sparse.lil_array])
@@ -111,7 +113,7 @@ def test_xlsx_without_a_header(workbook):
 def test_several_sheets(workbook, table):
     path = workbook(a=[HEADER, [1, 2, 3]], b=[HEADER, [4, 5, "x"]])
     assert table(path, sheet="a") == table(path, sheet=2) == [("1", "2", 3)]
-    for sheet, message in [(None, "'a', 'b'.*--sheet"), ("c", "none of"), ("b", "line 2: ")]:
+    for sheet, message in [(None, "'a', 'b'.*--sheet"), ("c", "none of"), ("b", "row 2: ")]:
         with pytest.raises(RenbiError, match=message):
             table(path, sheet=sheet)
 
@@ -121,4 +123,40 @@ def test_a_stray_far_cell(tmp_path):
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(RenbiError, match="stray cells"):
-        read(tmp_path / "far.xlsx")
+        load(tmp_path / "far.xlsx")
+
+
+def test_a_far_cell_does_no_harm_if_it_is_empty_or_on_another_sheet(tmp_path, table):
+    book = openpyxl.Workbook()
+    book.active.append(["user", "item"])
+    book.active.append([1, 2])
+    book.active["XFD1048576"].font = openpyxl.styles.Font(bold=True)
+    book.create_sheet("Notes")["CU1000000"] = "note"
+    book.save(tmp_path / "far.xlsx")
+    assert table(tmp_path / "far.xlsx", sheet=1) == [("1", "2")]
+    with pytest.raises(RenbiError, match=r"'Notes'.*stray cells.*--sheet"):
+        load(tmp_path / "far.xlsx")
+
+
+def test_a_sparse_frame_stays_sparse(table):
+    matrix = sparse.coo_array(([4.0, 2.0], ([0, 99_999], [1, 0])), (100_000, 300))
+    frame = pd.DataFrame.sparse.from_spmatrix(matrix)
+    tracemalloc.start()
+    rows = table(frame, layout="matrix")
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert rows == [(0, 1, 4), (99_999, 0, 2)]
+    assert peak < 60e6  # a quarter of the dense matrix
+
+
+def test_a_padded_id_is_the_plain_one(tmp_path, table):
+    frame = pd.DataFrame({"user": ["a", "b"], "song": ["Tin Roof", "Tin Roof "]})
+    frame.to_json(tmp_path / "a", orient="records", lines=True)
+    frame.to_parquet(tmp_path / "b")
+    for source in (frame, tmp_path / "a", tmp_path / "b"):
+        assert table(source) == [("a", "Tin Roof"), ("b", "Tin Roof")]
+
+
+def test_a_late_code_among_integers_keeps_its_zeros(table):
+    frame = pd.DataFrame({"user": [*range(1200), "007"], "item": 1})
+    assert table(frame)[-1] == ("007", 1)

@@ -9,8 +9,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from renbi.reading.common.faults import Fault
 from renbi.reading.datasets import wheels
+from renbi.reading.faults import Fault
 
 NAME = "sample-1.0-py3-none-any.whl"
 

@@ -13,7 +13,6 @@ import renbi
 from renbi import RenbiError, load
 from renbi.cli import main
 from renbi.reading import Hints, ProbeHints, read
-from renbi.reading.files import unpacking
 
 LOG = pd.DataFrame(
     {
@@ -121,7 +120,7 @@ def test_other_cells_match_however_they_were_typed(save, table):
 
 
 def test_a_dropped_row_cannot_spoil_the_rest(save, caplog, monkeypatch):
-    monkeypatch.setattr(unpacking, "BLOCK_BYTES", 256)
+    monkeypatch.setattr("renbi.reading.text.BLOCK", 256)
     views = "cy,,oops,never,view\n" * 50
     path = save(f"user,item,rating,date,event\n{views}ann,tea,5,2024-01-31,buy\n{views}")
     assert read(path, Hints(where="event=buy")).dropped == {"by --where": 100}
