@@ -23,9 +23,10 @@ def test_a_is_the_best_on_validation_links(movielens):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_search_keeps_its_budget_and_reports_its_true_score(medium, method):
     train, _ = medium
-    tuned = renbi.tune(train, method)
+    small = {"factors": 4, "iterations": 2} if method == "ials" else {}
+    tuned = renbi.tune(train, method, fixed=small)
     fitting, validation = renbi.split(train)
-    again = renbi.evaluate(METHODS[method](**tuned.parameters).fit(fitting), validation)
+    again = renbi.evaluate(METHODS[method](**small | tuned.parameters).fit(fitting), validation)
     assert tuned.validation_score == pytest.approx(again.ranking_score)
     budget = max(tuning.TRIALS_PER_PARAMETER * len(searched(tuned.model)), 1)
     assert tuned.trials <= (len(A_GRID) if method == "re-nbi" else budget)

@@ -81,5 +81,5 @@ def filter_lines(path: str | None, encoding: str | None) -> list[str] | None:
     if path is None:
         return None
     with blaming(path):
-        lines = side_text(Path(path).expanduser(), encoding).split("\n")
+        lines = side_text(Path(path).expanduser(), encoding or "utf-8").split("\n")
     return [line.strip() for line in lines if line.strip()]

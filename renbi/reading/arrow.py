@@ -54,14 +54,21 @@ def as_text(cells: Column) -> Column:
     return pa.array(map(cell_text, values), TEXT)
 
 
+def unusable(length: int) -> pa.Array:
+    """Stands for a column of other things than text and numbers, which may not be needed."""
+    return pa.nulls(length, pa.struct([]))
+
+
 def joined(columns: Iterable[Column]) -> pa.ChunkedArray:
     """Pieces of one column. If their types differ, it is text."""
     pieces = [piece for column in columns for piece in getattr(column, "chunks", [column])]
     kinds = {piece.type for piece in pieces} - {pa.null()}
     if len(kinds) == 1:
         kind = kinds.pop()
-    elif any(map(holds_lists, pieces)):
+    elif kinds and all(hasattr(kind, "value_field") for kind in kinds):
         kind = pa.large_list(TEXT)
+    elif any(map(pa.types.is_nested, kinds)):
+        return pa.chunked_array([unusable(sum(map(len, pieces)))])
     else:
         return pa.chunked_array(map(as_text, pieces), TEXT)
     return pa.chunked_array([piece.cast(kind) for piece in pieces], kind)

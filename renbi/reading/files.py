@@ -4,15 +4,17 @@ import bz2
 import gzip
 import lzma
 import re
+import shutil
 import sys
 import tarfile
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
-from typing import IO, Any
+from typing import IO, Any, cast
 from urllib.parse import unquote
 
 from renbi.reading.faults import Fault, listed
@@ -75,8 +77,8 @@ def first_bytes(path: Path) -> bytes:
 @contextmanager
 def unpacked(path: Path | None, name: str) -> Iterator[tuple[list[Part], Path | None]]:
     """The parts of the ratings, and the file of titles. A path of None is standard input."""
-    with TemporaryDirectory() as folder:
-        unpacker = _Unpacker(folder)
+    with ExitStack() as stack:
+        unpacker = _Unpacker(cache(lambda: stack.enter_context(TemporaryDirectory())))
         if path is None or not (path.is_file() or path.is_dir()):
             path = unpacker.drained(path)
         parts = list(unpacker.parts(path, name, {}, 0))
@@ -86,9 +88,10 @@ def unpacked(path: Path | None, name: str) -> Iterator[tuple[list[Part], Path | 
 class _Unpacker:
     """Unpacks into a temporary folder, since Parquet and archives need to be read out of order."""
 
-    def __init__(self, folder: str) -> None:
-        self._folder = folder
+    def __init__(self, folder: Callable[[], str]) -> None:
+        self._folder = folder  # made only if it is needed
         self._packed = 0  # bytes, of the source's own files
+        self._unpacked = 0
         self.catalogue: Path | None = None
 
     def drained(self, pipe: Path | None) -> Path:
@@ -120,7 +123,10 @@ class _Unpacker:
                 copy = self._copy(stream, "unpacked")
             yield from self.parts(copy, name, keys, layers + 1)
         elif start[257:262] == b"ustar":
-            yield from self.parts(self._untarred(path), name, keys, layers + 1)
+            folder = self._untarred(path)
+            if layers:  # it is our own copy
+                path.unlink()
+            yield from self.parts(folder, name, keys, layers + 1)
         elif start.startswith((b"PK\3\4", b"PK\5\6")) and not _is_workbook(path):
             with zipfile.ZipFile(path) as archive:
                 yield from self.parts(zipfile.Path(archive), name, keys, layers + 1)
@@ -137,28 +143,32 @@ class _Unpacker:
             raise Fault("it has a password or a rare packing method: unpack it first") from None
 
     def _copy(self, stream: IO[Any], name: str, is_pipe: bool = False) -> Path:
-        copy = Path(mkdtemp(dir=self._folder), re.sub(r"[^\w.]", "_", name[-50:]))
+        copy = Path(mkdtemp(dir=self._folder()), re.sub(r"[^\w.]", "_", name[-50:]))
         with copy.open("wb") as target:
             while block := stream.read(BLOCK_BYTES):
                 # An endless source such as /dev/zero must not fill the disk first.
                 if is_pipe and block == bytes(BLOCK_BYTES):
                     raise Fault("megabytes of zeros came: is this a table?")
                 target.write(block.encode(errors="replace") if isinstance(block, str) else block)
-                check_size(target.tell(), target.tell() if is_pipe else self._packed)
+                self._unpacked += len(block)
+                check_size(self._unpacked, self._unpacked if is_pipe else self._packed)
         return copy
 
     def _untarred(self, path: Path) -> Path:
-        folder = Path(mkdtemp(dir=self._folder))
+        folder = Path(mkdtemp(dir=self._folder()))
         with path.open("rb") as stream, tarfile.open(fileobj=stream, mode="r:") as archive:
             members = [member for member in archive if member.isfile()]
             # tarfile takes a lost or damaged header for the end, which in truth is all zeros.
             if set(stream.read(512)) != {0}:
                 raise tarfile.ReadError("no end of archive")
             check_size(sum(member.size for member in members), self._packed)
-            try:
-                archive.extractall(folder, members, filter="data")
-            except tarfile.FilterError:
-                raise Fault("a name in it leads out of the archive: unpack it yourself") from None
+            for member in members:
+                # No name may lead out of the folder.
+                steps = [step for step in re.split(r"[/\\:\0]", member.name) if step.strip(". ")]
+                target = Path(folder, *steps)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                with target.open("wb") as copy:
+                    shutil.copyfileobj(cast(IO[bytes], archive.extractfile(member)), copy)
         return folder
 
 

@@ -144,7 +144,7 @@ def _fields(text: str, line: int, names: list[str]) -> list[Column]:
     except (pa.ArrowException, OverflowError, UnicodeError):
         # Arrow refuses comments, and a field whose type changes, as from 7 to "guest".
         frame = pd.DataFrame(list(_objects(text, line)), columns=names, dtype=object)
-        return [of_series(frame[name], name) for name in names]
+        return [of_series(frame[name]) for name in names]
 
 
 def _objects(text: str, first_line: int) -> Iterator[dict]:

@@ -19,7 +19,7 @@ from renbi.reading.hints import Hints
 from renbi.reading.ids import check_for_lists, settle_ids
 from renbi.reading.layouts import recognise
 from renbi.reading.lists import of_lists
-from renbi.reading.log import Log, Piece
+from renbi.reading.log import ESSENTIAL, Log, Piece
 from renbi.reading.matrix import of_matrix
 from renbi.reading.names import candidates
 from renbi.reading.plausibility import doubt_order, fuller_item_column, with_doubts
@@ -28,8 +28,6 @@ from renbi.reading.rows import Rows
 from renbi.reading.table import Head, Table
 from renbi.reading.times import times_of
 from renbi.reading.titles import commonest
-
-_ESSENTIAL = ("user", "item", "rating", "where")  # no link depends on the other roles
 
 # By name: how to open each, and further columns that have one value in all its rows.
 Parts = dict[str, tuple[Callable[[Hints], Table], dict[str, str]]]
@@ -80,17 +78,13 @@ def _of_rows(table: Table, keys: dict[str, str], found: Gathered, with_times: bo
     found.columns = found.columns or choose_columns(head, hints, with_times)
     at = _positions(found.columns, head)
     wanted = sorted({column for column in at.values() if column < own.width})
-    needed = max([0, *(at[role] + 1 for role in _ESSENTIAL if at.get(role) in wanted)])
+    needed = max([0, *(at[role] + 1 for role in ESSENTIAL if at.get(role) in wanted)])
     dropped = Counter({"above the table": head.above})
     numbers, columns = table.columns(own, wanted, needed, dropped)
     by_position = dict(zip(wanted, columns, strict=True))
     for column, value in enumerate(keys.values(), own.width):
         by_position[column] = pa.repeat(value, len(numbers))
-    cells = {
-        role: by_position[column]
-        for role, column in at.items()
-        if role.startswith(_ESSENTIAL) or not pa.types.is_nested(by_position[column].type)
-    }
+    cells = {role: by_position[column] for role, column in at.items()}
     integers = table.integer_roles(user=at["user"], item=at["item"])
     return Piece(numbers, cells, found.columns.report, integers, dropped=dropped)
 
@@ -115,7 +109,7 @@ def _positions(columns: Columns, head: Head) -> dict[str, int]:
         return at
     names = {role: first.name(column) for role, column in at.items()}
     found = {role: head.names.index(name) for role, name in names.items() if name in head.names}
-    if any(role.startswith(_ESSENTIAL) for role in at.keys() - found.keys()):
+    if any(role.startswith(ESSENTIAL) for role in at.keys() - found.keys()):
         raise Fault(f"its columns, {listed(head.names)}, are not those of the first part")
     return found
 

@@ -11,6 +11,8 @@ import pyarrow.compute as pc
 from renbi.reading.arrow import Column, as_text, coded, holds_lists, joined, whole
 from renbi.reading.faults import Fault, shown
 
+ESSENTIAL = ("user", "item", "rating", "where")  # no link depends on the other roles
+
 
 @dataclass
 class Piece:
@@ -41,12 +43,11 @@ class Log:
             for role in parts[0].cells
         }
         self.spare = {role: joined(part.spare[role] for part in parts) for role in parts[0].spare}
-        self.ids: dict[str, pd.Categorical] = {}
-        for role in ("user", "item"):
-            cells = self.cells.pop(role)
-            if pa.types.is_nested(cells.type):
-                raise Fault(f"the column of {role}s must hold plain text or numbers")
-            self.ids[role] = coded(cells, trim=not is_held)
+        for role in [role for role, cells in self.cells.items() if pa.types.is_nested(cells.type)]:
+            if role.startswith(ESSENTIAL):
+                raise Fault(f"the {role.split()[0]} column must hold plain text or numbers")
+            del self.cells[role]
+        self.ids = {role: coded(self.cells.pop(role), not is_held) for role in ("user", "item")}
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -81,7 +82,7 @@ def _one_item_a_row(piece: Piece, separator: str | None) -> Piece:
     if holds_lists(items):
         items = whole(items)
         piece = _spread(piece, items, items.flatten())
-    if separator not in (None, "none"):
+    if separator not in (None, "none") and not pa.types.is_nested(piece.cells["item"].type):
         # pandas saves a list as ['a', 'b'], and PostgreSQL as {a,b}.
         brackets = r"^\s*\[([^\[\]]*)\]\s*$|^\s*\{([^{}]*)\}\s*$"
         items = pc.replace_substring_regex(whole(as_text(piece.cells["item"])), brackets, r"\1\2")

@@ -32,6 +32,7 @@ from renbi.reading.ratings import exact_floats, is_marked, rating_of
 from renbi.reading.table import Head, Table, filled_width, squared
 from renbi.reading.typed import of_series
 
+_SUMS = ("total", "grandtotal")
 Entries = tuple[np.ndarray, np.ndarray]  # of a column: the rows that have one, and their ratings
 
 
@@ -54,17 +55,25 @@ def of_matrix(table: Table, hints: Hints, prefix: str) -> Piece:
         sides = pa.array([f"{prefix}{at}" for at in filled.cumsum() - 1], TEXT)
     else:
         sides = whole(as_text(columns[label]))
+    is_turned = label == 0 and candidates("item", [head.name(0)]) and not hints.user_column
+    roles = ("item", "user") if is_turned else ("user", "item")
+    # A spreadsheet's pivot ends in a row of sums, and often in a column of them too.
+    has_sums = filled.any() and plain(sides.filter(filled)[-1].as_py()) in _SUMS
+    if has_sums:
+        end = np.flatnonzero(filled)[-1]
+        numbers, filled, sides = numbers[:end], filled[:end], sides[:end]
+        if len(tops) > 1 and plain(tops[-1]) in _SUMS:
+            del wanted[-1], tops[-1]
     rate = cache(partial(_rating, markers=hints.markers, decimal=hints.decimal))
     entries = []
     for column, top in zip(wanted, tops, strict=True):
-        entries.append(_entries(columns[column], top, numbers, rate, hints))
+        entries.append(_entries(columns[column][: len(numbers)], top, numbers, rate, hints))
         columns[column] = None  # frees its cells
-    is_turned = label == 0 and candidates("item", [head.name(0)]) and not hints.user_column
-    roles = ("item", "user") if is_turned else ("user", "item")
     piece = _piece(entries, numbers, sides, tops, roles)
     piece.integers = table.integer_roles(
         **{roles[0]: -1 if label is None else label, roles[1]: None}
     )
+    piece.dropped["of sums"] = int(has_sums)
     piece.spare[roles[0]] = sides.filter(filled)
     return piece
 
@@ -75,7 +84,7 @@ def of_sparse_frame(frame: pd.DataFrame, hints: Hints) -> Piece:
     for _, column in frame.items():
         rows, ratings = _numeric_entries(pa.array(column.array.sp_values), hints)
         entries.append((column.array.sp_index.indices[rows], ratings))
-    sides = as_text(of_series(frame.index.to_series(), "index"))
+    sides = as_text(of_series(frame.index.to_series()))
     roles = ("item", "user") if candidates("item", [str(frame.index.name)]) else ("user", "item")
     tops = list(map(cell_text, frame.columns))
     piece = _piece(entries, np.arange(1, len(frame) + 1), sides, tops, roles)
@@ -116,6 +125,8 @@ def _entries(
 ) -> Entries:
     if holds_numbers(cells) or pa.types.is_boolean(cells.type):
         return _numeric_entries(cells, hints)
+    if pa.types.is_nested(cells.type):
+        raise Fault(f"the column {quoted(top)} must hold plain text or numbers")
     encoded = whole(as_text(cells)).dictionary_encode()
     codes = encoded.indices.to_numpy()
     values = np.empty(len(encoded.dictionary))

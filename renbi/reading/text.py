@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import filterfalse, islice
 from pathlib import Path
 from typing import TextIO
 
@@ -22,10 +22,12 @@ _USUAL = (
 def guess_encoding(path: Path) -> tuple[str, str]:
     """chardet's guess, and a word that is not ASCII as that encoding reads it."""
     with path.open("rb") as stream:
-        first = stream.read(200_000)
-        later = iter(partial(stream.read, 200_000), b"")
-        telling = (block for block in later if not block.isascii())
-        sample = next(telling, first[:4096]) if first.isascii() else first
+        start = stream.read(4096)
+        stream.seek(0)
+        chunks = iter(partial(stream.read, 200_000), b"")
+        sample = next((chunk for chunk in chunks if not chunk.isascii()), start)
+    if b"\0" not in sample:  # lines of ASCII would drown the evidence, except in UTF-16
+        sample = b"".join(filterfalse(bytes.isascii, sample.splitlines(keepends=True)))
     guess = chardet.detect(sample, include_encodings=_USUAL.split(), compat_names=False)
     encoding = "utf-8" if guess["encoding"] in (None, "ascii") else guess["encoding"]
     word = re.search(r"[A-Za-z]{0,20}[^\0-\x7f]\w{0,20}", sample.decode(encoding, "replace"))

@@ -3,13 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from renbi.reading.arrow import TEXT, Column, as_text, cell_text, holds_lists, whole
+from renbi.reading.arrow import TEXT, Column, as_text, cell_text, holds_lists, unusable, whole
 from renbi.reading.faults import Fault, NoRows
 from renbi.reading.hints import Hints
 from renbi.reading.names import are_numbered, candidates, names_a_moment, names_both_ids
@@ -48,7 +47,10 @@ class TypedTable(Table):
 
     def records(self) -> Iterator[Record]:
         yield from self._header
-        columns = [whole(cells).to_pylist() for cells in self._load(list(range(len(self._names))))]
+        loaded = self._load(list(range(len(self._names))))
+        if any(pa.types.is_struct(cells.type) for cells in loaded):
+            raise Fault("its columns must hold plain text or numbers, or lists of them")
+        columns = [cells.to_pylist() for cells in loaded]
         for number, row in enumerate(zip(*columns, strict=True), 1):
             lists = (cell if isinstance(cell, list) else [cell] for cell in row)
             yield number, [cell_text(cell) for own in lists for cell in own] or [""]
@@ -123,7 +125,7 @@ def of_frame(frame: pd.DataFrame, hints: Hints) -> TypedTable:
     table = TypedTable(
         names,
         start.where(start.notna(), None).to_numpy().T.tolist(),
-        lambda wanted: [of_series(frame.iloc[:, at], names[at]) for at in wanted],
+        lambda wanted: [of_series(frame.iloc[:, at]) for at in wanted],
     )
     table.has_index = has_index
     if _are_integers(labels):
@@ -143,31 +145,18 @@ def _index_holds_ids(frame: pd.DataFrame, layout: str | None) -> bool:
     return layout == "lists" and frame.index.dtype.kind == "O"
 
 
-def of_series(cells: pd.Series, name: str) -> Column:
+def of_series(cells: pd.Series) -> Column:
     """Arrow wants one type in a column, where Python's objects may be 196, 196.0 and "196"."""
+    if isinstance(cells.dtype, pd.SparseDtype):
+        cells = cells.sparse.to_dense()
     try:
-        if isinstance(cells.dtype, pd.CategoricalDtype):
-            codes = cells.cat.codes.to_numpy()
-            values = of_series(cells.cat.categories.to_series(), name)
-            return values.take(pa.array(codes, mask=codes < 0))
-        if isinstance(cells.dtype, pd.SparseDtype):
-            cells = cells.sparse.to_dense()
-        if cells.dtype != object or pd.api.types.infer_dtype(cells) == "string":
+        if cells.dtype != object and not isinstance(cells.dtype, pd.CategoricalDtype):
             return pa.array(cells)
-        return _of_objects(cells, name)
+        if any(isinstance(cell, _LISTS) for cell in cells.dropna().head(1)):
+            items = cells.reset_index(drop=True).explode()
+            ends = np.append(0, np.bincount(items.index).cumsum())
+            return pa.ListArray.from_arrays(ends, whole(of_series(items)))
+        codes, values = pd.factorize(cells)
+        return pa.array(map(cell_text, values), TEXT).take(pa.array(codes, mask=codes < 0))
     except (pa.ArrowException, TypeError, UnicodeError):
-        raise Fault(f"the column {name!r} must hold plain text or numbers") from None
-
-
-def _of_objects(cells: pd.Series, name: str) -> Column:
-    first: Any = cells.dropna().head(1)
-    if any(isinstance(cell, _LISTS) for cell in first):
-        items = cells.reset_index(drop=True).explode()
-        ends = np.append(0, np.bincount(items.index).cumsum())
-        return pa.ListArray.from_arrays(ends, whole(of_series(items, name)))
-    if any(isinstance(cell, dict) for cell in first):
-        return pa.nulls(len(cells), pa.struct([]))
-    codes, values = pd.factorize(cells)
-    are_integers = values.inferred_type == "integer" and max(map(abs, values)) < 2**63
-    distinct = pa.array(values) if are_integers else pa.array(map(cell_text, values), TEXT)
-    return distinct.take(pa.array(codes, mask=codes < 0))
+        return unusable(len(cells))

@@ -199,7 +199,7 @@ def test_a_log_of_single_orders_is_tested_on_random_links(recommend, log):
     [
         (lambda day: {"placed": day, "shipped": day}, "any of 'placed', 'shipped'"),
         (lambda day: {"t": day.astype("M8[s]").astype(int)}, "the numbers in 't'"),
-        (lambda day: {"date": day.mask(day.index < 15)}, "line 2 has none"),
+        (lambda day: {"date": day.mask(day.index < 15)}, "row 2 has none"),
         (lambda day: {"signup_date": day}, "seem to describe the user"),
     ],
 )

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import renbi
@@ -63,8 +64,8 @@ def test_evaluate_with_a_probe_file(run, shop, tmp_path):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_runs_through_every_command(run, shop, dated, method):
     shop = dated if METHODS[method].uses_times else shop
-    for command in ("evaluate", "tune"):
-        out = run(command, shop, "--method", method, "--runs", 2, "--format", "json").out
+    for command in (["evaluate"], ["tune", "--trials", 3]):
+        out = run(*command, shop, "--method", method, "--runs", 2, "--format", "json").out
         assert 0 < json.loads(out)[0]["ranking_score"] <= 1
     assert len(json.loads(run("recommend", shop, "--method", method, "--format", "json").out)) == 30
 
@@ -202,7 +203,7 @@ def test_filters_come_from_files(run, dated, tmp_path, encoding):
     assert output.err.count("unknown ids in the filter: 'gone', 'sold out'") == 1
     assert "would overwrite" in run(*words, "--output", only, status=2).err
     only.write_bytes(b"caf\xe9")
-    assert "save it as UTF-8" in run(*words, status=2).err
+    assert "is not all utf-8 text" in run(*words, status=2).err
 
 
 def test_json_is_exact_and_csv_is_inert(run, shop):
@@ -308,13 +309,13 @@ def test_a_long_run_streams_and_ends_quietly(large, ending):
 def test_an_interrupt_that_a_library_swallows_still_stops_the_run(run, large, monkeypatch):
     swallowed = []
 
-    def swallowing(column):
+    def swallowing(column, spell):
         swallowed.append(column.name)
         with suppress(KeyboardInterrupt):
             signal.raise_signal(signal.SIGTERM)
-        return column.tolist()
+        return pa.array(map(spell, column))
 
-    monkeypatch.setattr("renbi.cli.output._inert_cells", swallowing)
+    monkeypatch.setattr("renbi.cli.output._spelled", swallowing)
     target = large.with_name("lists.csv")
     assert "interrupted" in run("recommend", large, "--output", target, status=130).err
     assert swallowed.count("user") == 1  # it stopped at the next block

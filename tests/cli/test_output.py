@@ -1,5 +1,6 @@
 """Parquet, names that promise another format, and streams and files that cannot be written."""
 
+import csv
 import errno
 import io
 import json
@@ -8,9 +9,13 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from renbi.cli import main
 from renbi.cli.destination import destination
+from renbi.cli.output import write_frames
+from renbi.runtime.text import inert
 
 
 @pytest.mark.parametrize("flags", ["recommend --user =cmd() --liked tea", "recommend"])
@@ -89,3 +94,18 @@ def test_without_standard_error_no_message_lands_among_the_results(capsys, monke
         patch.setattr(sys, "stderr", None)
         assert main(["recommend", "no-such.csv"]) == 2
     assert capsys.readouterr().out == ""
+
+
+CELLS = st.tuples(st.text('a=,"\r\né ', min_size=1), st.integers(-9, 9), st.floats(allow_nan=False))
+
+
+@given(st.lists(st.lists(CELLS, max_size=3), min_size=1, max_size=3))
+def test_text_formats_read_back_exactly(parts):
+    frames = [pd.DataFrame(part, columns=["item", "rank", "score"]) for part in parts]
+    rows = [row for part in parts for row in part]
+    write_frames(frames, "json", as_json := io.StringIO())
+    assert repr([tuple(row.values()) for row in json.loads(as_json.getvalue())]) == repr(rows)
+    write_frames(frames, "csv", as_csv := io.StringIO(newline=""))
+    _, *lines = csv.reader(io.StringIO(as_csv.getvalue(), newline=""))
+    found = [(item, int(rank), float(score)) for item, rank, score in lines]
+    assert found == [(inert(item), rank, score) for item, rank, score in rows]

@@ -71,6 +71,7 @@ def test_baskets_that_begin_with_their_size(save, counts):
         PIVOT.fillna(0).to_csv(sep=";", decimal=","),
         PIVOT.rename_axis(None).to_csv(na_rep="NA"),
         PIVOT.T.to_csv(),
+        PIVOT.assign(Total=PIVOT.sum(axis=1)).to_csv() + "Grand Total,9,1,2.5,12.5\n",
         "Our survey,,,\n\n" + PIVOT.to_csv(),
         '"10" "20" "30"\n"7" 4 NA 2.5\n"8" NA 1 NA\n"9" 5 NA NA\n',
     ],

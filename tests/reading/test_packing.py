@@ -98,8 +98,7 @@ def test_a_cut_off_tar(save, length):
 def test_a_tar_unpacks_only_into_its_own_folder(save, table, tmp_path, monkeypatch):
     (scratch := tmp_path / "scratch").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(scratch))
-    with pytest.raises(RenbiError, match="leads out of the archive"):
-        table(save(tarred(TEXT.encode(), "../log.csv")))
+    assert table(save(tarred(TEXT.encode(), "../log.csv"))) == PAIRS
     assert not list(scratch.iterdir())
 
 

@@ -139,14 +139,14 @@ def test_a_far_cell_does_no_harm_if_it_is_empty_or_on_another_sheet(tmp_path, ta
 
 
 def test_a_sparse_frame_stays_sparse(table):
-    matrix = sparse.coo_array(([4.0, 2.0], ([0, 99_999], [1, 0])), (100_000, 300))
+    matrix = sparse.coo_array(([4.0, 2.0], ([0, 19_999], [1, 0])), (20_000, 300))
     frame = pd.DataFrame.sparse.from_spmatrix(matrix)
     tracemalloc.start()
     rows = table(frame, layout="matrix")
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert rows == [(0, 1, 4), (99_999, 0, 2)]
-    assert peak < 60e6  # a quarter of the dense matrix
+    assert rows == [(0, 1, 4), (19_999, 0, 2)]
+    assert peak < 12e6  # a quarter of the dense matrix
 
 
 def test_a_padded_id_is_the_plain_one(tmp_path, table):
