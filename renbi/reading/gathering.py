@@ -16,7 +16,7 @@ from renbi.reading.conditions import apply_conditions
 from renbi.reading.dates import NoTimes
 from renbi.reading.faults import Fault, NoRows, as_typed, blaming, listed
 from renbi.reading.hints import Hints
-from renbi.reading.ids import check_for_lists, settle_ids
+from renbi.reading.ids import check_for_lists, drop_line_breaks, settle_ids
 from renbi.reading.layouts import recognise
 from renbi.reading.lists import of_lists
 from renbi.reading.log import ESSENTIAL, Log, Piece
@@ -162,6 +162,9 @@ def _drop_rows(log: Log, found: Gathered) -> list[str]:
         return log.rows_with(role, pc.equal(pc.utf8_trim_whitespace(distinct(log.ids[role])), text))
 
     log.drop(None, rows_named("user", "") & rows_named("item", ""))
+    if found.columns and found.hints.delimiter:  # first, since such a row may hide others
+        for role in log.ids:
+            drop_line_breaks(log, role)
     mismatches = []
     if found.columns:
         mismatches = apply_conditions(log, found.columns)
@@ -173,7 +176,7 @@ def _drop_rows(log: Log, found: Gathered) -> list[str]:
     if found.columns and found.hints.missing:
         _drop_marked(log, found.hints)
     for role in log.ids:
-        settle_ids(log, role, in_quotes=bool(found.columns and found.hints.delimiter))
+        settle_ids(log, role)
     return mismatches
 
 

@@ -19,12 +19,10 @@ _NULLS = pa.array(sorted(MISSING - {"-", "?"}), TEXT)
 _ROUNDED = r"^-?([1-9]([.,][0-9]+)?[eE]\+[0-9][0-9]|9[0-9]{15}\.0)$"
 
 
-def settle_ids(log: Log, role: str, in_quotes: bool) -> None:
+def settle_ids(log: Log, role: str) -> None:
     """Give each id one spelling, and drop the rows whose id is missing or damaged."""
     if not pc.ascii_is_decimal(distinct(log.ids[role])).false_count:
         return
-    if in_quotes:
-        _drop_line_breaks(log, role)
     log.ids[role] = _without_twins(log.ids[role])
     log.drop(f"with no {role}", log.rows_with(role, _are_missing(role, distinct(log.ids[role]))))
     # A spreadsheet turns 9780141439518 into 9.78E+12, and so merges different ids.
@@ -34,7 +32,7 @@ def settle_ids(log: Log, role: str, in_quotes: bool) -> None:
     _doubt_case(role, distinct(log.ids[role]))
 
 
-def _drop_line_breaks(log: Log, role: str) -> None:
+def drop_line_breaks(log: Log, role: str) -> None:
     """Two stray quotes can swallow many rows, so it is the breaks that must be rare."""
     breaks = log.rows_with(role, pc.count_substring(distinct(log.ids[role]), "\n"))
     advice = f"remove the break or a stray quote, or choose another column with --{role}-column"

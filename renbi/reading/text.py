@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import filterfalse, islice
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
@@ -26,8 +26,9 @@ def guess_encoding(path: Path) -> tuple[str, str]:
         stream.seek(0)
         chunks = iter(partial(stream.read, 200_000), b"")
         sample = next((chunk for chunk in chunks if not chunk.isascii()), start)
-    if b"\0" not in sample:  # lines of ASCII would drown the evidence, except in UTF-16
-        sample = b"".join(filterfalse(bytes.isascii, sample.splitlines(keepends=True)))
+    if b"\0" not in sample:  # as in UTF-16. Else ASCII and repeats would drown the evidence.
+        cells = dict.fromkeys(re.split(rb"[,;\t\r\n]", sample))
+        sample = b"\n".join(cell for cell in cells if not cell.isascii())
     guess = chardet.detect(sample, include_encodings=_USUAL.split(), compat_names=False)
     encoding = "utf-8" if guess["encoding"] in (None, "ascii") else guess["encoding"]
     word = re.search(r"[A-Za-z]{0,20}[^\0-\x7f]\w{0,20}", sample.decode(encoding, "replace"))

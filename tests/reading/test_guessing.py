@@ -78,7 +78,7 @@ def test_a_few_kinds_in_the_middle_are_no_items(save, counts):
         ("1,10,500\n1,20,7\n", "--rating-column 3", {"rating_column": 3}),
         ("who,what\n" + "ann,tea\nbob,tea\n" * 3, "may be a header", {"header": True}),
         ("0,1,2\n5,7,3\n5,8,4\n6,7,1\n", "may be a header", {"header": True}),
-        ("user,item\nZoë,tea\n".encode("cp1252"), "read as cp1252", {"encoding": "cp1252"}),
+        ("user,item\nZoë,tea\n".encode("cp1252"), "words like 'Zoë'", {"encoding": "cp1252"}),
         (
             "".join(f"{row},{70 + row // 3},{row % 4 + 1}\n" for row in range(9)),
             "column 1 may number the rows",

@@ -220,6 +220,11 @@ def test_a_description_is_the_title_where_there_is_no_better(save):
     assert read(ratings).titles == {"1": "Up", "2": "Toys"}
 
 
+def test_a_condition_hides_no_stray_quote(save):
+    with pytest.raises(renbi.RenbiError, match="stray quote"):
+        renbi.load(save('user,item\nann,"tea\nbob,nail 2"\ncy,jam\n'), where="user!=ann")
+
+
 def test_a_line_break_in_an_id_is_refused_unless_it_is_rare(save, caplog):
     with pytest.raises(renbi.RenbiError, match=r"row 3: the item 'Week 1\\nnotes' has a line"):
         renbi.load(CASES / "line-break-title.csv")

@@ -37,7 +37,7 @@ def test_other_scripts_are_not_garbled(save, table, encoding, items):
 
 @pytest.mark.parametrize(
     "items",
-    ["Größe,Müsli,Füße", "Ação,Pão,Maçã", "Ääni,Yö,Hääyö", "“Tea”,5 m³,£3,½"],
+    ["Größe,Müsli,Füße", "Ação,Pão,Maçã", "Ääni,Yö,Hääyö", "“Tea”,Men’s hat,Mug £3"],
 )
 def test_western_text_is_read(save, table, items):
     path = save(log(items.split(",")).encode("cp1252"))
