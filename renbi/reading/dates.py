@@ -87,7 +87,8 @@ def _in_order(text: str, order: str) -> str:
         fields = dict(zip("ymd" if order == "ymd" else "dmy", found.group(1, 3, 5), strict=True))
     else:
         return text
-    if len(fields["y"]) == 1 or len(fields["d"]) > 2:
+    is_no_month = fields["m"].isdecimal() and int(fields["m"]) > 12
+    if is_no_month or len(fields["y"]) == 1 or len(fields["d"]) > 2:
         return ""
     year = _WORDS.convertyear(int(fields["y"]), len(fields["y"]) > 2)
     date = f"{year:04}-{fields['m'].rstrip('.')}-{fields['d']}"
@@ -157,12 +158,7 @@ def _tidy(day: str) -> str:
 
 
 def _reading(days: list[str], order: str) -> np.ndarray:
-    seconds = np.full(len(days), np.nan)
-    for at, day in enumerate(days):
-        if at == 1000 and np.isnan(seconds).all():  # prose, in which every row differs
-            break
-        seconds[at] = _parsed(_in_order(day, order))[0]
-    return seconds
+    return np.array([_parsed(_in_order(day, order))[0] for day in days])
 
 
 def in_any_order(cells: pa.Array) -> np.ndarray:
@@ -173,6 +169,8 @@ def in_any_order(cells: pa.Array) -> np.ndarray:
 
 def seconds_of_dates(cells: pa.Array, order: str | None = None) -> np.ndarray:
     """Seconds since 1970, or NaN. `order` is that of day, month and year, if the user gave it."""
+    if len(cells) > 1000 and np.isnan(in_any_order(cells[:: len(cells) // 50])).all():
+        return np.full(len(cells), np.nan)  # prose would take long, since every row differs
     days, codes, clocks = _days_and_clocks(cells)
     readings = {own: _reading(days, own) for own in ([order] if order else ORDERS)}
 

@@ -85,7 +85,7 @@ def _of_rows(table: Table, keys: dict[str, str], found: Gathered, with_times: bo
     for column, value in enumerate(keys.values(), own.width):
         by_position[column] = pa.repeat(value, len(numbers))
     cells = {role: by_position[column] for role, column in at.items()}
-    integers = table.integer_roles(user=at["user"], item=at["item"])
+    integers = table.integer_roles({role: at[role] for role in ("user", "item")})
     return Piece(numbers, cells, found.columns.report, integers, dropped=dropped)
 
 

@@ -24,11 +24,13 @@ def of_lists(table: Table, hints: Hints, prefix: str) -> Piece:
     if hints.layout == "baskets":
         has_index = names is not None and not names[0]
         start = int(has_index or _begin_with_counts(rows[headed:]))
+        origins = {"item": start}
         report = f"baskets, user = line number, items from column {start + 1} on"
     else:
         start = 1 + next(iter(candidates("user", names or [])), 0)
         if hints.user_column:
             start = 1 + locate("--user-column", str(hints.user_column), Head(names, rows))
+        origins = {"user": start - 1, "item": start}
         report = f"lists, user = column {start}, items after it"
     blanks = {"", *hints.markers}
     records = (record for record in table.records() if not COMMENT.match(record[1][0]))
@@ -44,7 +46,7 @@ def of_lists(table: Table, hints: Hints, prefix: str) -> Piece:
     if hints.layout == "baskets":
         users = [f"{prefix}{number}" for number in numbers]
     cells = {"user": pa.array(users, TEXT), "item": joined(lists)}
-    integers = table.integer_roles(user=start - 1 if hints.layout == "lists" else -1, item=start)
+    integers = table.integer_roles(origins)
     return Piece(np.array(numbers), cells, report, integers, {"user": cells["user"]})
 
 

@@ -47,10 +47,7 @@ def of_matrix(table: Table, hints: Hints, prefix: str) -> Piece:
         del wanted[0]
     tops = [head.name(column) if head.names else str(at) for at, column in enumerate(wanted)]
     numbers, columns = table.columns(head, list(range(head.width)), head.width, Counter())
-    filled = np.full(len(numbers), table.has_header is not None)  # a blank line is no user
-    for cells in columns:
-        if not filled.all():
-            filled |= np.asarray(pc.not_equal(pc.utf8_trim_whitespace(cells), ""))
+    filled = _filled_rows(columns) if table.has_header is None else np.ones(len(numbers), bool)
     if label is None:
         sides = pa.array([f"{prefix}{at}" for at in filled.cumsum() - 1], TEXT)
     else:
@@ -70,12 +67,20 @@ def of_matrix(table: Table, hints: Hints, prefix: str) -> Piece:
         entries.append(_entries(columns[column][: len(numbers)], top, numbers, rate, hints))
         columns[column] = None  # frees its cells
     piece = _piece(entries, numbers, sides, tops, roles)
-    piece.integers = table.integer_roles(
-        **{roles[0]: -1 if label is None else label, roles[1]: None}
-    )
+    origins = {roles[1]: None} if label is None else {roles[0]: label, roles[1]: None}
+    piece.integers = table.integer_roles(origins)
     piece.dropped["of sums"] = int(has_sums)
     piece.spare[roles[0]] = sides.filter(filled)
     return piece
+
+
+def _filled_rows(columns: list[Column]) -> np.ndarray:
+    """A blank line is no user."""
+    filled = np.zeros(len(columns[0]), bool)
+    for cells in columns:
+        if not filled.all():
+            filled |= np.asarray(pc.not_equal(pc.utf8_trim_whitespace(cells), ""))
+    return filled
 
 
 def of_sparse_frame(frame: pd.DataFrame, hints: Hints) -> Piece:

@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -85,7 +85,7 @@ class Table(ABC):
     def records(self) -> Iterator[Record]:
         """Every record that is not blank, for lines of any length."""
 
-    def integer_roles(self, **columns: int | None) -> list[str]:
+    def integer_roles(self, columns: Mapping[str, int | None]) -> list[str]:
         return [role for role, column in columns.items() if column in self.integers]
 
     def sample(self) -> list[Record]:

@@ -22,11 +22,11 @@ _USUAL = (
 def guess_encoding(path: Path) -> tuple[str, str]:
     """chardet's guess, and a word that is not ASCII as that encoding reads it."""
     with path.open("rb") as stream:
-        start = stream.read(4096)
-        stream.seek(0)
         chunks = iter(partial(stream.read, 200_000), b"")
-        sample = next((chunk for chunk in chunks if not chunk.isascii()), start)
-    if b"\0" not in sample:  # as in UTF-16. Else ASCII and repeats would drown the evidence.
+        telling = (chunk for chunk in chunks if not chunk.isascii() or b"\0" in chunk)
+        sample = next(telling, b"") + stream.read(4)  # the chunk may end within a letter
+    # ASCII and repeats would drown the evidence. UTF-16, which has zeros, must stay whole.
+    if b"\0" not in sample:
         cells = dict.fromkeys(re.split(rb"[,;\t\r\n]", sample))
         sample = b"\n".join(cell for cell in cells if not cell.isascii())
     guess = chardet.detect(sample, include_encodings=_USUAL.split(), compat_names=False)

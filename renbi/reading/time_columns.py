@@ -11,6 +11,7 @@ from renbi.reading.cells import as_number, is_number, share
 from renbi.reading.dates import DAY, in_any_order
 from renbi.reading.moments import NO_DAY, are_packed, in_seconds, numbers_in
 from renbi.reading.names import (
+    candidates,
     describes_an_id,
     may_name_clock_of,
     names_a_moment,
@@ -41,7 +42,8 @@ def choose_time(at: dict[str, int], head: Head, asked: bool) -> TimeChoice:
         at["time"] = events[0]
         is_guess = not names_an_event(head.name(events[0]))
     elif events and _holds_clocks(head, at["time"]):
-        at["clock"], at["time"] = at["time"], events[0]
+        known = candidates("time", [head.name(column) for column in events])
+        at["clock"], at["time"] = at["time"], events[known[0] if known else 0]
         return TimeChoice()
     elif events and not asked:
         if plain(head.name(at["time"])) == "time" and not holds_dates(head, at["time"]):
@@ -76,15 +78,15 @@ def take_time_of_day(at: dict[str, int], head: Head, asked: bool) -> None:
     if _has_clocks(head, date):
         return
     for column in sorted(set(range(head.width)) - set(at.values())):
-        if may_name_clock_of(head.name(column), head.name(date)) or (
-            not head.names and column == date + 1
-        ):
-            if _holds_clocks(head, column):
-                at["clock"] = column
-                return
-            if not asked and holds_dates(head, column) and _has_clocks(head, column):
-                at["time"] = column
-                return
+        name = head.name(column)
+        fits = may_name_clock_of(name, head.name(date)) if head.names else column == date + 1
+        if fits and _holds_clocks(head, column):
+            at["clock"] = column
+            return
+        may_replace = fits or (names_an_event(name) and plain(head.name(date)) == "date")
+        if may_replace and not asked and holds_dates(head, column) and _has_clocks(head, column):
+            at["time"] = column
+            return
 
 
 def holds_dates(head: Head, column: int) -> bool:

@@ -100,3 +100,10 @@ def test_quotes_after_a_backslash(tmp_path_factory, table, items, delimiter):
 
 def test_a_backslash_may_end_a_cell(save, table):
     assert table(save('user,item\n"a\\","C:\\b\\"\n,\n # \n')) == [("a\\", "C:\\b\\")]
+
+
+@pytest.mark.parametrize("letter", "é£\u00a0ß’茶😀")
+@pytest.mark.parametrize("padding", [0, 199_997])
+def test_one_letter_is_enough_for_utf8_even_where_the_sample_ends(save, table, letter, padding):
+    text = "user,item\n" + "x" * max(padding - 10, 1) + f",a{letter}b\n"
+    assert table(save(text))[0][1] == f"a{letter}b"

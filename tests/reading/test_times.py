@@ -262,6 +262,8 @@ ONE_DAY = ["2024-03-01"] * 3
         {"SaleDate": [20240301] * 3, "SaleTime": [1300, 900, 2300]},
         {"date": [45352, 45351, 45352], "time": [0.5, 0.9, 0.75]},
         {"date": ["3/1/2024 12:00:00 AM"] * 3, "time": ["13:00", "9:00", "23:00"]},
+        {"date": ONE_DAY, "played_at": [f"2024-03-01 {hour}:00" for hour in (13, 10, 23)]},
+        {"timestamp": ["9:00"] * 3, "shipped": OTHER, "order_date": EARLY_SECOND},
         {"date": ONE_DAY, "hour": [13, 9, 23]},
         {"date": ONE_DAY, "time": [f"1899-12-30 {hour}:00:00" for hour in (13, 10, 23)]},
         {"date": ONE_DAY, "time": [1709290000, 1709280000, 1709300000]},
