@@ -53,7 +53,8 @@ def open_table(path: Path, hints: Hints) -> Table:
     if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         return open_sheet(path, hints)
     _refuse([kind for kind, mark in _UNREAD_BYTES.items() if re.match(mark, start)])
-    encoding, word = (hints.encoding, "") if hints.encoding else guess_encoding(path)
+    with path.open("rb") as raw:
+        encoding, word = (hints.encoding, "") if hints.encoding else guess_encoding(raw)
     opener = partial(path.open, encoding=encoding)
     with opener() as stream:
         lines = next(blocks(stream, hints.skip_lines or 0), "")

@@ -1,11 +1,12 @@
 """From a file's bytes to blocks of whole lines."""
 
+import io
 import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 import chardet
 
@@ -19,12 +20,11 @@ _USUAL = (
 )
 
 
-def guess_encoding(path: Path) -> tuple[str, str]:
+def guess_encoding(stream: BinaryIO) -> tuple[str, str]:
     """chardet's guess, and a word that is not ASCII as that encoding reads it."""
-    with path.open("rb") as stream:
-        chunks = iter(partial(stream.read, 200_000), b"")
-        telling = (chunk for chunk in chunks if not chunk.isascii() or b"\0" in chunk)
-        sample = next(telling, b"") + stream.read(4)  # the chunk may end within a letter
+    chunks = iter(partial(stream.read, 200_000), b"")
+    telling = (chunk for chunk in chunks if not chunk.isascii() or b"\0" in chunk)
+    sample = next(telling, b"") + stream.read(4)  # the chunk may end within a letter
     # ASCII and repeats would drown the evidence. UTF-16, which has zeros, must stay whole.
     if b"\0" not in sample:
         cells = dict.fromkeys(re.split(rb"[,;\t\r\n]", sample))
@@ -37,9 +37,10 @@ def guess_encoding(path: Path) -> tuple[str, str]:
 
 def side_text(path: Path, encoding: str | None) -> str:
     """A file that comes with the source. It is Unicode, or else in the source's encoding."""
-    guess, _ = guess_encoding(path)
-    with path.open(encoding=guess if guess.startswith("utf") else encoding or guess) as stream:
-        return "".join(blocks(stream))
+    data = path.read_bytes()  # only once, since it may be a pipe
+    guess, _ = guess_encoding(io.BytesIO(data))
+    chosen = guess if guess.startswith("utf") else encoding or guess
+    return "".join(blocks(io.TextIOWrapper(io.BytesIO(data), chosen)))
 
 
 def blocks(stream: TextIO, skipped: int = 0) -> Iterator[str]:

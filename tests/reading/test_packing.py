@@ -9,6 +9,7 @@ import zipfile
 import pytest
 
 from renbi import load
+from renbi.cli.inputs import filter_lines
 from renbi.errors import RenbiError
 from renbi.reading import read
 
@@ -119,6 +120,15 @@ def test_a_pipe(table):
     os.write(into, TEXT.encode())
     os.close(into)
     assert table(f"/dev/fd/{out}") == PAIRS
+    os.close(out)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/fd")
+def test_a_filter_from_a_pipe():
+    out, into = os.pipe()
+    os.write(into, "café\rtea\n".encode())
+    os.close(into)
+    assert filter_lines(f"/dev/fd/{out}", None) == ["café", "tea"]
     os.close(out)
 
 
