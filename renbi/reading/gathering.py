@@ -140,6 +140,8 @@ def rows_of(found: Gathered, is_held: bool = False) -> Rows:
     titles, conflict = commonest(log) if "title" in log.cells else ({}, None)
     names = tuple(columns.head.names or ())
     rows = replace(rows, titles=titles, described=columns.described, names=names)
+    on_users = columns.conditions.get(columns.at["user"], [])
+    rows = replace(rows, where_on_users=tuple(condition.text for condition in on_users))
     if "time" not in log.cells:
         rows = replace(rows, why_no_times=columns.time.why_none)
     else:

@@ -34,6 +34,7 @@ class Rows:
     of_matrix: bool = False  # the rows are an array's entries
     why_no_times: str = ""  # if there seem to be dates: the rest of "a job needs times, but ..."
     names: tuple[str, ...] = ()  # of the columns
+    where_on_users: tuple[str, ...] = ()  # the conditions that hold a user's id, as they were given
 
     def zero_is_blank(self) -> bool:
         """Whether 0 means no entry: in a matrix, even one that is written out a cell to a row."""

@@ -53,7 +53,7 @@ class Rebuilder:
         """The chapters that ran."""
         self.ran.clear()
         given = {"dataset": str(self.root / "ml"), **given}
-        plan = planning.Plan(set(BOTH), given, {}, at_once=1, force=False)
+        plan = planning.Plan(set(BOTH), given, given, {}, at_once=1, force=False)
         running.notebooks(Book(self.root, self.root / "cache", own or {}), plan)
         return sorted(self.ran)
 

@@ -23,6 +23,7 @@ _LINKS_IN_MEMORY = 4_000_000  # chapters run side by side while their data adds 
 class Plan:
     chosen: set[str]  # chapters
     given: dict[str, Any]  # the book's parameters
+    shown: dict[str, Any]  # the same, as a page may show them
     own_parameters: dict[str, str]  # those that only some page declares
     at_once: int
     force: bool
@@ -38,7 +39,8 @@ def plan(root: Path, names: Sequence[str], given: Mapping[str, Any], force: bool
     study = Study(**{name: value for name, value in given.items() if name not in own})
     with _advice_in_books_terms():
         _check_data(study)
-    return Plan(chosen, study.given, own, _at_once(study), force)
+    shown = {name: study.public_parameters[name] for name in study.given}
+    return Plan(chosen, study.given, shown, own, _at_once(study), force)
 
 
 def _named(typed: str, chapters: Collection[str]) -> str:

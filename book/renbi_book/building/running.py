@@ -11,7 +11,6 @@ from renbi.errors import RenbiError, notices
 from renbi.runtime.cores import threads
 from renbi_book.building.planning import Plan
 from renbi_book.inputs import contents
-from renbi_book.parameters import DATA_PARAMETERS
 from renbi_book.saved import cache, fingerprint
 from renbi_book.saved.kernels import Kernels
 from renbi_book.saved.runs import PROVENANCE, Book, Run
@@ -31,7 +30,7 @@ def notebooks(book: Book, plan: Plan) -> dict[str, NotebookNode]:
         executed = _executed(runs, plan)
         changed = [path for path, _ in before.items() ^ _stamps(book, runs).items()]
         if not changed:
-            return {run.chapter: _as_page(run, executed.get(run)) for run in runs}
+            return {run.chapter: _as_page(run, executed.get(run), plan) for run in runs}
         notices.warning(f"{changed[0]} changed during the build, so what rests on it runs again")
     raise RenbiError(f"{changed[0]} keeps changing during the build")
 
@@ -108,11 +107,11 @@ def _side_by_side(runs: Sequence[Run], at_once: int) -> dict[Run, NotebookNode]:
             notices.info(f"    still running {names}")
 
 
-def _as_page(run: Run, executed: NotebookNode | None) -> NotebookNode:
+def _as_page(run: Run, executed: NotebookNode | None, plan: Plan) -> NotebookNode:
     """Today's text around the outputs of a run, whose code cells are the same."""
-    # Data is named as it was typed: the run had whole paths, which have no place on a site.
-    typed = {name: run.given[name] for name in DATA_PARAMETERS if name in run.changes}
-    page = run.with_parameters(run.changes | typed)
+    # The run had whole paths, and perhaps users' ids, which have no place on a site.
+    shown = {name: plan.shown.get(name, value) for name, value in run.changes.items()}
+    page = run.with_parameters(shown)
     for cell in page.cells:
         if contents.has_tag(cell, contents.INJECTED):
             prompt = "Parameters changed for this build"

@@ -20,7 +20,7 @@ _PACKAGES = (
 
 
 def _shown(study: Study, name: str) -> str:
-    value = study.parameters[name]
+    value = study.public_parameters[name]
     if name == "dataset":
         return study.rows.name
     if name == "netflix" and study.live_netflix:

@@ -20,6 +20,7 @@ from renbi_book.parameters import PARAMETERS, checked
 
 MOST_LEVELS = 10  # of ratings; more are grouped
 _RENBIS_NAMES = ". renbi itself knows only"  # how its advice on a missing file begins
+_WITHHELD = "(a condition with a user's id, left out of the site)"
 _names: dict[tuple[int, ...], str] = {}  # of the networks that have been loaded, by their size
 
 
@@ -174,6 +175,16 @@ class Study:
             return f"user {user}"
         by_activity = network.users[np.argsort(-network.user_degrees, kind="stable")]
         return f"user #{by_activity.get_loc(user) + 1}"
+
+    @property
+    def public_parameters(self) -> dict[str, Any]:
+        """As a page may show them. A notebook that is run with these stops at what was withheld."""
+        hints = self.parameters["hints"]
+        if not (hints and "where" in hints and self.rows.where_on_users):
+            return self.parameters
+        conditions = [condition.text for condition in Hints(**hints).conditions]
+        shown = [_WITHHELD if text in self.rows.where_on_users else text for text in conditions]
+        return self.parameters | {"hints": hints | {"where": shown}}
 
     @property
     def ratings(self) -> pd.DataFrame:

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import renbi
-from renbi.reading.common.faults import blaming
 from renbi.reading.datasets import movielens
-from renbi.reading.datasets.titles import catalogue_beside
-from renbi.reading.files.folders import ratings_in
+from renbi.reading.faults import blaming
+from renbi.reading.files import catalogue_beside, ratings_in
 from renbi_book.inputs import contents, sources
 
 Stamps = dict[Path, tuple[int, ...]]

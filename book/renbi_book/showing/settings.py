@@ -53,7 +53,7 @@ def _changed(study: Study) -> dict[str, str]:
     defaults = checked({})
     return {
         name: _shown(value)
-        for name, value in study.parameters.items()
+        for name, value in study.public_parameters.items()
         if value != defaults[name] and name not in DATA_PARAMETERS
     }
 
