@@ -14,7 +14,7 @@ from renbi.errors import RenbiError, whole
 from renbi.evaluation import ranks_and_lists
 from renbi.models.base import Model
 from renbi.network import Network
-from renbi.splitting import align
+from renbi.splitting import align, links_to_rank
 
 LENGTH = 20  # of the lists that `margins` judges by default
 
@@ -135,10 +135,11 @@ def _same_links(one: Network, other: Network) -> bool:
 def users_shares(model: Model, probe: Network, length: int) -> pd.DataFrame:
     """What each tested user adds to the two measures: a column sums to the measure."""
     places, lists = ranks_and_lists(model, probe, length)
-    starts = probe.links.indptr[:-1][probe.user_degrees > 0]
+    owners = links_to_rank(model.scoring.network, probe).links.tocoo().row
+    tested = np.flatnonzero(probe.user_degrees)
     return pd.DataFrame(
         {
-            "ranking_score": np.add.reduceat(places, starts) / len(places),
-            "ndcg": metrics.ndcg_by_user(metrics.hits(lists, probe), probe) / len(starts),
+            "ranking_score": np.bincount(owners, places, len(probe.users))[tested] / len(places),
+            "ndcg": metrics.ndcg_by_user(metrics.hits(lists, probe), probe) / len(tested),
         }
     )

@@ -14,7 +14,7 @@ from renbi.models.base import Model
 from renbi.network import Network
 from renbi.runtime import memory
 from renbi.runtime.progress import stages
-from renbi.splitting import Split, align
+from renbi.splitting import Split, align, links_to_rank
 
 FEW_PROBE_LINKS = 100  # with fewer, results are mostly chance
 _BYTES_PER_SLOT = 48  # of a list, while its metrics are computed
@@ -150,13 +150,14 @@ def list_metrics(
 def ranks_and_lists(
     model: Model, probe: Network, length: int = 1, client: Any = None
 ) -> tuple[Array, Array]:
-    """The relative rank of each probe link in row order, and every user's list."""
+    """The relative rank of each of `links_to_rank` in row order, and every user's list."""
     train = model.scoring.network
     users, items = train.links.shape
     length = min(length, items)
     require_lists(users, length)
-    ranks, lists = model.scoring.ranks(probe, length, client)
-    return metrics.relative_ranks(ranks, train, probe), lists
+    ranked = links_to_rank(train, probe)
+    ranks, lists = model.scoring.ranks(ranked, length, client)
+    return metrics.relative_ranks(ranks, train, ranked), lists
 
 
 def require_lists(users: int, length: int) -> None:

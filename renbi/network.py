@@ -45,6 +45,7 @@ class Network:
     times: np.ndarray | None = None  # when each link was first made, in the order of `links`
     why_no_times: str = ""  # if the source seems to have dates, why they were not read
     rated_low: csr_array | None = None  # like `links`: the pairs rated only below the threshold
+    hidden_by_time: bool = False  # it is the probe of a split by "time" or "latest"
 
     def __repr__(self) -> str:
         users, items = self.links.shape

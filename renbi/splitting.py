@@ -32,11 +32,13 @@ def split(
     - "latest": each user's last ones, at least one and never all. `seed` orders equal times.
 
     Both parts keep every user and object. As in the paper, they know nothing of ratings below the
-    threshold. The last two ways need a time on every link.
+    threshold. The last two ways need a time on every link. After them, the ranking score counts
+    only the probe's links to objects that have a training link.
     """
     _check(network, probe_fraction, seed, by)
     known, hidden = _WAYS[by](network, probe_fraction, seed)
-    return _with_links(network, known), _with_links(network, hidden)
+    probe = replace(_with_links(network, hidden), hidden_by_time=by != "random")
+    return _with_links(network, known), probe
 
 
 def splits(
@@ -170,6 +172,23 @@ _WAYS = {"random": _at_random, "time": _at_one_moment, "latest": _latest}
 def without_cold_users(train: Network, probe: Network) -> Network:
     """The probe links of the users who have a training link."""
     return _with_links(probe, (train.user_degrees > 0).repeat(probe.user_degrees))
+
+
+def links_to_rank(train: Network, probe: Network) -> Network:
+    """The probe links that count in the ranking score.
+
+    The future brings many new objects, which all score zero. They rise whenever a method pushes
+    others below zero, and that would pass for foresight. A random split keeps them, as the paper's.
+    """
+    if not probe.hidden_by_time:
+        return probe
+    is_known = train.item_degrees[probe.links.indices] > 0
+    if not is_known.any():
+        raise RenbiError(
+            "every hidden link goes to an item with no earlier link, so no method can be judged; "
+            "use a longer log, fewer runs or a random split"
+        )
+    return _with_links(probe, is_known)
 
 
 def _with_links(network: Network, chosen: np.ndarray) -> Network:

@@ -18,7 +18,7 @@ from renbi.models.nbi import polynomial_in_w
 from renbi.models.parameters import COEFFICIENTS
 from renbi.network import Network
 from renbi.runtime.blocks import run_blocks, slices, user_blocks
-from renbi.splitting import align
+from renbi.splitting import align, links_to_rank
 
 MAX_POINTS = 1_000_000
 _SLOTS_AT_ONCE = 2**23
@@ -47,6 +47,7 @@ def sweep(
     if len(a_values) * len(b_values) * max(len(sizes), 1) > MAX_POINTS:
         raise RenbiError(f"the grid has more than the limit of {MAX_POINTS:,} points")
     train, probe = align(train, probe)
+    ranked = links_to_rank(train, probe)
 
     grid = pd.MultiIndex.from_product([a_values, b_values], names=["a", "b"]).to_frame(index=False)
     users, items = train.links.shape
@@ -61,14 +62,14 @@ def sweep(
     points_per_pass = max(_SLOTS_AT_ONCE // (users * longest + 1), 1)
     for some in slices(max(len(points), 1), points_per_pass):
         axes = (a_values, b_values) if some.start == 0 else None
-        job = _Pass(train, probe, axes, points[some], longest, cubic=bool(b_values.any()))
+        job = _Pass(train, ranked, axes, points[some], longest, cubic=bool(b_values.any()))
         plane = 0
         lists = []
         for ranks, tops in run_blocks(job.prepare, blocks, "sweeping", client, block_bytes=size):
             plane += ranks
             lists.append(tops)
         if axes:
-            grid["ranking_score"] = np.ravel(plane) / probe.links.nnz
+            grid["ranking_score"] = np.ravel(plane) / ranked.links.nnz
         if sizes:
             rows += _list_rows(np.hstack(lists), train, probe, sizes)
     if not sizes:
