@@ -93,6 +93,16 @@ def lists(S, A, length):
     return [queue[:length] for queue in queues]
 
 
+def served_lists(S, A, length):
+    """Outside a test, the objects that score zero go by their popularity."""
+    k = A.sum(0)
+
+    def queue(s, a):
+        return sorted(np.flatnonzero(a == 0), key=lambda j: (-s[j], -k[j] * (abs(s[j]) < 1e-11)))
+
+    return [queue(settled(s), a)[:length] for s, a in zip(S, A, strict=True)]
+
+
 def metrics(S, A, P, L):
     """`plain.metrics`, and the three measures that the paper does not have."""
     tops = lists(S, A, L)

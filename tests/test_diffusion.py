@@ -18,7 +18,6 @@ from renbi.engine.leaders import SHORT_LIST
 from renbi.engine.ranking import lists_on_a_line, top_lists
 from renbi.engine.scoring import Scoring, best_candidates
 from renbi.engine.shortlists import shortlisted
-from renbi.lists.recommending import finished
 from renbi.network import adjacency
 
 MODELS = [renbi.UCF(), renbi.OCF(True), renbi.NBI(), renbi.RENBI(-1.6, 0.8), renbi.Spectral()]
@@ -65,13 +64,12 @@ def test_every_route_gives_the_formulas_lists_ties_included(model, matrices, n):
     A = matrices[0]
     operator, formula = model.formula(renbi.load(A)), dense.scores(model, A)
     expected = dense.lists(formula, A, n)
-    everything = np.ones(A.shape[1], bool)
-    for found in every_routes_lists(operator, min(n, A.shape[1])):
-        lists, scores = finished(operator, operator.histories, *found, everything)
+    factors = operator.score_factors(operator.histories, newcomers=False)
+    for lists, scores in every_routes_lists(operator, min(n, A.shape[1])):
         for user in np.flatnonzero(A.any(axis=1)):
             top = lists[user][lists[user] >= 0]
             assert top.tolist() == expected[user]
-            assert scores[user, : len(top)] == pytest.approx(formula[user, top])
+            assert factors[user] * scores[user, : len(top)] == pytest.approx(formula[user, top])
 
 
 @pytest.mark.parametrize("model", MODELS, ids=repr)

@@ -7,17 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from renbi.engine.ranking import top_lists
 from renbi.engine.scoring import Array, Scoring, best_candidates
 from renbi.errors import RenbiError, notices, whole
 from renbi.lists.choosing import item_columns
+from renbi.lists.filling import fill_zero_places
 from renbi.network import Network, adjacency, item_table
 from renbi.runtime import memory
-from renbi.runtime.blocks import slices
 from renbi.runtime.progress import stages
 
 _BYTES_PER_ROW = 120  # of a table of recommendations, while it is put together
-_PLACES_AT_ONCE = 2**18
 
 
 def stream_lists(
@@ -64,9 +62,7 @@ def newcomers_list(scoring: Scoring, history: csr_array, n: int, barred: Array) 
     allowed = _allowed(network, barred)
     tolerances = scoring.tolerances(history)
     best = best_candidates(scoring.scorer(1), history, tolerances, _length(network, n), allowed)
-    lists, scores = finished(scoring, history, *best, allowed, newcomers=True)
-    _warn_if_unsupported(lists, scores)
-    return _table(network, lists, scores)
+    return _table(network, *finished(scoring, history, *best, allowed))
 
 
 def history_of(network: Network, items: Iterable[object]) -> csr_array:
@@ -81,34 +77,27 @@ def finished(
     lists: Array,
     scores: Array,
     allowed: Array,
-    newcomers: bool = False,
+    rows: Array | None = None,
     unwanted: csr_array | None = None,
 ) -> tuple[Array, Array]:
-    """The lists with the scores that are shown. An empty history gets the most popular objects."""
-    scores = np.where(lists >= 0, scores, 0) * scoring.score_factors(histories, newcomers)[:, None]
-    if (empty := np.diff(histories.indptr) == 0).any():
-        degrees = np.where(allowed, scoring.network.item_degrees, -np.inf)
-        length = lists.shape[1]
-        if unwanted is None:
-            (popular,) = top_lists(degrees[None], np.zeros(1), length)
-        else:
-            popular = _most_popular(degrees, length, unwanted[empty])
-        lists[empty], scores[empty] = popular, degrees[popular]
+    """The lists and scores that are shown, for the users in `rows`, or without them for newcomers.
+
+    Places that score zero go to the best-sellers. So do all those of an empty history, whose
+    scores are the objects' degrees.
+    """
+    newcomers = rows is None
+    if rows is None:
+        rows = np.arange(len(lists))
+    empty = np.diff(histories.indptr) == 0
+    scores = np.where((lists < 0) | empty[:, None], 0, scores)
+    is_zero = (lists >= 0) & (np.abs(scores) <= scoring.tolerances(histories)[:, None])
+    taken = histories if newcomers else scoring.network.links[rows]
+    if unwanted is not None:
+        taken = taken + unwanted[rows]
+    fill_zero_places(scoring, rows, histories, taken, allowed, lists, is_zero)
+    scores = np.where(is_zero, 0, scores) * scoring.score_factors(histories, newcomers)[:, None]
+    scores[empty] = scoring.network.item_degrees[lists[empty]]
     return lists, scores
-
-
-def _most_popular(degrees: Array, length: int, unwanted: csr_array) -> Array:
-    """For each row of `unwanted`, the most popular objects that it does not hold."""
-    enough = min(length + int(np.diff(unwanted.indptr).max()), len(degrees))
-    (popular,) = top_lists(degrees[None], np.zeros(1), enough)
-    lists = np.empty((unwanted.shape[0], length), popular.dtype)
-    struck = unwanted[:, np.maximum(popular, 0)]
-    for some in slices(len(lists), _PLACES_AT_ONCE // enough + 1):
-        # A stable sort moves the unwanted to the back, and keeps the order of the rest.
-        own = np.where(struck[some].toarray(), -1, popular)
-        order = np.argsort(own < 0, axis=1, kind="stable")[:, :length]
-        lists[some] = np.take_along_axis(own, order, axis=1)
-    return lists
 
 
 def _parts(
@@ -127,15 +116,11 @@ def _parts(
             f"no links for user {str(network.users[idle[0]])!r}{others}: "
             "recommending the most popular items instead"
         )
-    warned = False
     with stages(1, "serve fewer users or only some items, or choose a simpler method"):
         for lists, scores in scoring.lists(rows, length, allowed, "recommending", client, unwanted):
             served, rows = np.split(rows, [len(lists)])
             histories = scoring.histories[served]
-            own = None if unwanted is None else unwanted[served]
-            lists, scores = finished(scoring, histories, lists, scores, allowed, unwanted=own)
-            warned = warned or _warn_if_unsupported(lists, scores)
-            yield served, lists, scores
+            yield served, *finished(scoring, histories, lists, scores, allowed, served, unwanted)
 
 
 def _length(network: Network, n: int) -> int:
@@ -161,9 +146,3 @@ def _table(network: Network, lists: Array, scores: Array, **first: pd.Index) -> 
     objects = item_table(network, lists)
     columns = {**first, "rank": ranks, "item": objects.pop("item"), "score": scores}
     return pd.DataFrame({**columns, **objects}, copy=False)
-
-
-def _warn_if_unsupported(lists: Array, scores: Array) -> bool:
-    if unsupported := bool(((scores <= 0) & (lists >= 0)).any()):
-        notices.warning("some listed items score zero or less: the history gives them no support")
-    return unsupported

@@ -84,7 +84,9 @@ class Custom(Model):
             raise RenbiError(f"{job} used up the memory; {_TOO_LARGE}") from error
         scores = self._checked(returned, network)
         for row in scores:
+            was_zero = row == 0
             row[:] = plain.settled(row)
+            row[np.isin(row, row[was_zero][:1])] = 0  # what ties with zero is zero
         # To the engine, -inf means that an object is no candidate.
         np.maximum(scores, np.finfo(float).min, out=scores)
         self._warn_of_ties(scores, network)

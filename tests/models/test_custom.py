@@ -48,7 +48,8 @@ def test_terms_that_cancel_tie_with_zero():
     A = np.array([[1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 1, 0]])  # W²f is 4/3 of Wf at column 2
     for error in (-1e-17, 1e-17):
         model = renbi.Custom(lambda A, error: plain.re_nbi(A) + error * np.eye(4)[2], error=error)
-        assert model.fit(renbi.load(A)).recommend(0)["item"].tolist() == [1, 2, 3]
+        top = model.fit(renbi.load(A)).recommend(0)
+        assert top[["item", "score"]].values.tolist() == [[2, 0], [1, 0], [3, 0]]
 
 
 def test_users_with_the_same_history_keep_their_own_scores():
@@ -191,8 +192,10 @@ def test_logarithms_rank_as_their_scores_do(medium):
     with np.errstate(divide="ignore"):
         logged = renbi.Custom(lambda A: np.log(plain.nbi(A))).fit(train)
     plainly = renbi.Custom(plain.nbi).fit(train)
-    assert (plainly.recommend_all(60)["score"] == 0).any()
-    assert logged.recommend_all(60)["item"].equals(plainly.recommend_all(60)["item"])
+    supported = plainly.recommend_all(60)["score"] > 0
+    assert not supported.all()
+    ours, theirs = (model.recommend_all(60)["item"][supported] for model in (logged, plainly))
+    assert ours.equals(theirs)
     assert renbi.evaluate(logged, probe) == renbi.evaluate(plainly, probe)
 
 

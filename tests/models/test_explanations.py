@@ -37,14 +37,6 @@ def test_spectral_explains_on_the_filters_own_scale(movielens):
     assert renbi.Spectral().fit(train).explain(196, 50)["removed"].min() < 0.9
 
 
-def test_items_without_support_bring_a_notice(caplog):
-    model = renbi.NBI().fit(renbi.load(np.array([[1, 0, 0], [1, 1, 0], [0, 0, 1]])))
-    model.recommend(0, n=1)
-    assert not caplog.text
-    model.recommend(0, n=2)
-    assert "no support" in caplog.text
-
-
 def test_a_changed_parameter_needs_a_new_fit(medium):
     model = renbi.RENBI().fit(medium[0])
     model.a = 0

@@ -63,7 +63,7 @@ def test_lists_and_metrics_match_the_dense_formula(model, matrices, length):
     assert asdict(result) == pytest.approx(dense.metrics(S, A, P, length), abs=1e-10)
 
     S[A.sum(1) == 0] = A.sum(0)
-    expected = [(u, j) for u, top in enumerate(dense.lists(S, A, length)) for j in top]
+    expected = [(u, j) for u, top in enumerate(dense.served_lists(S, A, length)) for j in top]
     lists = model.recommend_all(length)
     assert list(zip(lists["user"], lists["item"], strict=True)) == expected
     assert lists["score"].tolist() == pytest.approx([S[pair] for pair in expected], abs=1e-10)
