@@ -146,11 +146,15 @@ class Model(ABC):
         """The `n` best objects for someone who has only `item`, an id or a title.
 
         `only` lists the ids or titles that may be recommended (by default all), and `exclude` those
-        that may not.
+        that may not. A method's `trend` plays no part.
 
         Returns a DataFrame of rank, item and score, with title when titles are known.
         """
-        return self.recommend_for([item], n, only=only, exclude=exclude)
+        return self._for_likeness().recommend_for([item], n, only=only, exclude=exclude)
+
+    def _for_likeness(self) -> "Model":
+        """The fitted model whose scores say how alike two objects are."""
+        return self
 
     def explain(self, user: object, item: object) -> pd.DataFrame:
         """Split the score of `item` (an id or a title) for `user` among the user's own objects.

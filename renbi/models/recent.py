@@ -62,6 +62,9 @@ class Recent(Model, name="recent", label="Recent"):
     def formula(self, network: Network) -> Diffusion:
         return _weighted_by_time(polynomial_in_w(network, [1, self.a]), self)
 
+    def _for_likeness(self) -> Model:
+        return _without_trend(self)
+
 
 @dataclass(eq=False)
 class RecentSpectral(Model, name="recent-spectral", label="Recent spectral"):
@@ -84,6 +87,14 @@ class RecentSpectral(Model, name="recent-spectral", label="Recent spectral"):
     def formula(self, network: Network) -> Diffusion:
         timeless = Spectral(s=self.s, gamma=self.gamma, degree=self.degree)
         return _weighted_by_time(timeless.formula(network), self)
+
+    def _for_likeness(self) -> Model:
+        return _without_trend(self)
+
+
+def _without_trend(model: Recent | RecentSpectral) -> Model:
+    """An object that is merely new is no more like another for that."""
+    return replace(model, trend=0.0).fit(model.scoring.network)
 
 
 def _weighted_by_time(diffusion: Diffusion, model: Recent | RecentSpectral) -> Diffusion:

@@ -57,6 +57,13 @@ def test_only_the_order_of_the_times_counts(medium):
     assert first.equals(second)
 
 
+@pytest.mark.parametrize("method", [renbi.Recent, renbi.RecentSpectral])
+def test_the_trend_plays_no_part_in_likeness(medium, method):
+    rising, level = (method(trend=trend).fit(medium[0]) for trend in (4.0, 0.0))
+    assert rising.similar_items(3).equals(level.recommend_for([3]))
+    assert not rising.recommend_for([3])["item"].equals(level.recommend_for([3])["item"])
+
+
 def test_a_newcomers_items_weigh_the_same(medium):
     model, even = (renbi.Recent(decay=decay).fit(medium[0]) for decay in (2, 0))
     assert model.recommend_for([3, 1, 8]).equals(even.recommend_for([8, 3, 1]))
