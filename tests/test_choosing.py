@@ -41,9 +41,19 @@ def test_a_few_candidates_keep_their_order_when_scored_alone(medium, other):
 
 
 def test_unknown_ids_in_filters_get_one_notice(model, caplog):
-    model.recommend_all(1, only=range(80), exclude=["x", 75])
+    model.recommend_all(1, only=range(80), exclude=["x", 75, 3])
     (notice,) = [message for message in caplog.messages if "filter" in message]
     assert "'70', '71', '72' and 8 more" in notice
+
+
+@pytest.mark.parametrize("name", ["only", "exclude"])
+def test_a_filter_that_names_no_item_is_refused(model, name):
+    with pytest.raises(renbi.RenbiError, match=f"--{name} .* an item: it has '3,0'.* '0'"):
+        model.recommend_all(**{name: ["3,0"]})
+
+
+def test_nothing_need_be_excluded(model):
+    assert model.recommend(0, exclude=[]).equals(model.recommend(0))
 
 
 @pytest.mark.parametrize(
@@ -54,7 +64,7 @@ def test_unknown_ids_in_filters_get_one_notice(model, caplog):
         (["Twin"], [4, 5]),
         (["3", '"3"'], [3]),
         (["300"], [8]),
-        ([300, "Star Wars", "", '"', '""'], []),
+        ([300, "Star Wars", "", '"', '""', 9], [9]),
     ],
 )
 def test_a_filter_takes_titles_and_quotes(model, labels, ids):

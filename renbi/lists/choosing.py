@@ -93,9 +93,9 @@ def barred_columns(network: Network, only: Labels | None, exclude: Labels | None
     allowed = np.ones(len(network.items), bool)
     unknown: list[str] = []
     if only is not None:
-        allowed, unknown = _named(network, listed("only", only))
+        allowed, unknown = _named(network, "only", only)
     if exclude is not None:
-        excluded, also_unknown = _named(network, listed("exclude", exclude))
+        excluded, also_unknown = _named(network, "exclude", exclude)
         allowed &= ~excluded
         unknown += also_unknown
     words = []
@@ -108,8 +108,9 @@ def barred_columns(network: Network, only: Labels | None, exclude: Labels | None
     return np.flatnonzero(~allowed)
 
 
-def _named(network: Network, labels: list[object]) -> tuple[np.ndarray, list[str]]:
+def _named(network: Network, name: str, labels: Labels) -> tuple[np.ndarray, list[str]]:
     """A mask of the objects that a filter names, and the labels that name none."""
+    labels = listed(name, labels)
     named = np.zeros(len(network.items), bool)
     columns = network.item_ids.match(labels)
     named[columns[columns >= 0]] = True
@@ -121,6 +122,12 @@ def _named(network: Network, labels: list[object]) -> tuple[np.ndarray, list[str
             named[found] = True
         else:
             unknown.append(str(label))
+    if unknown and not named.any():
+        raise RenbiError(
+            f"nothing in --{name} ({name}= in Python) names an item: it has {_some(unknown)}, and "
+            f"the data has ids such as {_some(network.items[:_NAMED])}; each line or entry must "
+            "be one id or one whole title"
+        )
     return named, unknown
 
 
