@@ -23,7 +23,7 @@ def test_a_is_the_best_on_validation_links(movielens):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_search_keeps_its_budget_and_reports_its_true_score(medium, method):
     train, _ = medium
-    tuned = renbi.tune(train, method)
+    tuned = renbi.tune(train, method, by="random")
     fitting, validation = renbi.split(train)
     again = renbi.evaluate(METHODS[method](**tuned.parameters).fit(fitting), validation)
     assert tuned.validation_score == pytest.approx(again.ranking_score)
@@ -34,12 +34,23 @@ def test_a_search_keeps_its_budget_and_reports_its_true_score(medium, method):
 @pytest.mark.parametrize("b", [0, 0.5])
 def test_a_for_lists_is_the_best_of_fresh_fits(medium, monkeypatch, caplog, b):
     monkeypatch.setattr(validating, "_PLACES_AT_ONCE", 10_000)  # so the grid takes several passes
+    caplog.set_level("INFO", "renbi")
     tuned = renbi.tune(medium[0], "re-nbi", "ndcg", 5, fixed={"b": b})
     fitting, validation = renbi.split(medium[0])
     panel = validating.Panel(validation, 1, "ndcg", 5, 0, None)
     fresh = {a: panel.score(panel.lists(renbi.RENBI(a, b).formula(fitting))) for a in A_GRID}
     assert tuned.validation_score == fresh[tuned.parameters["a"]] == max(fresh.values())
     assert "sample" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("method", "usual", "other"), [("recent", "time", "random"), ("hybrid", "random", "time")]
+)
+def test_only_a_method_that_uses_times_is_validated_by_time(medium, method, usual, other):
+    def score(by):
+        return renbi.tune(medium[0], method, by=by, trials=2).validation_score
+
+    assert score(None) == score(usual) != score(other)
 
 
 def test_a_best_value_at_the_edge_is_reported(movielens, toy):
@@ -111,7 +122,8 @@ def test_the_filters_search_leaves_either_kind_of_parameter_alone(medium, fixed)
 
 def test_a_large_network_gets_a_seeded_panel_and_a_short_filter(medium, monkeypatch, caplog):
     monkeypatch.setattr(validating, "_PANEL", (20, 20))
-    monkeypatch.setattr(tuning, "_FILTER_WORK", 1)
+    monkeypatch.setattr(tuning, "FILTER_WORK", 1)
+    caplog.set_level("INFO", "renbi")
     fitting, validation = renbi.split(medium[0])
     first, again = (renbi.tune(medium[0], "spectral", "recall", 5, trials=2) for _ in range(2))
     assert first.parameters == again.parameters

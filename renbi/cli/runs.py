@@ -63,7 +63,7 @@ def _probe_fraction(arguments: Namespace) -> float:
     if arguments.probe_fraction is None:
         return _PROBE_FRACTION
     if arguments.probe:
-        notices.warning("--probe fixes the split, so --probe-fraction is ignored")
+        raise RenbiError("--probe and --probe-fraction both say which links to hide; leave one out")
     return fraction("--probe-fraction", arguments.probe_fraction)
 
 

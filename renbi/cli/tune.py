@@ -15,7 +15,7 @@ from renbi.models.base import Model
 from renbi.models.parameters import can_go_beyond, searched
 from renbi.network import Network
 from renbi.splitting import Split
-from renbi.tuning.trials import tune
+from renbi.tuning.trials import tune, usual_split
 
 _WITH_INTERVALS = ("ranking_score", "ndcg")  # what `margins` judges
 
@@ -26,6 +26,9 @@ def results(arguments: Namespace, client: Any) -> tuple[list[dict[str, Any]], st
         whole("--trials", arguments.trials)
     metric = arguments.metric or "ranking_score"
     methods = arguments.method or ["re-nbi"]
+    if arguments.split is None and usual_split(methods) == "time":
+        notices.info("a method uses times, so the links are split by time; --split overrules that")
+        arguments.split = "time"
     tuners = {method: _Tuner(method, metric, arguments, client) for method in methods}
     parts = runs.parts(methods, arguments)
     rows = compare(tuners, parts, arguments.length, client=client)

@@ -1,6 +1,6 @@
 """Choose a method's parameters on a validation part of the training links."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
@@ -34,7 +34,7 @@ AIMS = ("ranking_score", "precision", "recall", "ndcg")
 VALIDATION_FRACTION = 0.1
 TRIALS_PER_PARAMETER = 10
 _TRIALS_WITH_RERANKING = 12
-_FILTER_WORK = 65 * 10**10  # terms × users × links: about a minute to serve everybody
+FILTER_WORK = 65 * 10**10  # terms × users × links: about a minute to serve everybody
 _FILTER_DEGREES = (6, 16)
 _EDGE = 0.01  # of a range: a value this near its end is at the edge
 
@@ -53,7 +53,7 @@ def tune(
     method: str = "re-nbi",
     metric: str = "ranking_score",
     length: int = 50,
-    by: str = "random",
+    by: str | None = None,
     *,
     seed: int = 0,
     client: Any = None,
@@ -63,8 +63,8 @@ def tune(
     """Choose a method's parameters on a tenth of `train`, then fit it on all of `train`.
 
     `method` is a name such as "re-nbi" or "spectral". The aim is the best `metric` on that tenth:
-    "ranking_score", or "precision", "recall" or "ndcg" for lists of `length`. The tenth is drawn
-    with `seed`, or with `by` holds the links that are last in "time" or each user's "latest".
+    "ranking_score", or "precision", "recall" or "ndcg" for lists of `length`. `by` picks the tenth
+    as in `renbi.split`; by default by "time" if the method uses times, else "random", with `seed`.
     `trials` is how many settings to try, and `fixed` sets parameters that are not searched, as in
     {"tau": 0}. Give a Dask `client` to share the work among its workers.
 
@@ -77,22 +77,24 @@ def tune(
     if not isinstance(metric, str) or metric not in AIMS:
         raise RenbiError(f"metric must be one of {', '.join(AIMS)}, not {metric!r}")
     length = whole("length", length)
+    if by is None:
+        by = usual_split([method])
     fitting, validation = split(train, VALIDATION_FRACTION, seed, by)
-    if by == "random" and model_class(method).uses_times:
-        notices.warning(
-            f"random validation links cannot show what time is worth to {method}; "
-            "split by time or latest"
-        )
     panel = None
     if metric != "ranking_score":
         panel = Panel(validation, train.links.nnz, metric, length, seed, client)
         tested = np.count_nonzero(validation.user_degrees)
         if len(panel.rows) < tested:
-            notices.warning(
+            notices.info(
                 f"the validation {metric} is estimated from a sample: {len(panel.rows):,} "
                 f"of the {tested:,} users who have validation links"
             )
     return tune_on(train, (fitting, validation), method, client, trials, fixed, panel)
+
+
+def usual_split(methods: Iterable[str]) -> str:
+    """Random validation links cannot show what time is worth to a method."""
+    return "time" if any(model_class(method).uses_times for method in methods) else "random"
 
 
 def tune_on(
@@ -111,7 +113,7 @@ def tune_on(
     fixed = _checked(method, fixed)
     start = model_class(method)(**fixed)
     if panel and type(start) is Spectral and "degree" not in fixed:
-        affordable = _FILTER_WORK // (len(train.users) * train.links.nnz)
+        affordable = FILTER_WORK // (len(train.users) * train.links.nnz)
         start.degree = int(np.clip(affordable, *_FILTER_DEGREES))
     ranges = searched(start, panel.metric) if panel else searched(start)
     ranges = {name: own for name, own in ranges.items() if name not in fixed}

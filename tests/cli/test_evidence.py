@@ -115,6 +115,20 @@ def test_latest_warns_when_it_divides_over_a_tenth_of_the_orders(run, tmp_path, 
     assert said.count(f"{divided} of the 20 probe links") == said.count("--split time") == warned
 
 
+def test_a_method_that_uses_times_is_tuned_by_time_unless_told_otherwise(run, log):
+    words = ["tune", log, "--method", "nbi", "--method", "recent-popularity", "--runs", 1]
+    usual = run(*words)
+    assert "the links are split by time" in usual.err
+    assert usual.out == run(*words, "--split", "time").out != run(*words, "--split", "random").out
+
+
+@pytest.mark.parametrize(
+    "words", ["evaluate --split time", "evaluate --probe-fraction 0.2", "tune --probe-fraction 0.2"]
+)
+def test_two_ways_to_hide_links_are_refused(run, log, words):
+    assert "leave one out" in run(*words.split(), log, "--probe", log, status=2).err
+
+
 def test_a_probe_with_many_new_items_gets_one_notice(run, tmp_path):
     rows = [f"{user},{user % 3},1" for user in range(10)] + ["0,1,2", "1,new,3"]
     (tmp_path / "log").write_text("\n".join(["user,item,timestamp", *rows]))
