@@ -132,9 +132,11 @@ def _same_links(one: Network, other: Network) -> bool:
     return same_ids and (one.links != other.links).nnz == 0
 
 
-def users_shares(model: Model, probe: Network, length: int) -> pd.DataFrame:
+def users_shares(
+    model: Model, probe: Network, length: int, tested_only: bool = False
+) -> pd.DataFrame:
     """What each tested user adds to the two measures: a column sums to the measure."""
-    places, lists = ranks_and_lists(model, probe, length)
+    places, lists = ranks_and_lists(model, probe, length, tested_only=tested_only)
     owners = links_to_rank(model.scoring.network, probe).links.tocoo().row
     tested = np.flatnonzero(probe.user_degrees)
     return pd.DataFrame(

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from operator import length_hint
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from renbi import metrics
@@ -148,15 +149,23 @@ def list_metrics(
 
 
 def ranks_and_lists(
-    model: Model, probe: Network, length: int = 1, client: Any = None
+    model: Model, probe: Network, length: int = 1, client: Any = None, tested_only: bool = False
 ) -> tuple[Array, Array]:
-    """The relative rank of each of `links_to_rank` in row order, and every user's list."""
+    """The relative rank of each of `links_to_rank` in row order, and every user's list.
+
+    With `tested_only`, a user with no probe link is not scored, and gets an empty list.
+    """
     train = model.scoring.network
     users, items = train.links.shape
     length = min(length, items)
     require_lists(users, length)
     ranked = links_to_rank(train, probe)
-    ranks, lists = model.scoring.ranks(ranked, length, client)
+    if tested_only:
+        rows = np.flatnonzero(probe.user_degrees)
+        lists = np.full((users, length), -1, np.int32)
+        ranks, lists[rows] = model.scoring.ranks_for(rows, ranked, length, client)
+    else:
+        ranks, lists = model.scoring.ranks(ranked, length, client)
     return metrics.relative_ranks(ranks, train, ranked), lists
 
 

@@ -169,9 +169,9 @@ def _latest(network: Network, share: float, seed: int) -> tuple[np.ndarray, np.n
 _WAYS = {"random": _at_random, "time": _at_one_moment, "latest": _latest}
 
 
-def without_cold_users(train: Network, probe: Network) -> Network:
-    """The probe links of the users who have a training link."""
-    return _with_links(probe, (train.user_degrees > 0).repeat(probe.user_degrees))
+def of_users(network: Network, chosen: np.ndarray) -> Network:
+    """The links of the users whom `chosen` marks."""
+    return _with_links(network, chosen.repeat(network.user_degrees))
 
 
 def links_to_rank(train: Network, probe: Network) -> Network:

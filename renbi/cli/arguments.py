@@ -71,7 +71,8 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--method",
         metavar="M",
-        help="auto, which tests and tunes for you, or one of the methods below (default: re-nbi)",
+        help="auto, which tests and tunes for you, or one of the methods below (default: auto, "
+        "but re-nbi if a parameter is given)",
     )
     add("--explain", action="store_true", help="give the reasons for each item")
     _parameters(recommend)
@@ -104,7 +105,8 @@ def _protocol(command: argparse.ArgumentParser, methods: str) -> None:
     add(
         "--split",
         choices=["random", "time", "latest"],
-        help="hide random links (default), all after one time, or each user's latest",
+        help="hide random links, all after one time, or each user's latest (default: random, "
+        "but time to tune a method that uses times)",
     )
     add(
         "--method", action="append", metavar="M", help=f"repeatable; see below (default: {methods})"

@@ -32,10 +32,12 @@ def _say_what_is_hidden(network: Network, test: Test) -> None:
     if test.by == "time":
         cut = moment_in_words(np.asarray(test.train.times).max(), np.asarray(network.times))
         hidden = f"the last tenth of the links, those made after {cut}"
+    users = f"{np.count_nonzero(test.judged.user_degrees):,} users with a history"
+    if test.judged.links.nnz < test.probe.links.nnz:
+        users += f", drawn from {np.count_nonzero(test.probe.user_degrees):,}"
     notices.info(
         f"auto: to test, it hides {hidden}; it tunes on the rest, and judges on the "
-        f"{test.probe.links.nnz:,} hidden links of {np.count_nonzero(test.probe.user_degrees):,} "
-        "users with a history"
+        f"{test.judged.links.nnz:,} hidden links of {users}"
     )
 
 

@@ -4,19 +4,14 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from renbi.cli import auto, inputs
-from renbi.errors import RenbiError, notices, whole
+from renbi.errors import RenbiError, whole
 from renbi.lists import choosing, recommending
 from renbi.lists.explaining import with_reasons
 from renbi.models.base import Model
 from renbi.models.baselines import SameForAll
-from renbi.network import Network
-
-_SHORT_HISTORY = 10  # links; up to about here, subtracting tends to do harm
-_RARE = 20  # links; so it does when most links go to objects with fewer
 
 
 def lists(arguments: Namespace, client: Any, all_reasons: bool) -> Iterator[pd.DataFrame]:
@@ -35,8 +30,6 @@ def lists(arguments: Namespace, client: Any, all_reasons: bool) -> Iterator[pd.D
     if len(barred) == len(network.items):
         flags = " and ".join(f"--{name}" for name in ("only", "exclude") if vars(arguments)[name])
         raise RenbiError(f"no item is left to recommend after {flags}; nothing was written")
-    if arguments.method is None and not inputs.given_parameters(arguments):
-        _suggest_auto(network)
 
     model = auto.choose(network, n, client, len(rows)) if named is None else named.fit(network)
     scoring = model.scoring
@@ -69,27 +62,14 @@ def lists(arguments: Namespace, client: Any, all_reasons: bool) -> Iterator[pd.D
 
 def _named_model(arguments: Namespace) -> Model | None:
     """The model that the flags ask for, or None if `auto` is to choose."""
-    if arguments.method != "auto":
-        (model,) = inputs.models(arguments, [arguments.method or "re-nbi"]).values()
+    given = inputs.given_parameters(arguments)
+    method = arguments.method or ("re-nbi" if given else "auto")
+    if method != "auto":
+        (model,) = inputs.models(arguments, [method]).values()
         return model
-    if given := inputs.given_parameters(arguments):
+    if given:
         raise RenbiError(
             f"--method auto chooses the parameters itself, so it cannot take {min(given)!r}; "
             "leave that out, or name a method"
         )
     return None
-
-
-def _suggest_auto(network: Network) -> None:
-    typical = np.median(network.user_degrees[network.user_degrees > 0])
-    to_rare = network.item_degrees[network.item_degrees < _RARE].sum() / network.links.nnz
-    if typical <= _SHORT_HISTORY:
-        sign = f"histories are short (the median is {typical:g})"
-    elif to_rare > 0.5:
-        sign = f"{to_rare:.0%} of the links go to items with fewer than {_RARE} users"
-    else:
-        return
-    notices.info(
-        f"{sign}, and then the paper's a often ranks worse than plain NBI; --method auto tests "
-        "and tunes a method for this data, and `renbi tune` chooses a"
-    )

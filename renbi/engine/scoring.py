@@ -70,8 +70,14 @@ class Scoring(ABC):
 
     def ranks(self, probe: Network, length: int, client: Any = None) -> tuple[Array, Array]:
         """The rank of each probe link in row order, and every user's list."""
-        blocks, size = user_blocks(len(probe.users), probe.links.shape)
-        prepare = partial(_ranker, self, probe, length)
+        return self.ranks_for(np.arange(len(probe.users)), probe, length, client)
+
+    def ranks_for(
+        self, rows: Array, probe: Network, length: int, client: Any = None
+    ) -> tuple[Array, Array]:
+        """The same for the users in these rows alone."""
+        blocks, size = user_blocks(len(rows), probe.links.shape)
+        prepare = partial(_ranker, self, rows, probe, length)
         results = run_blocks(prepare, blocks, "evaluating", client, block_bytes=size)
         ranks, lists = map(np.concatenate, zip(*results, strict=True))
         return ranks, lists
@@ -196,16 +202,16 @@ def _taken(scoring: Scoring, unwanted: csr_array | None, rows: Array) -> csr_arr
 
 
 def _ranker(
-    scoring: Scoring, probe: Network, length: int
+    scoring: Scoring, rows: Array, probe: Network, length: int
 ) -> Callable[[slice], tuple[Array, Array]]:
-    return partial(_ranks, scoring, scoring.scorer(len(probe.users)), probe, length)
+    return partial(_ranks, scoring, scoring.scorer(len(rows)), rows, probe, length)
 
 
 def _ranks(
-    scoring: Scoring, scorer: Scorer, probe: Network, length: int, block: slice
+    scoring: Scoring, scorer: Scorer, rows: Array, probe: Network, length: int, block: slice
 ) -> tuple[Array, Array]:
-    histories, hidden = scoring.histories[block], probe.links[block]
-    scores = candidate_scores(scoring.for_rows(scorer, block), histories)
+    histories, hidden = scoring.histories[rows[block]], probe.links[rows[block]]
+    scores = candidate_scores(scoring.for_rows(scorer, rows[block]), histories)
     tolerances = scoring.tolerances(histories)
     ranks = probe_ranks(scores, tolerances, hidden.indptr, hidden.indices)
     return ranks, top_lists(scores, tolerances, length)

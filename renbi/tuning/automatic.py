@@ -1,6 +1,6 @@
 """`renbi.auto`: test the filter against its rivals, and tune what to serve."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,13 +15,16 @@ from renbi.models.nbi import NBI
 from renbi.models.parameters import searched
 from renbi.network import Network, require_network, require_times
 from renbi.runtime.progress import stages
-from renbi.splitting import Split, split, warn_of_new_items, without_cold_users
-from renbi.tuning.trials import TRIALS_PER_PARAMETER, VALIDATION_FRACTION, tune_on
-from renbi.tuning.validating import Panel
+from renbi.splitting import Split, of_users, split, warn_of_new_items
+from renbi.tuning import refining
+from renbi.tuning.trials import VALIDATION_FRACTION, tune_on
+from renbi.tuning.validating import Panel, drawn_users
 
 BEST_SELLERS = {"recent-popularity": "the recent best-sellers", "grm": "the best-sellers"}
 _JUDGED_LENGTHS = (10, 100)  # shorter lists have too few hits to judge, and longer ones are slow
 _FEW_USERS = 20  # an interval over fewer cannot be trusted
+_TEST_WORK = 10**10  # the judged users × the links
+_LEAST_SAMPLE = 2000  # users
 _METHODS = {"time": ("recent-spectral", "recent-popularity"), "random": ("spectral", "grm")}
 
 
@@ -42,11 +45,12 @@ class Test:
     length: int
     train: Network
     probe: Network
+    judged: Network  # the probe, or on large data the part of it that a sample of users have
     tuning_parts: Split  # of `train`, so the probe plays no part in the tuning
 
 
 def auto(network: Network, n: int = 10, *, client: Any = None) -> Choice:
-    """Choose, tune and fit a method for lists of `n`, as `renbi recommend --method auto` does.
+    """Choose, tune and fit a method for lists of `n`, as `renbi recommend` does by default.
 
     It hides a tenth of the links, the latest if it can, and tests a tuned filter against the
     best-sellers and NBI. The result's `model` is the filter, unless a rival was clearly better. It
@@ -90,10 +94,17 @@ def _possible_test(network: Network, by: str, length: int) -> Test | None:
     except RenbiError:
         return None
     # A user with no history gets the best-sellers from every method.
-    probe = without_cold_users(train, probe)
+    probe = of_users(probe, train.user_degrees > 0)
     if probe.links.nnz < FEW_PROBE_LINKS or np.count_nonzero(probe.user_degrees) < _FEW_USERS:
         return None
-    return Test(by, *_METHODS[by], length, train, probe, (fitting, validation))
+    drawn = drawn_users(probe, max(_TEST_WORK // network.links.nnz, _LEAST_SAMPLE))
+    judged = of_users(probe, np.isin(np.arange(len(probe.users)), drawn))
+    if not judged.item_degrees[train.item_degrees > 0].any():
+        return None
+    validation = of_users(validation, fitting.user_degrees > 0)
+    if not validation.links.nnz:
+        return None
+    return Test(by, *_METHODS[by], length, train, probe, judged, (fitting, validation))
 
 
 def _warn_of_unused_dates(reason: str, test: Test | None) -> None:
@@ -111,32 +122,36 @@ def decide(network: Network, test: Test | None, client: Any, to_serve: int = 0) 
     if test is None:
         return Choice(NBI().fit(network), None)
 
-    def tuned(method: str, train: Network, parts: Split) -> Model:
-        if not searched(model_class(method)):
-            return model_class(method)().fit(train)
-        return tune_on(train, parts, method, client, panel=panel(train, parts)).model
+    def tuned(start: Model, train: Network, parts: Split) -> Model:
+        if isinstance(start, refining.Filter):
+            return refining.refined(start, parts, test.length, client).fit(train)
+        if not searched(start):
+            return replace(start).fit(train)
+        panel = Panel(parts[1], train.links.nnz, "ndcg", test.length, 0, client)
+        return tune_on(train, parts, start.name, client, panel=panel).model
 
-    def panel(train: Network, parts: Split) -> Panel:
-        return Panel(parts[1], train.links.nnz, "ndcg", test.length, 0, client)
+    def shares_of(model: Model) -> pd.DataFrame:
+        return users_shares(model, test.judged, test.length, tested_only=True)
 
+    best_sellers = model_class(test.best_sellers)()
+    starts = refining.first_guess(network, test.by), best_sellers, NBI()
     # Work is counted in the filter's lists, beside which its rivals cost little.
-    trials = TRIALS_PER_PARAMETER * len(searched(model_class(test.favourite)))
-    search = trials * len(panel(test.train, test.tuning_parts).rows)
-    with stages(2 * search + len(network.users) + to_serve) as job:
+    search = refining.TRIALS * refining.panel_size(network)
+    testing = int(np.count_nonzero(test.judged.user_degrees))
+    with stages(2 * search + testing + to_serve) as job:
         with job.part(search, "auto: search 1 of 2"):
-            methods = test.favourite, test.best_sellers, "nbi"
-            models = {method: tuned(method, test.train, test.tuning_parts) for method in methods}
-        with job.part(len(network.users), "auto: testing"):
-            shares = {name: users_shares(models[name], test.probe, test.length) for name in models}
+            models = {start.name: tuned(start, test.train, test.tuning_parts) for start in starts}
+        with job.part(testing, "auto: testing"):
+            shares = {name: shares_of(model) for name, model in models.items()}
             table = margins_of(shares)
             served = _winner(table, test.favourite)
             # Which half-life suits the future is largely luck, and no interval over users covers
             # that. So a claim to beat the best-sellers must also hold against the luckiest.
-            luckiest = tuned(test.best_sellers, test.train, (test.train, test.probe))
-            shares["luckiest"] = users_shares(luckiest, test.probe, test.length)
+            luckiest = tuned(best_sellers, test.train, (test.train, test.probe))
+            shares["luckiest"] = shares_of(luckiest)
         with job.part(search, "auto: search 2 of 2"):
             # The test is over, so its hidden links may now choose the parameters.
-            model = tuned(served, network, (test.train, test.probe))
+            model = tuned(models[served], network, (test.train, test.probe))
     takers = {method: float((own["ndcg"] > 0).mean()) for method, own in shares.items()}
     return Choice(model, table, takers, _doubt(test, served, margins_of(shares)))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from renbi.models.base import Model
 from renbi.models.parameters import Search
+from renbi.models.recent import RecentSpectral
 from renbi.models.variants import Spectral
 from renbi.network import Network
 from renbi.tuning.validating import Panel
@@ -15,6 +16,7 @@ from renbi.tuning.validating import Panel
 STEP = 0.1
 STEP_FOR_LISTS = 0.15  # a list's metrics are jagged, so a small step shows only noise
 _GUESSES_PER_TRIAL = 60
+_GUESSES_WHEN_NEAR = 40
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 Values = tuple[float, ...]  # one for each searched parameter
@@ -36,18 +38,21 @@ def lowest(losses: Losses) -> Values:
 def best_guess(
     panel: Panel,
     fitting: Network,
-    start: Spectral,
+    start: Spectral | RecentSpectral,
     ranges: dict[str, Search],
     budget: int,
     losses: Losses,
     tick: Callable[[], Any],
+    near: bool = False,
 ) -> Values:
     """A search within a search: after each trial, guess better values by re-ranking its shortlists.
 
     A guess takes milliseconds, but sees only the shortlists. So only trials enter `losses`.
+    `near` says that `start` is near the best values, so that fewer guesses will do.
     """
     cheap = {name: own for name, own in ranges.items() if own.reranks}
     costly = {name: own for name, own in ranges.items() if not own.reranks}
+    per_trial = _GUESSES_WHEN_NEAR if near else _GUESSES_PER_TRIAL
     guesses: Losses = {_values_of(start, ranges): np.inf}
 
     def trial(values: Values) -> float:
@@ -61,13 +66,13 @@ def best_guess(
             loss = guesses[_values_of(other, ranges)] = -panel.score(lists)
             return loss
 
-        loss = optimise(guess, cheap, model, _GUESSES_PER_TRIAL, STEP_FOR_LISTS, simplex=True)
+        loss = optimise(guess, cheap, model, per_trial, STEP_FOR_LISTS, simplex=True)
         tick()
         return loss
 
     # The defaults may be far off. Settle the cheap values first, or their gain would be credited
     # to whichever costly value changed next.
-    settling = min(budget, 1 if costly else 3)
+    settling = 0 if near else min(budget, 1 if costly else 3)
     for _ in range(settling):
         trial(_values_of(start, costly))
     if costly and budget > settling:

@@ -25,16 +25,30 @@ _SHORTLIST = 200
 _PLACES_AT_ONCE = 2**24
 
 
+def drawn_users(network: Network, most: int, seed: int = 0) -> Array:
+    """The rows of the users who have links, or of a seeded sample of them, in order."""
+    active = np.flatnonzero(network.user_degrees)
+    return np.sort(np.random.default_rng(seed).permutation(active)[:most])
+
+
 class Panel:
-    """The users who have validation links, or a seeded sample of them if they are many."""
+    """The users who have validation links, or a seeded sample of them if they are many.
+
+    The sample has `size` users, or by default as many as suit a network of so many `links`.
+    """
 
     def __init__(
-        self, validation: Network, links: int, metric: str, length: int, seed: int, client: Any
+        self,
+        validation: Network,
+        links: int,
+        metric: str,
+        length: int,
+        seed: int,
+        client: Any,
+        size: int | None = None,
     ) -> None:
-        tested = np.flatnonzero(validation.user_degrees)
-        drawn = np.random.default_rng(seed).permutation(tested)[: np.clip(_WORK // links, *_PANEL)]
-        self.rows = np.sort(drawn)
-        self.share = len(tested) / len(validation.users)
+        self.rows = drawn_users(validation, size or np.clip(_WORK // links, *_PANEL), seed)
+        self.share = np.count_nonzero(validation.user_degrees) / len(validation.users)
         users = Ids("user", validation.users[self.rows])
         self.probe = Network(validation.links[self.rows], users, validation.item_ids)
         self.metric = metric

@@ -1,4 +1,4 @@
-"""`renbi recommend --method auto`, on synthetic logs."""
+"""`auto`, the default method of `renbi recommend`, on synthetic logs."""
 
 import json
 import re
@@ -13,13 +13,12 @@ import pytest
 import renbi
 from renbi.cli import leads
 from renbi.differences import users_shares
-from renbi.tuning import automatic, trials
+from renbi.tuning import automatic, refining, searching
 
 
 @pytest.fixture(autouse=True)
 def short_searches(monkeypatch):
-    monkeypatch.setattr(trials, "TRIALS_PER_PARAMETER", 2)
-    monkeypatch.setattr(trials, "_TRIALS_WITH_RERANKING", 2)
+    monkeypatch.setattr(searching, "_GUESSES_WHEN_NEAR", 8)
 
 
 @pytest.fixture
@@ -36,7 +35,7 @@ def log():
 
 @pytest.fixture
 def recommend(run, tmp_path):
-    def call(log, *flags, method=("--method", "auto"), status=0):
+    def call(log, *flags, method=(), status=0):
         log.to_csv(tmp_path / "log $(x).csv", index=False)
         return run("recommend", tmp_path / "log $(x).csv", *method, *flags, status=status)
 
@@ -73,12 +72,12 @@ def test_the_report_and_the_lists_are_those_of_the_librarys_own_steps(
     log = log if by == "time" else log.drop(columns="timestamp")
     output = recommend(log, "-n", 3, "--format", "json")
 
-    def tuned(network, name):
-        return renbi.tune(network, name, "ndcg", 10, by).model
-
     network = renbi.load(log)
     train, probe = renbi.split(network, by=by)
-    table = renbi.margins({name: tuned(train, name) for name in (method, rival)}, probe, 10)
+    first = refining.refined(refining.first_guess(network, by), renbi.split(train, by=by), 10, None)
+    second = refining.refined(first, (train, probe), 10, None).fit(network)
+    models = {method: first.fit(train), rival: renbi.tune(train, rival, "ndcg", 10, by).model}
+    table = renbi.margins(models, probe, 10)
     assert table.loc[2, ["method", "metric"]].tolist() == [method, "ndcg"]
     assert f"the {probe.links.nnz} hidden links of {table['users'][0]} users" in output.err
     assert f"at 10, {method} was {leads.with_interval(table.loc[2], 'the')[:6]}" in output.err
@@ -86,7 +85,7 @@ def test_the_report_and_the_lists_are_those_of_the_librarys_own_steps(
     tested = probe.users[probe.user_degrees > 0]
     hidden = {(probe.users[u], probe.items[i]) for u, i in zip(*probe.links.nonzero(), strict=True)}
     for name, words in {method: "of those users took", rival: "with the"}.items():
-        lists = tuned(train, name).recommend_all(10, users=tested)
+        lists = models[name].recommend_all(10, users=tested)
         takers = {
             pair[0] for pair in zip(lists["user"], lists["item"], strict=True) if pair in hidden
         }
@@ -96,11 +95,51 @@ def test_the_report_and_the_lists_are_those_of_the_librarys_own_steps(
     assert "without the dates" not in output.err
     assert "may do as well" not in output.err
     assert "repeat a link" not in output.err
-    assert json.loads(output.out) == tuned(network, method).recommend_all(3).to_dict("records")
+    assert json.loads(output.out) == second.recommend_all(3).to_dict("records")
     chosen = renbi.auto(network, n=3)
     assert json.loads(output.out) == chosen.model.recommend_all(3).to_dict("records")
     assert set(chosen.margins["method"]) == {method, rival, "nbi"}
-    pd.testing.assert_frame_equal(table, table.merge(chosen.margins))
+    pd.testing.assert_frame_equal(table, table[["method", "rival", "metric"]].merge(chosen.margins))
+
+
+def test_it_is_the_default_unless_a_parameter_is_given(recommend, log):
+    assert recommend(log).out == recommend(log, "--method", "auto").out
+    papers = recommend(log, "--method", "re-nbi").out
+    assert recommend(log, "-a", -0.75).out == recommend(log, "-p", "b", 0).out == papers
+
+
+def test_one_users_list_is_the_same_as_in_everybodys(recommend, log):
+    everybody, alone = (
+        pd.DataFrame(json.loads(recommend(log, "--format", "json", *flags).out))
+        for flags in ([], ["--user", "u7"])
+    )
+    pd.testing.assert_frame_equal(everybody.query("user == 'u7'").reset_index(drop=True), alone)
+
+
+@pytest.mark.parametrize("by", ["time", "random"])
+def test_the_search_improves_on_its_start(medium, monkeypatch, by):
+    monkeypatch.undo()
+    train, probe = parts = renbi.split(medium[0], 0.3, by=by)
+    start = refining.first_guess(train, by)
+    found = refining.refined(start, parts, 10, None)
+    before, after = (renbi.evaluate(model.fit(train), probe, 10).ndcg for model in (start, found))
+    assert after > before
+
+
+def test_large_data_gets_a_short_filter_and_a_sample_of_users(recommend, log, monkeypatch):
+    monkeypatch.setattr(refining, "FILTER_WORK", 5 * 60 * 1400)
+    monkeypatch.setattr(automatic, "_TEST_WORK", 30 * 1400)
+    monkeypatch.setattr(automatic, "_LEAST_SAMPLE", 1)
+    network = renbi.load(log)
+    test = automatic.plan(network, 10)
+    report = recommend(log, "--user", "u0").err
+    assert f"30 users with a history, drawn from {(test.probe.user_degrees > 0).sum()}" in report
+    assert "-p degree 5" in report
+    models = {"nbi": renbi.NBI().fit(test.train), "grm": renbi.GRM().fit(test.train)}
+    expected = renbi.margins(models, test.judged, 10).query("method == 'nbi'")
+    table = renbi.auto(network).margins.query("method == 'nbi' and rival == 'recent-spectral'")
+    assert table["users"].tolist() == [30, 30]
+    assert table["score"].tolist() == pytest.approx(expected["score"].tolist())
 
 
 @pytest.mark.parametrize("columns", [["user", "item"], ["user", "item", "timestamp"]])
@@ -119,10 +158,10 @@ def test_the_printed_flags_and_a_second_run_repeat_the_lists(recommend, log, tmp
 def test_the_hidden_links_cannot_change_the_models_that_are_tested(log, monkeypatch):
     tested = []
 
-    def spying(model, probe, length):
+    def spying(model, probe, length, **options):
         tested.append(asdict(model))
         assert not model.scoring.network.links.multiply(probe.links).nnz
-        return users_shares(model, probe, length)
+        return users_shares(model, probe, length, **options)
 
     monkeypatch.setattr(automatic, "users_shares", spying)
     other = log.copy()
@@ -267,12 +306,19 @@ def test_python_gets_the_warnings_and_refuses_bad_input(log, caplog, monkeypatch
         renbi.auto(renbi.load(log), 0)
 
 
-@pytest.mark.parametrize("stock", ["", "nothing known\n"])
-def test_a_filter_that_leaves_nothing_keeps_the_last_lists(recommend, log, tmp_path, stock):
+@pytest.mark.parametrize(
+    ("flag", "stock", "message"),
+    [
+        ("--only", "", "no item is left to recommend after --only"),
+        ("--only", "nothing known\n", "nothing in --only"),
+        ("--exclude", "item,stock\ni1,0\n", "names an item: it has 'item,stock', 'i1,0'"),
+    ],
+)
+def test_a_useless_filter_keeps_the_last_lists(recommend, log, tmp_path, flag, stock, message):
     (tmp_path / "stock").write_text(stock)
     (lists := tmp_path / "lists.csv").write_text("good")
-    report = recommend(log, "--only", tmp_path / "stock", "--output", lists, status=2).err
-    assert "no item is left to recommend after --only" in report
+    report = recommend(log, flag, tmp_path / "stock", "--output", lists, status=2).err
+    assert message in report
     assert "auto:" not in report
     assert lists.read_text() == "good"
 
@@ -317,7 +363,7 @@ def test_repeat_purchases_get_a_note_and_returns_do_not_count(recommend, log):
     ],
 )
 def test_bad_input_is_refused_before_the_search(recommend, log, flags, message):
-    report = recommend(log, *flags.split(), status=2).err
+    report = recommend(log, "--method", "auto", *flags.split(), status=2).err
     assert message in report
     assert "auto:" not in report
 
@@ -325,14 +371,6 @@ def test_bad_input_is_refused_before_the_search(recommend, log, flags, message):
 @pytest.mark.parametrize("command", ["evaluate", "tune"])
 def test_the_other_commands_say_where_auto_belongs(run, shop, command):
     assert "auto is for renbi recommend" in run(command, shop, "--method", "auto", status=2).err
-
-
-@pytest.mark.parametrize(("users", "advised"), [(19, True), (20, False)])
-def test_the_default_points_to_auto_when_most_links_go_to_rare_items(recommend, users, advised):
-    log = pd.DataFrame([(user, item) for user in range(users) for item in range(11)])
-    report = recommend(log.set_axis(["user", "item"], axis=1), method=()).err
-    assert ("100% of the links go to items with fewer than 20 users" in report) == advised
-    assert ("--method auto" in report) == advised
 
 
 @pytest.mark.parametrize(

@@ -155,9 +155,9 @@ def few_links(tmp_path):
     rows = [
         "ann,tea,1",
         "ann,jam,4",
-        "ann,rice,7",
-        "bob,tea,2",
-        "bob,oats,5",
+        "ann,oats,7",
+        "bob,oats,2",
+        "bob,tea,5",
         "cy,jam,3",
         "cy,oats,6",
     ]
@@ -207,7 +207,7 @@ def test_filters_come_from_files(run, dated, tmp_path, encoding):
 
 def test_json_is_exact_and_csv_is_inert(run, shop):
     exact = json.loads(run("recommend", shop, "--format", "json").out)
-    assert exact == renbi.RENBI().fit(renbi.load(shop)).recommend_all().to_dict("records")
+    assert exact == renbi.NBI().fit(renbi.load(shop)).recommend_all().to_dict("records")
     header, *rows = csv.reader(io.StringIO(run("recommend", shop, "--format", "csv").out))
     assert header == ["user", "rank", "item", "score"]
     assert {row[0] for row in rows} == {"007", "NA", "'=cmd()", "Łucja", "<b>bo</b>", "$x$"}
@@ -292,7 +292,7 @@ def test_a_failed_run_leaves_the_old_output(run, shop, tmp_path):
 
 @pytest.mark.parametrize("ending", ["closed pipe", "interrupt"])
 def test_a_long_run_streams_and_ends_quietly(large, ending):
-    command = [*RENBI, "recommend", large, "-n", "100", "--format", "csv"]
+    command = [*RENBI, "recommend", large, "--method", "nbi", "-n", "100", "--format", "csv"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         assert process.stdout.readline().startswith(b"user,rank")
         if ending == "interrupt":
@@ -316,7 +316,8 @@ def test_an_interrupt_that_a_library_swallows_still_stops_the_run(run, large, mo
 
     monkeypatch.setattr("renbi.cli.output._inert_cells", swallowing)
     target = large.with_name("lists.csv")
-    assert "interrupted" in run("recommend", large, "--output", target, status=130).err
+    words = ["recommend", large, "--method", "nbi", "--output", target]
+    assert "interrupted" in run(*words, status=130).err
     assert swallowed.count("user") == 1  # it stopped at the next block
     assert not target.exists()
 

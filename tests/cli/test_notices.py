@@ -11,6 +11,7 @@ CASES = Path(__file__).parents[1] / "reading" / "cases"
 
 def test_what_a_user_rated_low_is_offered_only_on_request(run):
     def items(*flags):
+        flags += ("--method", "re-nbi")
         words = ["recommend", CASES / "rated-low.csv", "--min-rating", 3, "--user", "ann", *flags]
         return [line.split()[2] for line in run(*words).out.splitlines()[1:]]
 
@@ -71,19 +72,9 @@ def test_a_probe_need_not_look_like_a_whole_log(run, shop, tmp_path):
     assert "two users" not in run("evaluate", shop, "--probe", tmp_path / "probe").err
 
 
-@pytest.mark.parametrize(
-    ("flags", "notices"), [("", 1), ("--method re-nbi", 0), ("-a -0.75", 0), ("-p b 0", 0)]
-)
-def test_short_histories_point_to_tune_unless_something_was_chosen(run, shop, flags, notices):
-    assert run("recommend", shop, *flags.split()).err.count("renbi tune") == notices
-
-
-def test_long_histories_do_not(run):
-    assert "renbi tune" not in run("recommend", "movielens-100k", "--user", 1).err
-
-
 def test_the_owner_of_a_real_export_gets_named_lists(run, sample_file):
     words = ["recommend", sample_file("online-retail-export.csv.gz"), "--user", 17850]
+    words += ["--method", "nbi"]
     assert "pass --rating-column Quantity" in run(*words).err
     output = run(*words, "--rating-column", "Quantity")
     assert len(output.err.splitlines()) == 1
