@@ -137,11 +137,14 @@ def users_shares(
 ) -> pd.DataFrame:
     """What each tested user adds to the two measures: a column sums to the measure."""
     places, lists = ranks_and_lists(model, probe, length, tested_only=tested_only)
-    owners = links_to_rank(model.scoring.network, probe).links.tocoo().row
+    ranked = links_to_rank(model.scoring.network, probe)
+    has_places = ranked.user_degrees > 0
+    summed_places = np.zeros(len(probe.users))
+    summed_places[has_places] = np.add.reduceat(places, ranked.links.indptr[:-1][has_places])
     tested = np.flatnonzero(probe.user_degrees)
     return pd.DataFrame(
         {
-            "ranking_score": np.bincount(owners, places, len(probe.users))[tested] / len(places),
+            "ranking_score": summed_places[tested] / len(places),
             "ndcg": metrics.ndcg_by_user(metrics.hits(lists, probe), probe) / len(tested),
         }
     )

@@ -22,14 +22,15 @@ def fill_zero_places(
     allowed: Array,
     lists: Array,
     is_zero: Array,
-) -> None:
-    """Put the most popular candidates that score zero in the places that `is_zero` marks.
+) -> Array:
+    """The lists, with the most popular candidates that score zero where `is_zero` marks a place.
 
     `rows` are the users' rows in the network, and `taken` marks what each of them is not offered.
     """
     waiting = is_zero.sum(axis=1) > 0
     if not waiting.any():
-        return
+        return lists
+    lists = lists.copy()  # what a cluster sends may be read-only
     popular = np.argsort(-scoring.network.item_degrees, kind="stable")
     popular = popular[allowed[popular]]
     for candidates in (popular[: lists.shape[1] + _SPARE], popular):
@@ -50,6 +51,7 @@ def fill_zero_places(
             owners, places = np.nonzero(is_zero[filled])
             lists[filled[owners], places] = candidates[np.nonzero(chosen[enough])[1]]
             waiting[filled] = False
+    return lists
 
 
 def _mark_listed(free: Array, candidates: Array, items: int, lists: Array, is_zero: Array) -> None:
@@ -69,11 +71,9 @@ def _eligible(
     """
     scores = np.zeros((len(rows), len(candidates)))
     never_negative = isinstance(scoring, Diffusion) and len(scoring.coefficients) == 1
-    has_history = np.diff(histories.indptr) > 0
-    if has_history.any() and not never_negative:
-        scores[has_history] = _scores(
-            scoring, rows[has_history], histories[has_history], candidates
-        )
+    active = np.diff(histories.indptr) > 0
+    if active.any() and not never_negative:
+        scores[active] = _scores(scoring, rows[active], histories[active], candidates)
     strike_out(scores, taken[:, candidates])
     return scores >= -scoring.tolerances(histories)[:, None]
 

@@ -94,7 +94,7 @@ def finished(
     taken = histories if newcomers else scoring.network.links[rows]
     if unwanted is not None:
         taken = taken + unwanted[rows]
-    fill_zero_places(scoring, rows, histories, taken, allowed, lists, is_zero)
+    lists = fill_zero_places(scoring, rows, histories, taken, allowed, lists, is_zero)
     scores = np.where(is_zero, 0, scores) * scoring.score_factors(histories, newcomers)[:, None]
     scores[empty] = scoring.network.item_degrees[lists[empty]]
     return lists, scores

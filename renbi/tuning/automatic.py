@@ -25,6 +25,7 @@ _JUDGED_LENGTHS = (10, 100)  # shorter lists have too few hits to judge, and lon
 _FEW_USERS = 20  # an interval over fewer cannot be trusted
 _TEST_WORK = 10**10  # the judged users × the links
 _LEAST_SAMPLE = 2000  # users
+_SERVED_PER_TRIED = 5  # lists that take as long to serve as one user takes in a trial
 _METHODS = {"time": ("recent-spectral", "recent-popularity"), "random": ("spectral", "grm")}
 
 
@@ -99,10 +100,9 @@ def _possible_test(network: Network, by: str, length: int) -> Test | None:
         return None
     drawn = drawn_users(probe, max(_TEST_WORK // network.links.nnz, _LEAST_SAMPLE))
     judged = of_users(probe, np.isin(np.arange(len(probe.users)), drawn))
-    if not judged.item_degrees[train.item_degrees > 0].any():
-        return None
+    all_are_new = not judged.item_degrees[train.item_degrees > 0].any()
     validation = of_users(validation, fitting.user_degrees > 0)
-    if not validation.links.nnz:
+    if all_are_new or not validation.links.nnz:
         return None
     return Test(by, *_METHODS[by], length, train, probe, judged, (fitting, validation))
 
@@ -135,10 +135,11 @@ def decide(network: Network, test: Test | None, client: Any, to_serve: int = 0) 
 
     best_sellers = model_class(test.best_sellers)()
     starts = refining.first_guess(network, test.by), best_sellers, NBI()
-    # Work is counted in the filter's lists, beside which its rivals cost little.
+    # Work is counted in the users of a trial. Serving starts from the objects if they are fewer.
     search = refining.TRIALS * refining.panel_size(network)
     testing = int(np.count_nonzero(test.judged.user_degrees))
-    with stages(2 * search + testing + to_serve) as job:
+    serving = min(to_serve, len(network.items)) // _SERVED_PER_TRIED
+    with stages(2 * search + testing + serving) as job:
         with job.part(search, "auto: search 1 of 2"):
             models = {start.name: tuned(start, test.train, test.tuning_parts) for start in starts}
         with job.part(testing, "auto: testing"):

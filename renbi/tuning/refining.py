@@ -1,7 +1,7 @@
 """`auto`'s own search: a few trials on a sample of users, from where the last search ended.
 
 Its budget follows the size of the network and never the clock, so a file always gets the same
-model. The starting values and the budgets were chosen on the validation links of the book's data.
+model. The starting values and the budgets were chosen on the validation links of public data.
 """
 
 from dataclasses import replace

@@ -282,6 +282,10 @@ def test_a_test_needs_100_links_of_20_users(users, links, by):
     assert (test is not None and test.by == "time") == by
 
 
+def test_a_future_of_new_items_alone_is_no_test():
+    assert automatic.plan(with_a_future(20, 100, new=100), 10).by == "random"
+
+
 @pytest.mark.parametrize(("n", "judged"), [(9, 10), (11, 11), (99, 99), (101, 100)])
 def test_lists_are_judged_at_10_to_100_places(n, judged):
     assert automatic.plan(with_a_future(20, 100), n).length == judged
