@@ -23,7 +23,7 @@ from renbi.tuning.validating import Panel, drawn_users
 BEST_SELLERS = {"recent-popularity": "the recent best-sellers", "grm": "the best-sellers"}
 _JUDGED_LENGTHS = (10, 100)  # shorter lists have too few hits to judge, and longer ones are slow
 _FEW_USERS = 20  # an interval over fewer cannot be trusted
-_TEST_WORK = 10**10  # the judged users × the links
+_TEST_WORK = 10**10  # the judged users × the cost of each
 _LEAST_SAMPLE = 2000  # users
 _SERVED_PER_TRIED = 5  # lists that take as long to serve as one user takes in a trial
 _METHODS = {"time": ("recent-spectral", "recent-popularity"), "random": ("spectral", "grm")}
@@ -98,7 +98,7 @@ def _possible_test(network: Network, by: str, length: int) -> Test | None:
     probe = of_users(probe, train.user_degrees > 0)
     if probe.links.nnz < FEW_PROBE_LINKS or np.count_nonzero(probe.user_degrees) < _FEW_USERS:
         return None
-    drawn = drawn_users(probe, max(_TEST_WORK // network.links.nnz, _LEAST_SAMPLE))
+    drawn = drawn_users(probe, max(_TEST_WORK // refining.cost_per_user(network), _LEAST_SAMPLE))
     judged = of_users(probe, np.isin(np.arange(len(probe.users)), drawn))
     all_are_new = not judged.item_degrees[train.item_degrees > 0].any()
     validation = of_users(validation, fitting.user_degrees > 0)

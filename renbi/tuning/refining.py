@@ -22,7 +22,8 @@ from renbi.tuning.validating import Panel
 Filter = Spectral | RecentSpectral
 
 TRIALS = 3  # the start, and a step to either side
-_WORK = 3 * 10**9  # the panel's users × the links
+_WORK = 3 * 10**9  # the panel's users × the cost of each
+_LINKS_PER_OBJECT = 10  # to keep and rank an object's scores takes as long as to follow these
 _PANEL = (500, 1500)  # the fewest and the most users
 _LOWEST_DEGREE = 3
 
@@ -35,8 +36,13 @@ def first_guess(network: Network, by: str) -> Filter:
     return replace(start, degree=int(np.clip(affordable, _LOWEST_DEGREE, start.degree)))
 
 
+def cost_per_user(network: Network) -> int:
+    """The work of scoring one user, counted in links."""
+    return int(network.links.nnz + _LINKS_PER_OBJECT * len(network.items))
+
+
 def panel_size(network: Network) -> int:
-    return int(np.clip(_WORK // network.links.nnz, *_PANEL))
+    return int(np.clip(_WORK // cost_per_user(network), *_PANEL))
 
 
 def refined(start: Filter, parts: Split, length: int, client: Any) -> Filter:

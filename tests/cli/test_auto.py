@@ -128,9 +128,9 @@ def test_the_search_improves_on_its_start(medium, monkeypatch, by):
 
 def test_large_data_gets_a_short_filter_and_a_sample_of_users(recommend, log, monkeypatch):
     monkeypatch.setattr(refining, "FILTER_WORK", 5 * 60 * 1400)
-    monkeypatch.setattr(automatic, "_TEST_WORK", 30 * 1400)
-    monkeypatch.setattr(automatic, "_LEAST_SAMPLE", 1)
     network = renbi.load(log)
+    monkeypatch.setattr(automatic, "_TEST_WORK", 30 * refining.cost_per_user(network))
+    monkeypatch.setattr(automatic, "_LEAST_SAMPLE", 1)
     test = automatic.plan(network, 10)
     report = recommend(log, "--user", "u0").err
     assert f"30 users with a history, drawn from {(test.probe.user_degrees > 0).sum()}" in report
