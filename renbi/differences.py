@@ -14,7 +14,7 @@ from renbi.errors import RenbiError, whole
 from renbi.evaluation import ranks_and_lists
 from renbi.models.base import Model
 from renbi.network import Network
-from renbi.splitting import align
+from renbi.splitting import align, links_to_rank
 
 LENGTH = 20  # of the lists that `margins` judges by default
 
@@ -132,13 +132,19 @@ def _same_links(one: Network, other: Network) -> bool:
     return same_ids and (one.links != other.links).nnz == 0
 
 
-def users_shares(model: Model, probe: Network, length: int) -> pd.DataFrame:
+def users_shares(
+    model: Model, probe: Network, length: int, tested_only: bool = False
+) -> pd.DataFrame:
     """What each tested user adds to the two measures: a column sums to the measure."""
-    places, lists = ranks_and_lists(model, probe, length)
-    starts = probe.links.indptr[:-1][probe.user_degrees > 0]
+    places, lists = ranks_and_lists(model, probe, length, tested_only=tested_only)
+    ranked = links_to_rank(model.scoring.network, probe)
+    has_places = ranked.user_degrees > 0
+    summed_places = np.zeros(len(probe.users))
+    summed_places[has_places] = np.add.reduceat(places, ranked.links.indptr[:-1][has_places])
+    tested = np.flatnonzero(probe.user_degrees)
     return pd.DataFrame(
         {
-            "ranking_score": np.add.reduceat(places, starts) / len(places),
-            "ndcg": metrics.ndcg_by_user(metrics.hits(lists, probe), probe) / len(starts),
+            "ranking_score": summed_places[tested] / len(places),
+            "ndcg": metrics.ndcg_by_user(metrics.hits(lists, probe), probe) / len(tested),
         }
     )
