@@ -19,6 +19,7 @@ DATA_PARAMETERS = ("dataset", "netflix")
 MAX_GRID = 401
 MAX_RUNS = 100
 MAX_LENGTH = 1000
+_SWITCHES = ("header", "all_rows")  # the hints that are true or false
 
 Check = Callable[[str, Any], Any]
 
@@ -123,7 +124,7 @@ def _hints(name: str, value: Any) -> dict[str, Any]:
     for key, hint in hints.items():
         if key not in vars(Hints()):
             raise nearest("hint", str(key), vars(Hints()))
-        is_misread = isinstance(hint, bool | list | dict) and key not in ("header", "where")
+        is_misread = isinstance(hint, bool | list | dict) and key not in (*_SWITCHES, "where")
         if hint == "" or is_misread:
             raise RenbiError(f"the hint {key} was read as {hint!r}: put its value in quotes")
     Hints(**hints)
@@ -151,7 +152,7 @@ def _typed_hints(text: str) -> dict[str, Any] | None:
         if not isinstance(key, yaml.ScalarNode) or not isinstance(value, yaml.ScalarNode):
             return None
         is_null = value.value and value.tag.endswith(":null")
-        is_typed = key.value in ("header", "skip_lines") and value.tag.endswith((":bool", ":int"))
+        is_typed = key.value in (*_SWITCHES, "skip_lines") and value.tag.endswith((":bool", ":int"))
         hints[key.value] = yaml.safe_load(value.value) if is_null or is_typed else value.value
     return hints
 

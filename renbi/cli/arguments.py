@@ -132,6 +132,11 @@ def _data(command: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")
     add = command.add_argument_group("reading SOURCE").add_argument
     add("--min-rating", type=float, metavar="X", help="the lowest rating that makes a link")
+    add(
+        "--all-rows",
+        action="store_true",
+        help="keep cancelled orders, returns, placeholders, guests and fees",
+    )
     add("--layout", choices=["rows", "lists", "baskets", "matrix"], help="what a line holds")
     add("--item-separator", metavar="TEXT", help="what separates several items in one cell")
     for role in ("user", "item", "rating", "time"):

@@ -10,7 +10,7 @@ from renbi.models.base import Model
 from renbi.network import Network
 from renbi.reading import Hints, ProbeHints, read
 from renbi.reading.faults import blaming
-from renbi.reading.loading import lowest_rating, threshold, to_network
+from renbi.reading.loading import threshold, to_network
 from renbi.reading.rows import Rows
 from renbi.reading.text import side_text
 
@@ -49,12 +49,12 @@ def _parse(name: str, text: str, default: object) -> object:
 def networks(arguments: Namespace, with_times: bool) -> tuple[Network, Network | None]:
     """The source, and the probe file if there is one. One threshold serves both."""
     rows = _source_rows(arguments, with_times)
-    least = lowest_rating(rows, arguments.min_rating)
-    network = to_network(rows, least)
+    network = to_network(rows, arguments.min_rating)
     if not arguments.probe:
         return network, None
-    rows = read(arguments.probe, ProbeHints(**vars(_hints(arguments)), source_names=rows.names))
-    return network, to_network(rows, None if rows.ratings is None else least)
+    probe = read(arguments.probe, ProbeHints(**vars(_hints(arguments)), source=rows))
+    least = rows.min_rating if arguments.min_rating is None else arguments.min_rating
+    return network, to_network(probe, None if probe.ratings is None else least)
 
 
 def network_and_repeats(arguments: Namespace, with_times: bool) -> tuple[Network, float]:

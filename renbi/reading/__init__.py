@@ -2,7 +2,8 @@
 
 Libraries turn a source into Arrow columns (`files`, `formats`). Our code looks at the first rows
 to decide what the columns mean (`header`, `layouts`, `columns`), reads only those into a `Log`,
-and works on each column's distinct values (`ids`, `ratings`, `titles`, `times`).
+and works on each column's distinct values (`ids`, `ratings`, `titles`, `times`). `stand_ins` and
+`outcomes` leave out the rows that are nobody's choice.
 
 `sources` drives that, and `loading` makes the network. To teach renbi a column's name, add it to
 `words`.

@@ -38,9 +38,9 @@ def holds_rows(array: Any, hints: Hints) -> bool:
         are_whole = (np.isfinite(ids) & (ids >= 0) & (ids == ids.round())).all()
         is_sorted = len(ids) > 3 and (ids[1:, 0] >= ids[:-1, 0]).all() and array[:, 2:].all()
         are_large = ids.max() > TOP_RATING and (ids == 0).mean() < 0.25
-        if are_whole and are_large and len(ids) >= 3 * array.shape[1]:
+        if are_whole and are_large:
             raise Fault(_QUESTION)
-        if are_whole and (are_large or (is_sorted and ids.max() > 1)):
+        if are_whole and is_sorted and ids.max() > 1:
             doubt(_QUESTION)
     return False
 

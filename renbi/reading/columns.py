@@ -3,23 +3,24 @@
 import re
 from dataclasses import dataclass
 
-from renbi.reading.cells import entry_of, is_event, is_number, share
+from renbi.reading.cells import is_event, is_number, share
 from renbi.reading.faults import Fault, as_typed, doubt, quoted
 from renbi.reading.guessing import choose_by_name, choose_by_position
-from renbi.reading.hints import Condition, Hints, ProbeHints, is_none
+from renbi.reading.hints import Condition, Hints, is_none
 from renbi.reading.names import (
     candidates,
     is_id_of,
-    names_a_kind,
     names_a_status,
     names_units_sold,
+    outcome_in_name,
+    outcome_of,
     plain,
-    tells_of_failure,
+    speak_of,
 )
 from renbi.reading.table import Head
 from renbi.reading.time_columns import TimeChoice, choose_time
 
-_ROLES = ("user", "item", "rating", "time", "clock", "title")
+_ROLES = ("user", "item", "rating", "time", "clock", "title", "quantity", "status")
 _MOST_KINDS = 30  # of events, in a table's first rows
 
 
@@ -29,10 +30,9 @@ class Columns:
     at: dict[str, int]  # role: position, from 0
     report: str
     time: TimeChoice
+    conditions: dict[int, list[Condition]]  # by position
     by_position: bool  # nothing but their order tells the user from the item
     described: bool  # the titles are only descriptions
-    conditions: dict[int, list[Condition]]  # by position
-    unread: list[int]  # with neither a role nor a condition
 
 
 def choose_columns(head: Head, hints: Hints, with_times: bool) -> Columns:
@@ -53,31 +53,21 @@ def choose_columns(head: Head, hints: Hints, with_times: bool) -> Columns:
         at["title"] = descriptions[0]
     free = [column for column in range(head.width) if column not in at.values()]
     conditions = _conditions(head, hints)
-    unread = [column for column in free if column not in conditions]
-    if "title" in ignored:
-        at.pop("title", None)
     if "time" in ignored:
         at.pop("time", None)
         at.pop("clock", None)
-    report = _report(head, at, unread if with_ratings else [])
-    if with_ratings and "rating" not in at and head.names:
-        quantities = [column for column in free if names_units_sold(head.names[column])]
-        if quantities:
-            at["quantity"] = quantities[0]  # only to count the returns
-    at |= {f"kind {column}": column for column in unread if _holds_kinds(head, column)}  # to count
+    if not hints.all_rows:
+        # Whoever says --where status=refunded wants those rows.
+        asked = [column for column, own in conditions.items() if any(c.keeps for c in own)]
+        at |= _outcome_roles(head, at, [column for column in free if column not in asked])
+    unread = [column for column in free if column not in (*conditions, *at.values())]
+    # Titles that are not to be shown still tell which items are fees.
+    shown = {role: column for role, column in at.items() if role not in ignored}
+    report = _report(head, shown, unread if with_ratings else [])
     ids = at["user"], at["item"]
     at |= {f"where {column}": column for column in conditions if column not in ids}
     named = any(role in given or candidates(role, head.names or []) for role in ("user", "item"))
-    return Columns(
-        head,
-        at,
-        report,
-        time,
-        by_position=not named,
-        described=described,
-        conditions=conditions,
-        unread=unread,
-    )
+    return Columns(head, at, report, time, conditions, by_position=not named, described=described)
 
 
 def _descriptions(head: Head, at: dict[str, int]) -> list[int]:
@@ -93,16 +83,23 @@ def _descriptions(head: Head, at: dict[str, int]) -> list[int]:
     return namesakes + candidates("description", names, list(at.values()))
 
 
-def _holds_kinds(head: Head, column: int) -> bool:
-    """Whether the column says what happened in each row, such as a view or a refund."""
-    kinds = set(head.filled(column))
-    name = head.name(column)
-    if len(kinds) > _MOST_KINDS:
-        return False
-    if names_a_status(name) or any(map(tells_of_failure, kinds)):
+def _outcome_roles(head: Head, at: dict[str, int], free: list[int]) -> dict[str, int]:
+    """The columns that say what came of each row: statuses, events and the quantity."""
+    roles = {f"status {column}": column for column in free if _holds_statuses(head, column)}
+    for column in [*free, at.get("rating")]:
+        if column is not None and names_units_sold(head.name(column)):
+            roles.setdefault("quantity", column)
+    return roles
+
+
+def _holds_statuses(head: Head, column: int) -> bool:
+    name, kinds = head.name(column), set(head.filled(column))
+    if outcome_in_name(name):
         return True
-    are_ticks = set(map(entry_of, kinds)) <= {"", "1", "1.0"}  # as under the genre Action
-    return not are_ticks and (names_a_kind(name) or share(map(is_event, kinds)) > 0.5)
+    if len(kinds) > _MOST_KINDS or speak_of("accounts", [name]):
+        return False
+    are_known = (is_event(own) or outcome_of(own) or speak_of("sales", [own]) for own in kinds)
+    return names_a_status(name) or share(are_known) > 0.5
 
 
 def _conditions(head: Head, hints: Hints) -> dict[int, list[Condition]]:
@@ -112,7 +109,7 @@ def _conditions(head: Head, hints: Hints) -> dict[int, list[Condition]]:
             wanted = _as_in_source(condition.column, hints) if head.names else condition.column
             column = locate("--where", wanted, head)
         except Fault:
-            if not hints.of_probe:
+            if not hints.source:
                 raise
             doubt(
                 f"it lacks the column of --where {as_typed(condition.text)}, which is passed over"
@@ -124,14 +121,14 @@ def _conditions(head: Head, hints: Hints) -> dict[int, list[Condition]]:
 
 def _as_in_source(column: str, hints: Hints) -> str:
     """In a probe, a flag's number means the column that has that number in the source."""
-    names = hints.source_names if isinstance(hints, ProbeHints) else ()
+    names = hints.source.names if hints.source else ()
     name = {str(at): name for at, name in enumerate(names, 1)}.get(column, "")
     return name if name and names.count(name) == 1 and not name.isdecimal() else column
 
 
 def refuse_column_hints(hints: Hints, source: str) -> None:
     """For a source whose columns, if it has any, cannot be chosen among."""
-    if hints.where and hints.of_probe:
+    if hints.where and hints.source:
         doubt(f"--where does not apply to {source}, and is passed over")
     elif hints.where:
         raise Fault(f"--where needs a table with a user and an item in each row, not {source}")
@@ -166,7 +163,8 @@ def _asked_for(head: Head, hints: Hints, with_times: bool) -> tuple[dict[str, in
 
 def _report(head: Head, at: dict[str, int], unread: list[int]) -> str:
     parts = [] if head.names else ["no header"]
-    parts += [f"{role} = {head.label(at[role])}" for role in _ROLES if role in at]
+    for role in _ROLES:
+        parts += [f"{role} = {head.label(at[own])}" for own in at if own.startswith(role)]
     if "rating" not in at:
         parts.append("no ratings")
         if unread:

@@ -1,6 +1,7 @@
 """Which rows meet the conditions of --where."""
 
 import re
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 from renbi.ids import are_whole_floats
 from renbi.reading.arrow import coded, distinct
 from renbi.reading.columns import Columns
-from renbi.reading.faults import Fault, as_typed, listed
+from renbi.reading.faults import Fault, as_typed, listed, quoted
 from renbi.reading.log import Log
 from renbi.reading.moments import numbers_in
 
@@ -18,6 +19,7 @@ _NEEDLESS_ZEROS = r"^(-?[0-9]+)[.,]00?$"  # as in 5.0 or 5,00
 _FULL_STOP = r"([\pL\pM])\.$"  # after a word
 _CODE = r"^-?0[0-9]|^-?[0-9]{16}"  # such as 007, or too long for a float to tell from the next
 _ISO_DATE = r"^[0-9]{4}-[0-9][0-9]-[0-9][0-9]"
+_MOST_SPELLINGS = 1000  # to compare with a value that no row has
 
 
 def _equal_in_value(texts: pa.Array, value: str) -> np.ndarray:
@@ -32,13 +34,10 @@ def _equal_in_value(texts: pa.Array, value: str) -> np.ndarray:
     return (values[1:] == values[0]).to_numpy()
 
 
-def apply_conditions(log: Log, columns: Columns) -> list[str]:
-    """Keep the rows that have, in every column, one of the `=` values and none of the `!=` values.
-
-    Return a doubt for each value that no row has, and so may be mistyped.
-    """
+def apply_conditions(log: Log, columns: Columns) -> None:
+    """Keep the rows that have, in each column, one of the `=` values and none of the `!=` ones."""
     fails = np.zeros(len(log), bool)
-    mismatches = []
+    cause = "each row fails one of its conditions"
     id_roles = {columns.at[role]: role for role in ("user", "item")}
     for column, conditions in columns.conditions.items():
         is_id = column in id_roles
@@ -53,20 +52,34 @@ def apply_conditions(log: Log, columns: Columns) -> list[str]:
             if not is_id:
                 matches = matches | _equal_in_value(texts, value)
             if not matches.any():
-                mismatches.append(
-                    f"no row has the value in --where {as_typed(condition.text)}: the first "
-                    f"rows of {columns.head.label(column)} hold {listed(cells.categories[:7], 6)}"
-                )
+                cause = f"no row has the value in --where {as_typed(condition.text)}"
+                named = [own.value for own in conditions]
+                if near := _near_spelling(condition.value, cells.categories, named, is_id):
+                    raise Fault(f"{cause}: write {quoted(near)}, or drop the condition")
+                cause += f": the first rows of its column hold {listed(cells.categories[:7], 6)}"
             if condition.keeps:
                 chosen |= matches
             else:
                 barred |= matches
         fails |= (barred | ~chosen)[cells.codes]
     if columns.conditions and fails.all():
-        cause = next(iter(mismatches), "each row fails one of its conditions")
         raise Fault(f"--where leaves no rows, since {cause}")
     log.drop("by --where", fails)
-    return mismatches
+
+
+def _near_spelling(value: str, cells: pd.Index, named: list[str], is_id: bool) -> str | None:
+    """`cancelled` for `canceled`, but not `paid` for `unpaid`. An id may only differ in case."""
+    value = value.lower()
+    cells = cells[~cells.isin(named)]
+    if is_id:
+        return next(iter(cells[cells.str.lower() == value]), None)
+    if re.search(r"\d", value):  # one date or code is always near another
+        return None
+    spellings = {cell.lower(): cell for cell in cells[:_MOST_SPELLINGS]}
+    for near in get_close_matches(value, spellings, cutoff=0.75):
+        if not near.endswith(value) and not value.endswith(near):
+            return spellings[near]
+    return None
 
 
 def _comparable(texts: pa.Array, is_id: bool, is_exact: bool) -> pa.Array:

@@ -211,10 +211,11 @@ def seconds_of_dates(cells: pa.Array, order: str | None = None) -> np.ndarray:
                 "renbi cannot place among the others: write it as an offset, such as +05:30"
             )
         doubt(f"times with no zone, such as {quoted(example(zones == ''))}, are UTC")
-    if _seem_swapped(best, unsettled):
-        doubt(
+    if not order and _seem_swapped(best, unsettled):
+        raise NoTimes(
             f"only the days up to 12 are spelled like {quoted(example(~unsettled))}, so a "
-            "spreadsheet may have swapped their day and month: if so, go back to the original"
+            "spreadsheet may have swapped their day and month: if so, go back to the original, "
+            f"or else confirm with {_flag(days[unsettled.argmax()], orders[0])}"
         )
     return times
 

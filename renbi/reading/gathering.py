@@ -14,7 +14,7 @@ from renbi.reading.arrow import Column, as_text, coded, distinct, holds_numbers
 from renbi.reading.columns import Columns, choose_columns, refuse_column_hints
 from renbi.reading.conditions import apply_conditions
 from renbi.reading.dates import NoTimes
-from renbi.reading.faults import Fault, NoRows, as_typed, blaming, listed
+from renbi.reading.faults import Fault, NoRows, blaming, listed
 from renbi.reading.hints import Hints
 from renbi.reading.ids import check_for_lists, drop_line_breaks, settle_ids
 from renbi.reading.layouts import recognise
@@ -22,12 +22,16 @@ from renbi.reading.lists import of_lists
 from renbi.reading.log import ESSENTIAL, Log, Piece
 from renbi.reading.matrix import of_matrix
 from renbi.reading.names import candidates
-from renbi.reading.plausibility import doubt_order, fuller_item_column, with_doubts
-from renbi.reading.ratings import is_marked, ratings_of
+from renbi.reading.outcomes import drop_undone
+from renbi.reading.plausibility import refuse_wrong_roles
+from renbi.reading.ratings import is_marked, ratings_of, with_scale
 from renbi.reading.rows import Rows
+from renbi.reading.stand_ins import drop_stand_ins
 from renbi.reading.table import Head, Table
 from renbi.reading.times import times_of
 from renbi.reading.titles import commonest
+
+_OFTEN_RETITLED = 0.1  # of the titled rows; a shop that renames some products stays far below
 
 # By name: how to open each, and further columns that have one value in all its rows.
 Parts = dict[str, tuple[Callable[[Hints], Table], dict[str, str]]]
@@ -123,53 +127,59 @@ def rows_of(found: Gathered, is_held: bool = False) -> Rows:
     log = Log(found.pieces, hints.item_separator, is_held)
     for piece in found.pieces.values():
         piece.cells.clear()  # frees the ids' text
-    mismatches = _drop_rows(log, found)
+    _drop_rows(log, found)
+    if columns and not hints.source:  # a probe may well have no item with two users
+        refuse_wrong_roles(log, columns, hints)
     if not len(log):
-        fuller = columns and log.dropped["with no item"] and fuller_item_column(columns)
-        advice = f": try --item-column {as_typed(fuller)}" if fuller else ""
-        raise Fault("it holds no row with both a user and an item" + advice)
+        raise Fault("it holds no row with both a user and an item")
     if hints.item_separator is None and hints.layout != "matrix":
         check_for_lists(log.ids["item"].categories)
+    titles, retitled = commonest(log) if "title" in log.cells else ({}, 0)
+    log.cells.pop("title", None)
+    names = (columns and columns.head.names) or []
+    stand_ins = {} if hints.all_rows else drop_stand_ins(log, titles, names, hints.source)
+    unwanted = drop_undone(log, columns) if columns else None
+    if not len(log) or (unwanted is not None and unwanted.all()):
+        raise Fault("every row is cancelled, returned, a guest's or a fee: pass --all-rows")
     ratings = ratings_of(log, hints.decimal) if "rating" in log.cells else None
     users, items = (_with_spare(log, role, is_held) for role in ("user", "item"))
     users = _as_integers(users) if "user" in integers else users
     items = _as_integers(items) if "item" in integers else items
     rows = Rows("", users, items, ratings, columns=report, dropped=dict(log.dropped))
+    rows = replace(rows, unwanted=unwanted, stand_ins=stand_ins, names=tuple(names))
     if not columns:
         return rows
-    titles, conflict = commonest(log) if "title" in log.cells else ({}, None)
-    names = tuple(columns.head.names or ())
-    rows = replace(rows, titles=titles, described=columns.described, names=names)
+    if hints.title_column is None and retitled >= _OFTEN_RETITLED:  # as the headlines of reviews
+        rows = replace(rows, columns=f"{report}, titles not read: they vary within an item")
+    elif hints.title_column is None or titles or hints.drops_titles:
+        titles = {item: titles[item] for item in log.ids["item"].categories if item in titles}
+        rows = replace(rows, titles=titles, described=columns.described)
+    else:
+        raise Fault("--title-column gives no titles: it needs text in rows that have one item each")
+    if "rating" in columns.at:
+        rows = with_scale(rows, columns.head.name(columns.at["rating"]), hints)
     on_users = columns.conditions.get(columns.at["user"], [])
     rows = replace(rows, where_on_users=tuple(condition.text for condition in on_users))
     if "time" not in log.cells:
-        rows = replace(rows, why_no_times=columns.time.why_none)
-    else:
-        try:
-            rows = replace(rows, times=times_of(log, hints.time_format, columns.time.guessed))
-        except NoTimes as reason:
-            rows = replace(rows, why_no_times=str(reason), columns=f"{report}, times not usable")
-    if columns.by_position and hints.item_separator is None:
-        doubt_order(rows, columns)
-    # A probe is no whole log: it may well have no item with two users.
-    if hints.of_probe:
-        return rows
-    return with_doubts(replace(rows, doubts=tuple(mismatches)), log, columns, hints, conflict)
+        return replace(rows, why_no_times=columns.time.why_none)
+    try:
+        return replace(rows, times=times_of(log, hints.time_format, columns.time.guessed))
+    except NoTimes as reason:
+        return replace(rows, why_no_times=str(reason), columns=f"{rows.columns}, times not usable")
 
 
-def _drop_rows(log: Log, found: Gathered) -> list[str]:
-    """Leave out what is no pair of a user and an item, and return the doubts about --where."""
+def _drop_rows(log: Log, found: Gathered) -> None:
+    """Leave out what is no pair of a user and an item, or fails --where."""
 
     def rows_named(role: str, text: str) -> np.ndarray:
         return log.rows_with(role, pc.equal(pc.utf8_trim_whitespace(distinct(log.ids[role])), text))
 
-    log.drop(None, rows_named("user", "") & rows_named("item", ""))
+    log.drop("with neither a user nor an item", rows_named("user", "") & rows_named("item", ""))
     if found.columns and found.hints.delimiter:  # first, since such a row may hide others
         for role in log.ids:
             drop_line_breaks(log, role)
-    mismatches = []
     if found.columns:
-        mismatches = apply_conditions(log, found.columns)
+        apply_conditions(log, found.columns)
         user, item = (found.columns.head.name(found.columns.at[role]) for role in ("user", "item"))
         if user and item:
             log.drop("repeating the header", rows_named("user", user) & rows_named("item", item))
@@ -179,7 +189,6 @@ def _drop_rows(log: Log, found: Gathered) -> list[str]:
         _drop_marked(log, found.hints)
     for role in log.ids:
         settle_ids(log, role)
-    return mismatches
 
 
 def _drop_marked(log: Log, hints: Hints) -> None:

@@ -12,9 +12,10 @@ from renbi.reading.cells import (
     is_event,
     is_number,
     is_time,
+    is_truth,
     share,
 )
-from renbi.reading.faults import Fault, as_typed, doubt, listed
+from renbi.reading.faults import Fault, listed
 from renbi.reading.names import (
     candidates,
     names_a_kind,
@@ -100,18 +101,11 @@ def _take_leftovers(at: dict[str, int], head: Head, used: set[int]) -> None:
         is_clear = possible == free or _varies_within(head, at["user"], at["item"])
     else:
         is_clear = possible == free and at["user"] < at["item"]
-    if not is_clear:
+    if not is_clear or _is_a_register(head, at["user"]):
         advice = f"if the table has such ids, pass {flags}"
-        # With the other role known, a lone id is evidence. An order may stand in for its customer.
-        likely = ids or (orders if roles == ["user"] else [])
-        if len(roles) == len(likely) == 1:
-            advice += f", such as --{roles[0]}-column {as_typed(head.name(likely[0]))}"
         if len(free) > 4 and "item" in roles:
             advice += _OR_LAYOUT
         raise Fault(f"{unnamed} among {head.in_words()}: {advice}")
-    has_more = len(list(filter(None, map(head.name, range(head.own_width))))) > 2
-    if has_more or _is_a_register(head, at["user"]):
-        doubt(f"{unnamed}, which leaves {listed(map(head.name, possible))}: confirm with {flags}")
 
 
 def _is_a_measure(head: Head, column: int) -> bool:
@@ -198,16 +192,14 @@ def _is_on_a_scale(value: float) -> bool:
 def _are_ratings(cells: list[str], column: int) -> bool:
     numbers = [as_number(cell) for cell in cells if is_number(cell)]
     if len(numbers) < len(cells) / 2:
-        return False
+        return all(map(is_truth, cells)) and len(set(cells)) == 2
     if all(map(_is_on_a_scale, numbers)):
         return True
     # Prices, counts or order numbers. While all are positive, every row is a link either way.
-    question = (
+    if min(numbers) > 0:
+        return False
+    raise Fault(
         f"there is no header, and column {column + 1} runs from {min(numbers):g} to "
         f"{max(numbers):g}, unlike ratings: pass --rating-column {column + 1} or "
         "--rating-column none"
     )
-    if min(numbers) <= 0:
-        raise Fault(question)
-    doubt(question)
-    return False

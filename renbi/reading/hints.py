@@ -10,6 +10,7 @@ from typing import ClassVar
 
 from renbi.errors import RenbiError, whole
 from renbi.reading.cells import as_number, is_number
+from renbi.reading.rows import Rows
 
 _LAYOUTS = ("rows", "lists", "baskets", "matrix")
 _MARK_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -46,8 +47,9 @@ class Hints:
     missing: str | None = None  # a cell's text that means no entry
     title_column: str | int | None = None  # "none" drops the titles
     where: str | Sequence[str] | None = None  # each is COLUMN=VALUE or COLUMN!=VALUE
+    all_rows: bool = False  # keeps cancelled orders, returns, placeholders, guests and fees
 
-    of_probe: ClassVar[bool] = False
+    source: ClassVar[Rows | None] = None  # only a probe has one
 
     def __post_init__(self) -> None:
         if self.skip_lines is not None:
@@ -56,6 +58,8 @@ class Hints:
             raise RenbiError(f"--decimal must be '.' or ',', not {self.decimal!r}")
         if not isinstance(self.header, bool | None):
             raise RenbiError(f"header must be True or False, not {self.header!r}")
+        if not isinstance(self.all_rows, bool):
+            raise RenbiError(f"all_rows must be True or False, not {self.all_rows!r}")
         if self.encoding is not None:
             try:
                 io.TextIOWrapper(io.BytesIO(), self.encoding)  # also refuses codecs such as hex
@@ -104,7 +108,7 @@ class Hints:
 
     @property
     def drops_titles(self) -> bool:
-        return self.of_probe or is_none(self.title_column)
+        return bool(self.source) or is_none(self.title_column)
 
     @property
     def markers(self) -> set[str]:
@@ -118,10 +122,9 @@ class Hints:
 
 @dataclass(frozen=True)
 class ProbeHints(Hints):
-    """A source's hints, for its probe: that needs no titles, and may lack a condition's column."""
+    """A source's hints, for its probe: that needs no titles, and is judged as the source was."""
 
-    source_names: tuple[str, ...] = ()  # of its columns
-    of_probe = True
+    source: Rows | None = None  # type: ignore[misc]
 
 
 def is_none(column: str | int | None) -> bool:

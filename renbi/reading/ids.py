@@ -24,7 +24,7 @@ def settle_ids(log: Log, role: str) -> None:
     if not pc.ascii_is_decimal(distinct(log.ids[role])).false_count:
         return
     log.ids[role] = _without_twins(log.ids[role])
-    log.drop(f"with no {role}", log.rows_with(role, _are_missing(role, distinct(log.ids[role]))))
+    log.drop(f"with no {role}", log.rows_with(role, _are_missing(distinct(log.ids[role]))))
     # A spreadsheet turns 9780141439518 into 9.78E+12, and so merges different ids.
     rounded = log.rows_with(role, matching(distinct(log.ids[role]), _ROUNDED))
     cause = "is a long number that has been rounded, so different ids may have merged"
@@ -62,18 +62,12 @@ def _without_twins(ids: pd.Categorical) -> pd.Categorical:
     return respelled(ids.codes, pa.array(forms.where(forms.duplicated(False), ids.categories)))
 
 
-def _are_missing(role: str, labels: pa.Array) -> np.ndarray:
+def _are_missing(labels: pa.Array) -> np.ndarray:
     """NULL and its like mean "missing" among numbers. Among words, they may be someone's name."""
     nulls = np.asarray(pc.is_in(pc.utf8_lower(labels), _NULLS))
-    if nulls.any() and len(others := labels.filter(~nulls)) > 1:
-        if matching(others, r"^-?[0-9]+(\.[0-9]+)?$").mean() >= 0.9:
-            return nulls
-        if matching(others, "[0-9@]").all():
-            doubt(
-                f"{listed(labels.filter(nulls))} is taken as one {role}: if it stands for "
-                f"no {role}, empty those cells"
-            )
-    return np.zeros_like(nulls)
+    if not nulls.any() or len(others := labels.filter(~nulls)) < 2:
+        return np.zeros_like(nulls)
+    return nulls & (matching(others, r"^-?[0-9]+(\.[0-9]+)?$").mean() >= 0.9)
 
 
 def _doubt_case(role: str, labels: pa.Array) -> None:
@@ -91,26 +85,19 @@ def check_for_lists(items: pd.Index) -> None:
         several = [cell for cell in cells if mark in cell]
         if all(re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+", cell) for cell in several):
             continue  # thousands, as in 1,200
-        surely, perhaps = _resemble_lists(cells, mark)
-        if surely or perhaps:
-            question = (
+        if _resemble_lists(cells, mark):
+            raise Fault(
                 f"items such as {quoted(several[0])} look like lists: pass --item-separator "
                 f"{flag} to split them, or --item-separator none"
             )
-            if surely and len(several) >= max(3, len(cells) / 4):
-                raise Fault(question)
-            return doubt(question)
 
 
-def _resemble_lists(cells: list[str], mark: str) -> tuple[bool, bool]:
-    """Whether the cells are surely lists with this mark, and whether they may be."""
+def _resemble_lists(cells: list[str], mark: str) -> bool:
     lists = [[piece.strip(" []{}'\"") for piece in cell.split(mark)] for cell in cells]
     first = {pieces[0] for pieces in lists}
     later = {piece for pieces in lists for piece in pieces[1:]} - {""}
     recur = 2 * len(first & later) >= min(len(first), len(later)) > 1
     if all(re.fullmatch(r"\S*\d\S*", piece) for piece in later):  # codes, not words
-        surely = recur or len(set(map(len, lists))) > 3
-    else:
-        surely = recur and mark != " "
+        return recur or len(set(map(len, lists))) > 3
     # Words recur in titles too, but there most words are never the first.
-    return surely, recur and len(first & later) >= 0.7 * len(first | later)
+    return recur and (mark != " " or len(first & later) >= 0.7 * len(first | later))

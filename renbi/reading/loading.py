@@ -23,15 +23,17 @@ def load(source: Any, *, min_rating: float | None = None, **hints: Any) -> Netwo
 
         network = renbi.load("orders.csv", item_column="sku")
 
-    A row is a link if its rating is at least `min_rating`. By default that is 3 for MovieLens-100K
-    and the Netflix Prize; elsewhere any positive rating counts, and so does a row with no rating.
-    True and false are 1 and 0. A user's lists leave out what they rated lower. But 0 means no entry
-    in a matrix, and in a table that has a row for nearly every pair of a user and an item.
+    A row is a link if its rating is at least `min_rating`. By default that is 3 of five stars, or
+    6 of ten. Of counts, and in a matrix, any positive value counts, and so does a row with no
+    rating. Cancelled orders, returns, placeholders, guests and fees are left out. A user's lists
+    leave out what they rated lower or sent back. But 0 means no entry in a matrix, and in a table
+    that has a row for nearly every pair of a user and an item.
 
     What was read is logged to the logger "renbi". An unclear or broken source raises `RenbiError`,
-    which names the row and the hint that settles it. Up to one row in a hundred may lack a usable
-    time, and counts as the oldest. More raise it only later, in a job that needs times. The hints:
+    which names the row and the hint that settles it. Up to a tenth of the rows may lack a time,
+    and count as the oldest. More raise it only later, in a job that needs times. The hints:
 
+        all_rows        True keeps cancelled orders, returns, placeholders, guests and fees
         layout          "rows", "lists", "baskets" or "matrix"
         user_column, item_column, rating_column, time_column, title_column
                         a name, or a number from 1; "none" ignores ratings, times or titles
@@ -53,31 +55,27 @@ def load(source: Any, *, min_rating: float | None = None, **hints: Any) -> Netwo
     return to_network(read(source, Hints(**hints), with_times=True), min_rating)
 
 
-def lowest_rating(rows: Rows, min_rating: float | None) -> float | None:
-    """The threshold that was asked for, or else the source's own."""
-    return rows.min_rating if min_rating is None else min_rating
-
-
 def threshold(rows: Rows, min_rating: float | None) -> tuple[np.ndarray, str]:
     """Which rows are links, and the rule in words."""
-    min_rating = lowest_rating(rows, min_rating)
+    least = rows.min_rating if min_rating is None else min_rating
+    wanted = np.ones(len(rows.users), bool) if rows.unwanted is None else ~rows.unwanted
     if rows.ratings is None:
-        if min_rating is not None:
+        if least is not None:
             raise RenbiError(
-                f"{rows.name} has no ratings to hold against a minimum of {min_rating:g}: "
+                f"{rows.name} has no ratings to hold against a minimum of {least:g}: "
                 "name their column with --rating-column, or drop --min-rating"
             )
-        return np.ones(len(rows.users), bool), "every row is a link"
-    if min_rating is None:
-        return ~(rows.ratings <= 0), "a link is a row with a positive rating or none"
-    return rows.ratings >= min_rating, f"a link is a rating of {min_rating:g} or more"
+        return wanted, "every row is a link"
+    if least is not None:
+        return wanted & (rows.ratings >= least), f"a link is a rating of {least:g} or more"
+    if rows.stars:
+        rule = f"a link is a rating of {rows.stars:g} or more, or none"
+        return wanted & ~(rows.ratings < rows.stars), rule
+    return wanted & ~(rows.ratings <= 0), "a link is a row with a positive rating or none"
 
 
 def network_of(rows: Rows, keep: np.ndarray, low: np.ndarray | None = None) -> Network:
-    """The network of the kept rows, among all the source's users and objects.
-
-    `low` marks the rows whose rating fell short.
-    """
+    """The network of the kept rows, among all the source's ids. `low` rows bar their items."""
     users, items = Ids("user", rows.users.categories), Ids("item", rows.items.categories)
     user_places = _places(users, rows.users.categories)
     item_places = _places(items, rows.items.categories)
@@ -111,14 +109,14 @@ def _first_times(links: csr_array, pairs: tuple[np.ndarray, ...], times: np.ndar
 
 
 def _rated_low(rows: Rows, keep: np.ndarray) -> np.ndarray | None:
-    """The rows whose rating fell short, less any zeros that only stand for no entry."""
+    """The rows that were sent back or rated low, less any zeros that only stand for no entry."""
     if rows.ratings is None:
-        return None
+        return rows.unwanted
     low = ~keep & ~np.isnan(rows.ratings)
     zeros = low & (rows.ratings == 0)
     if zeros.any() and rows.zero_is_blank():
-        return low & ~zeros
-    return low
+        low &= ~zeros
+    return low if rows.unwanted is None else low | rows.unwanted
 
 
 def to_network(rows: Rows, min_rating: float | None) -> Network:
@@ -127,9 +125,11 @@ def to_network(rows: Rows, min_rating: float | None) -> Network:
     if not kept:
         raise RenbiError(f"{rows.name} gives no links: {rule}, and none of its rows is one")
     network = network_of(rows, keep, _rated_low(rows, keep))
+    unwanted = 0 if rows.unwanted is None else int(rows.unwanted.sum())
     dropped = {
         **rows.dropped,
-        "failing that rule": len(keep) - kept,
+        "sent back or disliked": unwanted,
+        "failing that rule": len(keep) - kept - unwanted,
         "repeating a link": kept - network.links.nnz,
     }
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in dropped.items() if count)
@@ -138,9 +138,4 @@ def to_network(rows: Rows, min_rating: float | None) -> Network:
         f"{network.links.nnz:,} links, {len(network.users):,} users, {len(network.items):,} items; "
         f"{rule}; dropped {reasons or 'none'}"
     )
-    doubts = rows.doubts
-    if lowest_rating(rows, min_rating) is None:
-        doubts += rows.doubts_of_default_rule
-    for doubt in doubts:
-        notices.warning(f"{rows.name}: {doubt}")
     return network

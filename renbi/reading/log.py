@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from renbi.reading.arrow import Column, as_text, coded, holds_lists, joined, whole
 from renbi.reading.faults import Fault, shown
 
-ESSENTIAL = ("user", "item", "rating", "where")  # no link depends on the other roles
+ESSENTIAL = ("user", "item", "rating", "where")  # the roles that every row must have
 
 
 @dataclass
@@ -60,12 +60,18 @@ class Log:
         """Which rows have one of the chosen ids. `chosen` has a truth for each category."""
         return np.asarray(chosen)[self.ids[role].codes]
 
-    def drop(self, reason: str | None, rows: np.ndarray) -> None:
-        """Leave these rows out, and count them for the report if there is a reason."""
+    def drop_ids(self, reason: str, role: str, chosen: np.ndarray) -> None:
+        """Leave out the chosen ids altogether, even from the labels of a matrix."""
+        if role in self.spare:
+            gone = coded(self.spare[role]).isin(self.ids[role].categories[chosen])
+            self.spare[role] = self.spare[role].filter(~gone)
+        self.drop(reason, self.rows_with(role, chosen))
+
+    def drop(self, reason: str, rows: np.ndarray) -> None:
+        """Leave these rows out, and count them for the report."""
         if not rows.any():
             return
-        if reason:
-            self.dropped[reason] += int(rows.sum())
+        self.dropped[reason] += int(rows.sum())
         keep = ~rows
         self._parts = self._parts[keep]
         self._numbers = self._numbers[keep]
@@ -74,6 +80,13 @@ class Log:
         for role, ids in self.ids.items():
             codes, used = pd.factorize(ids.codes[keep])
             self.ids[role] = pd.Categorical.from_codes(codes, ids.categories[used], validate=False)
+
+
+def never_vary(values: np.ndarray, within: np.ndarray) -> bool:
+    """Whether the rows that have one code in `within` always have one value."""
+    own = np.empty(int(within.max(initial=0)) + 1, values.dtype)
+    own[within] = values
+    return bool((own[within] == values).all())
 
 
 def _one_item_a_row(piece: Piece, separator: str | None) -> Piece:

@@ -24,7 +24,7 @@ from renbi.reading.cells import (
     share,
 )
 from renbi.reading.columns import locate
-from renbi.reading.faults import Fault, NoRows, doubt, listed, quoted
+from renbi.reading.faults import Fault, NoRows, listed, quoted
 from renbi.reading.hints import Hints
 from renbi.reading.log import Piece
 from renbi.reading.names import candidates, plain
@@ -165,8 +165,8 @@ def _head(table: Table, hints: Hints) -> Head:
     if headed is None:
         headed = _holds_labels(first, below, hints)
         if headed and below and _may_be_a_user(first, below, hints):
-            doubt(
-                f"the first row ({listed(first, 4)}) is taken as the items' names: confirm with "
+            raise Fault(
+                f"the first row ({listed(first, 4)}) may be the items' names: confirm with "
                 "--header, or pass --no-header if it is a user's ratings. --user-column names "
                 "a column of ids"
             )

@@ -1,8 +1,9 @@
-"""What a column's name says of its cells."""
+"""What a column's name says of its cells, and what the words of a status or a fee mean."""
 
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import dropwhile
 from unicodedata import normalize
 
 from renbi.reading import words
@@ -40,6 +41,7 @@ _ITEM_TITLES = _compounds(words.ITEM, words.NAME) | _joined(words.ITEM, "title")
 _DESCRIPTIONS = _joined("item product stock", "description desc") | {"description"}
 _ORDERS = _set(words.ORDER) | _compounds(words.ORDER, words.ID)
 _COUNTS = _set("weight plays playcount listencount count")  # ratings, where there are no others
+_VERDICTS = _set("is_recommended would_recommend voted_up thumbs_up")
 _QUANTITIES = _set(words.QUANTITY)
 _MEASURES = _QUANTITIES | _set(words.PRICE) | _set(words.RATING)
 _ID = _set(words.ID)
@@ -56,8 +58,10 @@ _NAMES = {
     ],
     "rating": [
         _nouns("rating"),
-        _joined("user star review book movie", "rating"),
+        _joined("user star review book movie my your customer", "rating"),
+        _joined("user my your", "score stars"),  # beside these, `score` is a mean
         _set("stars score overall reviewscore rate"),
+        _VERDICTS,
         _COUNTS,
     ],
     "time": [
@@ -75,15 +79,15 @@ _NAMES = {
 }
 _SURE = _set("user customer item product rating timestamp email username quantity price")
 _KINDS = _set("event action behavior behaviour interaction activity")
-_FAILURE = re.compile(
-    r"(is|was|order|payment|fully)?(cancel+(ed|ation)?|refund(ed)?|return(ed)?|fail(ed|ure)?|"
-    r"void(ed)?|declined|rejected|reversed|chargeback|abandoned)"
-)
-
-# Names that may hold a user's opinion of an item, but are not sure enough to be read unasked.
-_GRADES = "rating score stars grade vote"
-_OWN_GRADES = _joined(f"{words.USER} my your review", _GRADES)
-_VERDICT = re.compile(r"(is|would)?(recommend(ed)?|liked?|votedup|thumbs?(up)?|upvoted?)")
+_STATUSES = _set(words.STATUS) | _compounds(words.STATUS_OF, f"{words.STATUS} type")
+_OPENINGS = dict.fromkeys(_set(words.CANCELLED), "cancelled")
+_OPENINGS |= dict.fromkeys(_set(words.RETURNED), "returned")
+_OUTCOMES = _OPENINGS | {word: kind for kind, own in words.UNDONE.items() for word in _set(own)}
+_FILLERS = _set(words.FILLER)
+_IN_PART = re.compile("part|parcial|parzial|teil")
+_FEES = _set(words.FEE) | _joined(words.CHARGED_FOR, words.CHARGE)
+_VAGUE_FEES = _FEES | _set(words.VAGUE_FEE)
+_FEE_KINDS = _set(words.FEE_KIND)
 
 # These describe a user, an item or an order, and are none of them.
 _TRAIT = re.compile(
@@ -171,22 +175,40 @@ def names_a_kind(name: str) -> bool:
 
 
 def names_a_status(name: str) -> bool:
-    """True for `order_status`, and for `is_refunded`."""
-    return plain(name).endswith(("status", "state")) or tells_of_failure(name)
+    """True for `order_status` and `event_type`, but not for `account_status`."""
+    return plain(name) in _STATUSES or names_a_kind(name)
 
 
-def tells_of_failure(text: str) -> bool:
-    return bool(_FAILURE.fullmatch(plain(text)))
+def outcome_of(cell: str) -> str:
+    """A key of `words.UNDONE`, or "" as for `Not Returned` or `refunded in part`."""
+    parts = list(dropwhile(_FILLERS.__contains__, _words(cell))) or [""]
+    if any(map(_IN_PART.match, parts)):
+        return ""
+    return _OUTCOMES.get("".join(parts)) or _OPENINGS.get(parts[0], "")
 
 
-def names_an_opinion(name: str) -> bool:
-    return plain(name) in _set(_GRADES) | _OWN_GRADES or bool(_VERDICT.fullmatch(plain(name)))
+def outcome_in_name(name: str) -> str:
+    """The same for `is_refunded` or `cancelled_at`, but "" for `refunded_amount`."""
+    parts = [word for word in _words(name) if word not in _FILLERS | _MOMENTS | {"flag"}]
+    return _OUTCOMES.get("".join(parts), "")
 
 
-def is_a_better_rating(name: str, taken: str) -> bool:
-    """Any opinion is better than a count, and `my_score` than `score`, which may be a mean."""
-    is_more_personal = plain(name) in _OWN_GRADES and plain(taken) not in _OWN_GRADES
-    return is_more_personal or plain(taken) in _COUNTS
+def is_a_fee(text: str, vaguely: bool) -> bool:
+    """True for `Express shipping` or `Discount 10%`, but not for `Carriage clock`."""
+    parts = [word for word in _words(text) if word not in _FEE_KINDS and not word.isdecimal()]
+    return "".join(parts) in (_VAGUE_FEES if vaguely else _FEES)
+
+
+def speak_of(topic: str, texts: Iterable[str]) -> bool:
+    known = _set(words.TOPICS[topic])
+    return any(known.intersection(_words(text)) for text in texts)
+
+
+def names_stars(name: str) -> bool:
+    """True for `rating` or `my_score`, but not for `plays` or `quantity`."""
+    tiers = [*_NAMES["rating"], *_NAMES["foreign rating"]]
+    is_known = any(plain(name) in tier for tier in tiers) and plain(name) not in _COUNTS
+    return is_known or bool({"rating", "stars"} & set(_words(name)))
 
 
 def names_a_moment(name: str) -> bool:
@@ -201,7 +223,9 @@ def names_an_event(name: str) -> bool:
 
 
 def describes_an_id(name: str) -> bool:
-    """True for a column of dates named `birthday`, `release_date` or `user_created`."""
+    """True for a column of dates named `birthday`, `user_created` or `cancelled_at`."""
+    if outcome_in_name(name):
+        return True
     parts = _words(name)
     has_owner = candidates("user", parts) or candidates("item", parts) or _ID & set(parts)
     is_key = plain(name) in ("datekey", "dateid")  # as a warehouse calls 20240131

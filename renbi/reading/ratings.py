@@ -1,19 +1,28 @@
-"""From cells to ratings."""
+"""From cells to ratings, and what their scale is."""
 
 import math
 import re
 import unicodedata
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from renbi.errors import RenbiError
 from renbi.reading.arrow import Column, coded, distinct, holds_numbers, matching
 from renbi.reading.cells import TRUTHS, as_number, is_missing, is_number
-from renbi.reading.faults import Fault, as_typed, doubt, quoted
+from renbi.reading.faults import RARE, Fault, as_typed, quoted
 from renbi.reading.hints import Hints
-from renbi.reading.log import Log
+from renbi.reading.log import Log, never_vary
+from renbi.reading.names import names_stars
+from renbi.reading.rows import Rows
+
+_MARKERS = (99, 999, 9999)
+# The top of a scale, the rating that it must pass to be that scale, and its lowest good rating.
+_SCALES = ((5, 4, 3), (10, 8, 6))
+_FEWEST_AGREEMENTS = 4  # of a user's rating with an item's first; fewer happen by chance
 
 
 def rating_of(cell: str, decimal: str | None) -> float:
@@ -78,14 +87,54 @@ def is_marked(numbers: np.ndarray, hints: Hints) -> np.ndarray:
     return np.equal(numbers, as_number(marker) if is_number(marker) else np.nan)
 
 
-def doubt_marker(ratings: np.ndarray) -> None:
-    """Surveys write 99 for "not rated". It shows by being common, and far above the rest."""
-    for marker in (99, 999, 9999):
+def refuse_marker(ratings: np.ndarray, are_stars: bool) -> None:
+    """Surveys write 99 for "not rated". It shows among stars, or by being common and far out."""
+    for marker in _MARKERS:
         marked = ratings == marker
-        if marked.sum() < max(2, len(ratings) / 100) or marked.all():
+        fewest = 1 if are_stars else max(2, RARE * len(ratings))
+        if marked.sum() < fewest or marked.all():
             continue
         if (ratings[~marked] > marker / 3).mean() <= 0.25:
-            doubt(
-                f"{marked.sum():,} ratings are {marker}, far above the others, and count as "
-                f'links: if {marker} means "not rated", pass --missing {marker}'
+            raise Fault(
+                f"{marked.sum():,} ratings are {marker}, far above the others: if {marker} means "
+                f'"not rated", pass --missing {marker}, or else --missing NA'
             )
+
+
+def with_scale(rows: Rows, name: str, hints: Hints) -> Rows:
+    """Decide what a table's ratings mean. `name` is their column's, if there is a header."""
+    if rows.ratings is None:
+        return rows
+    source = hints.source
+    if source and source.ratings is not None:
+        return replace(rows, stars=source.stars)
+    # A source that has this column, and yet no ratings, found that it describes the items.
+    is_trait = name in source.names if source else _describe_items(rows, rows.ratings)
+    if is_trait and hints.rating_column is None:
+        report = f"{rows.columns}, ratings not read: they never vary within an item"
+        return replace(rows, ratings=None, columns=report)
+    return replace(rows, stars=_lowest_good(rows.ratings, name))
+
+
+def _describe_items(rows: Rows, ratings: np.ndarray) -> bool:
+    """A product's mean rating, or its shipping weight, is the same for all its users."""
+    rated = ~np.isnan(ratings)
+    if (ratings == ratings[0]).all() or not never_vary(
+        ratings[rated], within=rows.items.codes[rated]
+    ):
+        return False
+    pairs = pd.DataFrame({"user": rows.users.codes, "item": rows.items.codes, "rating": ratings})
+    pairs = pairs[rated].drop_duplicates()
+    agreements = pairs["rating"][pairs.duplicated("item")]
+    return len(agreements) >= _FEWEST_AGREEMENTS and agreements.nunique() > 1
+
+
+def _lowest_good(ratings: np.ndarray, name: str) -> float | None:
+    """3 of five stars, or 6 of ten. With no name to go by, counts show by being mostly low."""
+    if (name and not names_stars(name)) or (ratings < -1).any():
+        return None
+    given = ratings[(ratings > 0) & ~np.isin(ratings, _MARKERS)]
+    for top, least_top, good in _SCALES:
+        if (given > least_top).any() and (given > top).mean() <= RARE:
+            return good if name or np.median(given) >= good else None
+    return None

@@ -29,8 +29,9 @@ class Rows:
     min_rating: float | None = None  # the source's own threshold, if it has one
     columns: str = ""  # which columns were read, for the one-line report
     dropped: Mapping[str, int] = field(default_factory=dict)  # reason: rows left out
-    doubts: tuple[str, ...] = ()  # what is implausible, if the rows are a whole log
-    doubts_of_default_rule: tuple[str, ...] = ()  # those that a minimum rating settles
+    stars: float | None = None  # the lowest good rating, if the ratings are stars
+    unwanted: np.ndarray | None = None  # the rows that were sent back or disliked
+    stand_ins: Mapping[str, list[str]] = field(default_factory=dict)  # kind: the ids left out
     of_matrix: bool = False  # the rows are an array's entries
     why_no_times: str = ""  # if there seem to be dates: the rest of "a job needs times, but ..."
     names: tuple[str, ...] = ()  # of the columns

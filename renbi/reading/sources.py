@@ -24,7 +24,7 @@ from renbi.reading.gathering import Gathered, Parts, gather, rows_of
 from renbi.reading.hints import Hints
 from renbi.reading.matrix import of_sparse_frame
 from renbi.reading.names import names_both_ids
-from renbi.reading.ratings import doubt_marker
+from renbi.reading.ratings import refuse_marker
 from renbi.reading.rows import Rows
 from renbi.reading.typed import is_sparse, of_arrow, of_frame
 
@@ -56,7 +56,7 @@ def read(source: Any, hints: Hints = _NO_HINTS, *, with_times: bool = False, see
         rows = _read_path(name, path, hints, with_times, seed)
     if rows.ratings is not None and hints.missing is None:
         with blaming(name):
-            doubt_marker(rows.ratings)
+            refuse_marker(rows.ratings, bool(rows.stars))
     return replace(rows, name=name, titles={} if hints.drops_titles else rows.titles)
 
 

@@ -2,22 +2,30 @@
 
 import numpy as np
 
-from renbi.reading.arrow import as_text
+from renbi.reading.arrow import as_text, matching
 from renbi.reading.cells import is_missing
 from renbi.reading.dates import NoTimes
 from renbi.reading.faults import RARE, doubt, quoted
-from renbi.reading.log import Log
+from renbi.reading.log import Log, never_vary
 from renbi.reading.moments import clocks_of, moments_of
+
+_MOST_GAPS = 0.1  # of the rows
 
 
 def times_of(log: Log, pattern: str | None, guessed: str) -> np.ndarray:
     """`guessed` names the column if its dates may yet turn out to describe the user or the item."""
     times = moments_of(log.cells["time"], pattern, to_add_to="clock" in log.cells)
     fault = _first_gap(log, "time", times, pattern)
-    if (unknown := np.isnan(times)).mean() > RARE:
+    unknown = np.isnan(times)
+    # A blank is only a gap, but a date that cannot be read may show that the others are misread.
+    misread = matching(as_text(log.cells["time"].filter(unknown)), "[1-9]").sum()
+    if unknown.mean() > _MOST_GAPS or misread > RARE * len(times):
         raise NoTimes(fault)
     if "clock" in log.cells:
-        times = times + _clocks(log)
+        clocks = clocks_of(log.cells["clock"])
+        if gap := _first_gap(log, "clock", clocks):
+            doubt(f"rows with no clock count from midnight: {gap}")
+        times = times + np.nan_to_num(clocks)
     if guessed:
         _refuse_traits(log, times, guessed)
     if not fault:
@@ -47,26 +55,13 @@ def _first_gap(log: Log, role: str, times: np.ndarray, pattern: str | None = Non
     return f"{log.place(row)}{cause} ({unknown.sum():,} of {len(times):,} rows)"
 
 
-def _clocks(log: Log) -> np.ndarray | float:
-    clocks = clocks_of(log.cells["clock"])
-    fault = _first_gap(log, "clock", clocks)
-    if np.isnan(clocks).mean() > RARE:
-        doubt(f"only the dates put the rows in order. As to the time of day, {fault}")
-        return 0
-    if fault:
-        doubt(f"rows with no clock count from midnight: {fault}")
-    return np.nan_to_num(clocks)
-
-
 def _refuse_traits(log: Log, times: np.ndarray, column: str) -> None:
     """A date that never changes within a user or an item, like a birthday, describes them."""
     known = ~np.isnan(times)
     for role, ids in log.ids.items():
         codes = ids.codes[known]
-        own = np.full(len(ids.categories), np.nan)
-        own[codes] = times[known]
-        repeats = len(codes) - np.isfinite(own).sum()
-        if repeats > 1 and (own[codes] == times[known]).all():
+        repeats = len(codes) - np.count_nonzero(np.bincount(codes))
+        if repeats > 1 and never_vary(times[known], within=codes):
             raise NoTimes(
                 f"each {role} has one date in {column}, which seems to describe the {role}: "
                 "name the column of times with --time-column"

@@ -1,7 +1,5 @@
 """An item's title is the one that most of its rows give."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -11,15 +9,8 @@ from renbi.reading.arrow import TEXT, coded, distinct, respelled
 from renbi.reading.log import Log
 
 
-@dataclass(frozen=True)
-class Conflict:
-    share: float  # of the titled rows: those that give another title than their item's commonest
-    item: str  # an example
-    titles: tuple[str, str]
-
-
-def commonest(log: Log) -> tuple[dict[str, str], Conflict | None]:
-    """The titles, and how far the rows disagree. Among equally common titles the first wins."""
+def commonest(log: Log) -> tuple[dict[str, str], float]:
+    """The titles, and the share of rows that give others. Of equally common ones the first wins."""
     items = log.ids["item"]
     spelled = coded(log.cells["title"])
     tidy = pc.binary_join(pc.utf8_split_whitespace(distinct(spelled)), pa.scalar(" ", TEXT))
@@ -38,12 +29,8 @@ def commonest(log: Log) -> tuple[dict[str, str], Conflict | None]:
     beaten = pairs.duplicated("item")
     titles = dict(pairs.loc[~beaten, ["item", "title"]].to_numpy().tolist())
     rivals = pairs[beaten].to_numpy().tolist()
-    rivals = [(item, title, rows) for item, title, rows in rivals if _differ(titles[item], title)]
-    if not rivals:
-        return titles, None
-    item, title, _ = rivals[0]
-    share = sum(rows for _, _, rows in rivals) / pairs["rows"].sum()
-    return titles, Conflict(share, item, (titles[item], title))
+    differing = sum(rows for item, title, rows in rivals if _differ(titles[item], title))
+    return titles, differing / max(pairs["rows"].sum(), 1)
 
 
 def _differ(title: str, other: str) -> bool:

@@ -1,4 +1,4 @@
-"""The words in column names and dates, in each language that renbi knows.
+"""The words in column names, cells and dates, in each language that renbi knows.
 
 The other languages come in this order, between bars: German, French, Spanish, Portuguese, Italian,
 Dutch, Polish, Turkish, Russian, Chinese, Japanese and Korean. Letter case and accents do not
@@ -45,6 +45,46 @@ NAME = """name | Bezeichnung | nom libellé | nombre | nome | naam | nazwa | ad�
     имя название наименование | 名 名称 姓名 名稱 | 명 이름"""
 ITEM_CODE = "iid asin isbn sku артикул 货号 品番"
 OF = "de du del do da di"  # as in `código do produto`
+
+STATUS = "status state | Zustand | statut état | estado | situação | stato | durum | статус | 状态"
+STATUS_OF = f"{ORDER} payment financial fulfillment fulfilment delivery line return refund"
+# A hyphen joins the words of one phrase. These words may go on, as in `cancelled by customer`.
+CANCELLED = """cancelled canceled failed voided declined rejected abandoned | storniert
+    fehlgeschlagen | annulé annulée échoué échouée | cancelado cancelada fallido | annullato |
+    geannuleerd | anulowane | iptal | отменен | 已取消 | キャンセル | 취소"""
+RETURNED = """returned refunded reversed | erstattet retourniert | remboursé remboursée retourné |
+    reembolsado devuelto | devolvido | rimborsato | terugbetaald | zwrócone | iade | возврат |
+    已退款 已退货 | 返品 | 반품"""
+# These must be the whole cell, since `refund denied` is no refund.
+UNDONE = {
+    "cancelled": """cancel cancellation void failure Storno remove-from-cart removed-from-cart
+        cart-remove remove-from-basket remove-from-wishlist unlike unfollow unfavorite""",
+    "returned": "return refund chargeback charged-back Retoure",
+    "disliked": "dislike disliked thumbs-down downvote not-interested",
+}
+FILLER = "wc is was has order payment item fully full commande pedido"  # as in `wc-refunded`
+TOPICS = {
+    "sales": "completed complete paid shipped delivered",
+    "accounts": "account subscription membership email sms",  # whose status is not the row's
+    "loans": "loan loans borrowed borrower overdue rental rented",  # where a return is no regret
+    "works": "movie film song track artist album anime book game",  # which may be called anything
+    "shops": f"customer product sku stock price {ORDER} {QUANTITY} {PRICE}",
+}
+
+NULLS = "nan NaN NAN null NULL Null none None NONE N/A n/a #N/A <NA> \\N - ? undefined"
+NO_ITEM = r"not-set no-item no-product unknown-item unknown-product unknown-sku \(blank\)"
+UNKNOWN = "unknown unspecified missing blank unbekannt inconnu desconocido"  # or a film's title
+GUEST = """guest guest-user guest-customer guest-checkout anonymous anonymous-user walk-in
+    walk-in-customer cash-customer unregistered Gast Laufkunde invité invitado ospite гость 散客"""
+FEE = """postage postage-and-packing postage-packing shipping shipping-and-handling
+    shipping-handling surcharge gratuity sales-tax adjust-bad-debt Versand Versandkosten
+    frais-de-port gastos-de-envío frete spese-di-spedizione verzendkosten доставка 运费 送料"""
+VAGUE_FEE = """carriage delivery freight manual discount coupon commission adjustment rounding fee
+    fees tax vat tip Rabatt Porto remise livraison descuento envío"""  # fees only in a shop's log
+CHARGE = "charge charges fee fees cost costs"
+CHARGED_FOR = """bank card payment transaction service booking handling packing shipping delivery
+    postage carriage freight"""
+FEE_KIND = "standard express next day free flat rate international domestic uk eu us"
 
 MONTHS = (
     "january januar jänner janvier enero gennaio janeiro januari января январь",

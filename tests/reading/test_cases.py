@@ -28,6 +28,12 @@ CASES = Path(__file__).with_name("cases")
             "'Lineitem name'.*--user-column and --item-column",
             (3, 3, 4),
         ),
+        (
+            "item-first.csv",
+            {"user_column": 2, "item_column": 1},
+            "swapped: if so, pass --user-column 2 --item-column 1",
+            (10, 2, 12),
+        ),
         ("baskets.csv", {"layout": "baskets"}, "--layout baskets", (5, 4, 12)),
         ("wide-matrix.csv", {"layout": "matrix"}, "--layout matrix", (3, 4, 6)),
     ],
@@ -51,7 +57,6 @@ def test_the_advice_leads_to_the_right_result(counts, caplog, name, hints, advic
         ("rows.jsonl", (2, 2, 3), ""),
         ("parts", (4, 4, 7), ""),
         ("user-lists.txt", (4, 6, 12), "--layout lists"),
-        ("item-first.csv", (2, 10, 12), "swapped: if so, pass --user-column 2 --item-column 1"),
     ],
 )
 def test_cases_that_need_no_flag(counts, caplog, name, expected, warning):

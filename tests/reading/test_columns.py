@@ -35,14 +35,12 @@ ORDERS = pd.DataFrame(
         "주문번호;고객 ID;상품명;수량;평점;배송;주문일자",
     ],
 )
-def test_the_usual_words_of_each_language(save, caplog, header):
+def test_the_usual_words_of_each_language(save, header):
     path = save(ORDERS.to_csv(sep=";", header=header.split(";"), index=False))
     network = load(path, min_rating=3)
     assert (list(network.users), len(network.items)) == (["c0", "c1", "c2"], 4)
-    assert network.links.nnz == 10
-    assert network.times.max() == pd.Timestamp("2023-05-24", tz="UTC").timestamp()
-    load(save(path.read_text("utf-8").replace(header.split(";")[4], "x")))
-    assert "zero or negative in 1 of 12 rows" in caplog.text
+    assert network.links.nnz == 9  # two are rated low, and one is sent back
+    assert network.times.max() == pd.Timestamp("2023-05-23", tz="UTC").timestamp()
 
 
 @pytest.mark.parametrize(

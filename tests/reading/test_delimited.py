@@ -97,7 +97,7 @@ def test_other_numbers_are_not_ratings(save, table, text):
 @pytest.mark.parametrize(
     "pairs",
     [
-        [("007", "NA"), ("7", "null"), ("9223372036854775809", "1.0")],
+        [("007", "Na"), ("7", "nil"), ("9223372036854775809", "1.0")],
         [("Åsa", "千と千尋"), ("Ольга", "O'Brien")],
         [("alice", "book"), ("bob", "pen")],
         [("#1", "#red"), ("#2", "#blue")],
@@ -198,6 +198,7 @@ def test_the_report(save):
     assert rows.dropped == {
         "above the table": 1,
         "with no user": 1,
+        "with neither a user nor an item": 1,
         "in comments": 1,
         "repeating the header": 1,
     }
@@ -224,5 +225,8 @@ def test_rows_are_counted_across_blocks(save, table, monkeypatch):
 @pytest.mark.parametrize("late", ["007", "-7", "0x7", "9" * 19, "seven"])
 def test_a_text_id_after_many_numbers(save, table, monkeypatch, late):
     monkeypatch.setattr("renbi.reading.text.BLOCK", 64)
-    pairs = [(str(number % 9), str(number)) for number in range(100)] + [(late, "0"), ("7", late)]
+    pairs = [(str(number % 9), str(number % 20)) for number in range(100)] + [
+        (late, "0"),
+        ("7", late),
+    ]
     assert table(save("".join(f"{user},{item}\n" for user, item in pairs))) == pairs

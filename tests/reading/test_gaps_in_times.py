@@ -10,7 +10,7 @@ from renbi.reading import Hints, read
 
 MOMENTS = pd.Series(pd.date_range("2024-01-01", periods=300, freq="25h"))
 SPELLINGS = ["%Y-%m-%d %H:%M:%S", "%d/%m/%Y", "%b %d, %Y", "%Y%m%d", "%s"]
-UNUSABLE = ["", "NULL", "0000-00-00", "2024-02-31", "ask Bo", "tbd"]
+BLANKS = ["", "NULL", "0000-00-00", "ask Bo", "tbd"]
 
 
 def log(**columns):
@@ -19,22 +19,34 @@ def log(**columns):
 
 @given(
     st.sampled_from(SPELLINGS),
-    st.dictionaries(st.integers(0, 299), st.sampled_from(UNUSABLE), min_size=1, max_size=4),
+    st.dictionaries(st.integers(0, 299), st.sampled_from(BLANKS), min_size=1, max_size=30),
     st.booleans(),
 )
-def test_up_to_one_row_in_a_hundred_is_the_oldest(spelling, gaps, with_pattern):
+def test_up_to_a_tenth_of_the_rows_are_the_oldest(spelling, gaps, with_pattern):
     hints = Hints(time_format=spelling if with_pattern else None)
     dates = MOMENTS.map(lambda moment: moment.strftime(spelling))
     whole = read(log(date=dates), hints, with_times=True).times
     dates[list(gaps)] = list(gaps.values())
     rows = read(log(date=dates), hints, with_times=True)
-    if len(gaps) > 3:
-        assert rows.times is None
-        assert "(4 of 300 rows)" in rows.why_no_times
-    else:
-        others = np.delete(rows.times, list(gaps))
-        assert (others == np.delete(whole, list(gaps))).all()
-        assert rows.times[list(gaps)].max() < others.min()
+    others = np.delete(rows.times, list(gaps))
+    assert (others == np.delete(whole, list(gaps))).all()
+    assert rows.times[list(gaps)].max() < others.min()
+
+
+@pytest.mark.parametrize(("cell", "most"), [("", 30), ("2024-02-31", 3)])
+def test_more_gaps_leave_no_times(cell, most):
+    def with_gaps(count):
+        dates = MOMENTS.dt.strftime("%F").mask(MOMENTS.index >= 300 - count, cell)
+        return read(log(date=dates), with_times=True)
+
+    assert with_gaps(most).times is not None
+    assert f"({most + 1} of 300 rows)" in with_gaps(most + 1).why_no_times
+
+
+def test_days_and_months_that_a_spreadsheet_swapped_are_not_used():
+    dates = [*(f"2023-{n}-12" for n in range(1, 6)), *(f"13/{n}/24" for n in range(1, 6))] * 30
+    assert "swapped" in read(log(date=dates), with_times=True).why_no_times
+    assert read(log(date=dates), Hints(time_format="%d/%m/%y"), with_times=True).times is not None
 
 
 @pytest.mark.parametrize("ending", ["csv", "parquet"])

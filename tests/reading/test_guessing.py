@@ -72,21 +72,12 @@ def test_a_few_kinds_in_the_middle_are_no_items(save, counts):
 @pytest.mark.parametrize(
     ("text", "warning", "hints"),
     [
-        ("user,page,rating\n1,2,3\n", "leaves 'page'", {"item_column": "page"}),
-        ("user,city\n" + "".join(f"{n},Oslo\n" for n in range(9)), "'city'", {"item_column": 2}),
-        ("4 9 8\n" + "1 2 3\n2 2 4\n" * 4, "--skip-lines", {"skip_lines": 1}),
-        ("1,10,500\n1,20,7\n", "--rating-column 3", {"rating_column": 3}),
         ("who,what\n" + "ann,tea\nbob,tea\n" * 3, "may be a header", {"header": True}),
         ("0,1,2\n5,7,3\n5,8,4\n6,7,1\n", "may be a header", {"header": True}),
         ("user,item\nZoë,tea\n".encode("cp1252"), "words like 'Zoë'", {"encoding": "cp1252"}),
-        (
-            "".join(f"{row},{70 + row // 3},{row % 4 + 1}\n" for row in range(9)),
-            "column 1 may number the rows",
-            {"user_column": 2, "item_column": 3},
-        ),
     ],
 )
-def test_a_doubt_is_a_warning_until_a_flag_settles_it(save, caplog, text, warning, hints):
+def test_a_usual_choice_is_named_until_a_flag_settles_it(save, caplog, text, warning, hints):
     load(save(text))
     (record,) = caplog.records
     assert record.levelname == "WARNING"

@@ -180,11 +180,9 @@ def test_layout_rows_overrules_a_resemblance(save, counts):
 @pytest.mark.parametrize(
     "rows", [[[1, 10, 4], [2, 10, 3], [2, 30, 1]], [[196, 242], [186, 302], [196, 51]]]
 )
-def test_an_array_of_rows(table, counts, rows, caplog):
+def test_an_array_of_rows(table, counts, rows):
     with pytest.raises(RenbiError, match='layout="rows"'):
-        load(np.array(rows * 3))
-    assert load(np.array(rows)).links.shape == np.shape(rows)  # so few may be a matrix of counts
-    assert 'layout="rows"' in caplog.text
+        load(np.array(rows))
     assert table(np.array(rows), layout="rows") == list(map(tuple, rows))
     assert counts(np.array(rows), layout="matrix")[:2] == np.shape(rows)
 

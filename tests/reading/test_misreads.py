@@ -22,8 +22,8 @@ def test_a_marked_matrix(counts, caplog, tmp_path):
         assert counts(source, layout="matrix", missing="99") == (4, 6, 7)
     assert counts(frame.to_numpy()[:, 1:], missing=99) == (4, 6, 7)
     assert not caplog.text
-    load(path, layout="matrix")
-    assert "pass --missing 99" in caplog.text
+    with pytest.raises(RenbiError, match="pass --missing 99"):
+        load(path, layout="matrix")
 
 
 def test_a_marker_spares_the_ids_that_are_spelled_like_it(save, table):

@@ -45,7 +45,10 @@ def test_any_dialect_reads_back(
     writer.writerows((user, item, str(stars).replace(".", decimal)) for user, item, stars in rows)
     path.write_bytes(pack(text.getvalue().encode(encoding)))
     # A few letters at random give chardet too little to tell one code page from another.
-    assert table(path, encoding=encoding if encoding == "cp1252" else None) == rows
+    hints = {"encoding": encoding if encoding == "cp1252" else None}
+    # Ids at random are seldom shared, and may look like lists or placeholders.
+    hints |= {"item_column": 2, "item_separator": "none", "all_rows": True}
+    assert table(path, **hints) == rows
 
 
 PIECES = [

@@ -32,7 +32,7 @@ def log(items):
 def test_other_scripts_are_not_garbled(save, table, encoding, items):
     path = save(log(items.split(",")).encode(encoding))
     for hints in ({}, {"encoding": encoding}):
-        assert [item for _, item in table(path, **hints)] == items.split(",")
+        assert [item for _, item in table(path, item_column=2, **hints)] == items.split(",")
 
 
 @pytest.mark.parametrize(
@@ -77,10 +77,9 @@ def test_null_among_numbers_words_and_codes(save, table, caplog, null):
     rows = read(save(f"user,item,rating,time\n1,7,4,1\n2,{null},3,2\n3,8,2,3\n"), with_times=True)
     assert list(rows.users.categories) == ["1", "3"]
     assert (rows.ratings.tolist(), rows.times.tolist()) == ([4, 2], [1, 3])
-    assert table(save(log(["tea", null, "jam"])))[1] == ("1", null)
+    assert table(save(log(["tea", null, "jam"])), all_rows=True)[1] == ("1", null)
+    assert table(save(log(["A1", null, "A2"]))) == [("0", "A1"), ("2", "A2")]
     assert not caplog.messages
-    assert table(save(log(["A1", null, "A2"])))[1] == ("1", null)
-    assert "is taken as one item" in caplog.text
 
 
 @given(

@@ -138,7 +138,7 @@ def test_one_log_in_any_spelling_and_row_order_has_one_order_of_time(save, seed,
     moments = [start + timedelta(seconds=step) for step in steps]
     for spell in SPELLINGS:
         draw.shuffle(moments)
-        rows = [(n % 5, f"p{n}", spell(moment, draw)) for n, moment in enumerate(moments)]
+        rows = [(n % 5, f"p{n % 9}", spell(moment, draw)) for n, moment in enumerate(moments)]
         header = [("user", "item", draw.choice(["date", "played_at"]))]
         assert order(save(text_of(*header, *rows))) == np.argsort(moments).tolist(), rows[0]
 
@@ -225,9 +225,9 @@ def test_lines_are_counted_across_blocks_parts_and_dropped_rows(save, tmp_path, 
     save(good, "part-1.csv")
     save(good + "1,3,2024-01-01\n", "part-2.csv")
     assert order(tmp_path)[-1] == 40
-    save(good + "1,3,soon\n", "part-2.csv")
-    assert "part-2.csv, row 42, 'soon'" in refusal(tmp_path)
-    save("user,item\n1,3\n", "part-2.csv")
+    save(good + "1,3,week 2\n", "part-2.csv")
+    assert "part-2.csv, row 42, 'week 2'" in refusal(tmp_path)
+    save("user,item\n" + "1,3\n" * 3, "part-2.csv")
     assert "part-2.csv, row 2 has none" in refusal(tmp_path)
 
 
@@ -236,7 +236,6 @@ def test_lines_are_counted_across_blocks_parts_and_dropped_rows(save, tmp_path, 
     [
         (["1.67377E+12", "1.68727E+12"], "rounded"),
         (["2024-01-01 10:00", "2024-01-01 10:00-05:00"], "are UTC"),
-        ([*(f"2023-{n}-12" for n in range(1, 6)), *(f"13/{n}/24" for n in range(1, 6))], "swapped"),
     ],
 )
 def test_doubtful_times(log, caplog, times, warning):

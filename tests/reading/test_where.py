@@ -169,10 +169,24 @@ def test_errors_name_the_cause(hints, message):
         load(LOG, **hints)
 
 
-def test_a_value_that_no_row_has_gets_a_warning(caplog):
-    assert load(LOG, where="event!=veiw").links.nnz == 5
-    (message,) = caplog.messages
-    assert "no row has the value in --where 'event!=veiw'" in message
+@pytest.mark.parametrize(
+    ("where", "near"), [("event!=veiw", "view"), ("event!=carts", "cart"), ("user!=Ann", "ann")]
+)
+def test_a_misspelt_value_is_refused(where, near):
+    with pytest.raises(RenbiError, match=f"no row has the value in --where '{where}'.*'{near}'"):
+        load(LOG, where=where)
+
+
+@pytest.mark.parametrize(
+    "where", ["event!=click", "event!=preview", "coupon!=X2", "user!=anna", "rating!=4"]
+)
+def test_a_value_that_is_simply_absent_is_fine(caplog, where):
+    assert load(LOG, where=where, min_rating=1).links.nnz == 5
+    assert not caplog.messages
+
+
+def test_both_spellings_may_be_named(table):
+    assert len(table(LOG, where=["event!=view", "event!=veiw"])) == 4
 
 
 @pytest.mark.parametrize(
@@ -196,7 +210,7 @@ def test_sources_without_such_columns(save, content, layout):
 
 
 def test_a_probe_meets_the_conditions_whose_columns_it_has(save, caplog):
-    hints = ProbeHints(where=["event=buy", "user!=ann"], title_column="label")
+    hints = ProbeHints(where=["event=buy", "user!=ann"], title_column="label", source=read(LOG))
     assert read(LOG, hints).users.tolist() == ["bob", "cy"]
     assert not caplog.messages
     assert read(LOG[["user", "item"]], hints).users.tolist() == ["bob", "bob", "cy"]
@@ -219,9 +233,9 @@ def test_a_chosen_title_is_kept_though_it_varies_and_a_number_is_no_title(save):
     assert not load(save("user,movie_id,movie\nann,tt1,0\n")).titles
 
 
-def test_a_column_that_gives_no_titles_gets_a_warning(save, caplog):
-    load(save("user,item,note\nann,1,\n"), title_column="note")
-    assert "'note' gives no titles" in caplog.text
+def test_a_column_that_gives_no_titles_is_refused(save):
+    with pytest.raises(RenbiError, match="--title-column gives no titles"):
+        load(save("user,item,note\nann,1,\n"), title_column="note")
 
 
 @pytest.mark.parametrize("truths", [("true", "FALSE"), ("Yes", "no"), ("t", "f"), ("1", "False")])
