@@ -98,7 +98,7 @@ def toy():
 def shop(tmp_path):
     """A synthetic log of thirty rows with text ids, some of them hostile."""
     users = ["007", "NA", "=cmd()", "Łucja", "<b>bo</b>", "$x$"]
-    items = ["tea", "$\\bad$", "</script><script>alert(1)</script>", "茶", "@sum", "null", "{{a}}"]
+    items = ["tea", "$\\bad$", "</script><script>alert(1)</script>", "茶", "@sum", "true", "{{a}}"]
     items += ["`jam`", "*bun*", "7"]
     rows = [(user, items[(2 * u + step) % 10]) for u, user in enumerate(users) for step in range(5)]
     path = tmp_path / "shop $1 <i>.csv"

@@ -83,9 +83,9 @@ def test_small_networks_ties_included(stars, n):
     assert_struck_out(renbi.RENBI().fit(renbi.load(stars, min_rating=3, layout="matrix")), stars, n)
 
 
-@pytest.mark.parametrize(("min_rating", "offered"), [(3, "zero none"), (None, "zero")])
+@pytest.mark.parametrize(("min_rating", "offered"), [(3, "zero unrated"), (None, "zero")])
 def test_what_counts_as_rated_low(min_rating, offered):
-    ratings = [("zero", 0), ("none", None), ("minus", -1), ("one", 1), ("both", -1), ("both", 4)]
+    ratings = [("zero", 0), ("unrated", None), ("minus", -1), ("one", 1), ("both", -1), ("both", 4)]
     log = pd.DataFrame([("ann", *own) for own in ratings], columns=["user", "item", "rating"])
     network = renbi.load(log, min_rating=min_rating)
     assert set(renbi.GRM().fit(network).recommend("ann")["item"]) == set(offered.split())

@@ -20,7 +20,7 @@ def table_of(network):
 
 @given(LOGS, st.sampled_from([0.1, 0.5, 0.95]))
 def test_latest_hides_the_end_of_each_history(rows, share):
-    network = renbi.load(pd.DataFrame(rows, columns=COLUMNS))
+    network = renbi.load(pd.DataFrame(rows, columns=COLUMNS), item_column="item")
     whole = table_of(network).groupby("user")["timestamp"]
     assume(whole.nunique().max() > 1)
     train, probe = renbi.split(network, share, by="latest")

@@ -15,7 +15,8 @@ from renbi.reading.names import names_a_moment, outcome_in_name, outcome_of, spe
 _MOST_RETURNS = 0.5  # of the rows; more are rather a library's loans, or sales in a stock ledger
 _FEWEST_ROWS = 20  # to judge that share
 _NEVER = r"(^|\D)(0001|1753|1899|1900|1970|9999)(\D|$)"  # the years that databases write for it
-_THOUSANDS = r"^-?[1-9][0-9]{0,2}([., ][0-9]{3})+$"
+_THOUSANDS = r"^-?[1-9][0-9]{0,2}([.,][0-9]{3})+$"
+_GROUPING = r"[\pZ'\x{2019}]|[.,]([0-9]{3}[.,])"  # as in 1 200 or 1.200,00
 
 
 def drop_undone(log: Log, columns: Columns) -> np.ndarray:
@@ -67,9 +68,10 @@ def _quantities(cells: Column) -> np.ndarray:
     """Accounts write -1 as (1) or 1- too. A cell with no number counts as one piece."""
     spelled = coded(cells)
     texts = pc.replace_substring_regex(distinct(spelled), r"^[(−](.*?)\)?$|^(.*)-$", r"-\1\2")
+    texts = pc.replace_substring_regex(texts, _GROUPING, r"\1")
     grouped = matching(texts, _THOUSANDS)
     if not (matching(texts, "[.,]") & ~grouped).any():  # beside 0.5, 1.250 is a weight
-        texts = pc.replace_substring_regex(texts, "[., ]", "")
+        texts = pc.replace_substring_regex(texts, "[.,]", "")
     return np.nan_to_num(numbers_in(texts), nan=1)[spelled.codes]
 
 

@@ -68,12 +68,13 @@ def _placeholders(items: pd.Categorical) -> np.ndarray:
     labels = distinct(items)
     sure = items.categories.isin(words.NULLS.split()) | _spelled_as(labels, words.NO_ITEM)
     unknown = _odd_among_codes(labels, _spelled_as(labels, words.UNKNOWN))
-    return sure | unknown | _stand_out(items, items.categories == "NA")
+    return sure | unknown | _stand_out(items, items.categories.isin(words.VAGUE_NULLS.split()))
 
 
 def _guests(users: pd.Categorical) -> np.ndarray:
-    named = _spelled_as(distinct(users), f"{words.GUEST} {words.UNKNOWN} NA")
-    guests = _stand_out(users, named | users.categories.isin(words.NULLS.split()))
+    named = _spelled_as(distinct(users), f"{words.GUEST} {words.UNKNOWN}")
+    nulls = users.categories.isin(f"{words.NULLS} {words.VAGUE_NULLS}".split())
+    guests = _stand_out(users, named | nulls)
     if len(guests) < 2:
         return guests
     rows = np.bincount(users.codes)
@@ -94,9 +95,7 @@ def _fees(items: pd.Categorical, titles: Mapping[str, str], names: list[str]) ->
     if of_works and not in_shop:
         return fees
     labels = distinct(items)
-    texts = labels
-    if titles:
-        texts = pa.array([titles.get(label, label) for label in labels.to_pylist()], TEXT)
+    texts = pa.array([titles.get(label, label) for label in labels.to_pylist()], TEXT)
     stems = "|".join(f"{words.FEE} {words.VAGUE_FEE} {words.CHARGE}".split()).replace("-", ".?")
     suspects = matching(texts, f"(?i){stems}")  # spares the others a slow look
     has_odd_id = _odd_among_codes(labels, suspects)

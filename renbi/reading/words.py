@@ -71,7 +71,8 @@ TOPICS = {
     "shops": f"customer product sku stock price {ORDER} {QUANTITY} {PRICE}",
 }
 
-NULLS = "nan NaN NAN null NULL Null none None NONE N/A n/a #N/A <NA> \\N - ? undefined"
+NULLS = "nan NaN NAN null NULL Null none None NONE N/A n/a #N/A <NA> \\N undefined"
+VAGUE_NULLS = "NA - ?"  # each is the name of a band or an album too
 NO_ITEM = r"not-set no-item no-product unknown-item unknown-product unknown-sku \(blank\)"
 UNKNOWN = "unknown unspecified missing blank unbekannt inconnu desconocido"  # or a film's title
 GUEST = """guest guest-user guest-customer guest-checkout anonymous anonymous-user walk-in

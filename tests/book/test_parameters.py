@@ -67,8 +67,8 @@ def test_bad_parameters_are_refused(name, value, message):
         ("{user_column: No, item_column: on}", {"user_column": "No", "item_column": "on"}),
         ("{sheet: 007, user_column: 2024-01-31}", {"sheet": "007", "user_column": "2024-01-31"}),
         (
-            "{header: no, skip_lines: 2, sheet: null}",
-            {"header": False, "skip_lines": 2, "sheet": None},
+            "{header: no, skip_lines: 2, sheet: null, all_rows: true}",
+            {"header": False, "skip_lines": 2, "sheet": None, "all_rows": True},
         ),
         ('{"user_column": "a: ,}", "decimal": ","}', {"user_column": "a: ,}", "decimal": ","}),
         ("{where: [event!=view, shop=7]}", {"where": ["event!=view", "shop=7"]}),

@@ -199,7 +199,7 @@ def test_a_log_of_single_orders_is_tested_on_random_links(recommend, log):
     [
         (lambda day: {"placed": day, "shipped": day}, "any of 'placed', 'shipped'"),
         (lambda day: {"t": day.astype("M8[s]").astype(int)}, "the numbers in 't'"),
-        (lambda day: {"date": day.mask(day.index < 15)}, "row 2 has none"),
+        (lambda day: {"date": day.mask(day.index < 141)}, "row 2 has none"),
         (lambda day: {"signup_date": day}, "seem to describe the user"),
     ],
 )
@@ -255,7 +255,7 @@ def test_it_warns_when_a_quarter_of_the_hidden_links_go_to_new_items(caplog, new
 
 
 def test_python_gets_the_warnings_and_refuses_bad_input(log, caplog, monkeypatch):
-    chosen = renbi.auto(renbi.load(log[:20]))
+    chosen = renbi.auto(renbi.load(log[:20], item_column="item"))
     assert (chosen.model.name, chosen.margins) == ("nbi", None)
     with_fixed_margins(monkeypatch, **{"recent-spectral": 1, "recent-popularity": 2, "nbi": 1})
     assert renbi.auto(renbi.load(log)).model.name == "recent-popularity"
@@ -293,10 +293,12 @@ def test_one_time_buyers_are_not_judged(recommend, log):
 
 @pytest.mark.parametrize("rows", [1, 2, 20])
 def test_too_little_data_gets_plain_nbi(recommend, log, rows):
-    output = recommend(log[:rows])
+    output = recommend(log[:rows], "--item-column", "item")
     assert "too little data for a test" in output.err
     assert printed_flags(output.err) == ["--method", "nbi"]
-    assert output.out == recommend(log[:rows], method=["--method", "nbi"]).out
+    assert (
+        output.out == recommend(log[:rows], "--item-column", "item", method=["--method", "nbi"]).out
+    )
 
 
 def test_repeat_purchases_get_a_note_and_returns_do_not_count(recommend, log):

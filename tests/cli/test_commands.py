@@ -54,7 +54,7 @@ def test_evaluate_is_within_four_per_cent_of_table_1_but_for_ucf(run):
 
 def test_evaluate_with_a_probe_file(run, shop, tmp_path):
     probe = tmp_path / "probe.csv"
-    probe.write_text("user,item\n007,null\nnew,tea\n")
+    probe.write_text("user,item\n007,true\nnew,tea\n")
     flags = ["--method", "re-nbi", "-a", "-5e-1", "--length", 2, "--format", "json"]
     (row,) = json.loads(run("evaluate", shop, "--probe", probe, *flags).out)
     expected = renbi.evaluate(renbi.RENBI(-0.5).fit(renbi.load(shop)), renbi.load(probe), 2)
@@ -192,8 +192,8 @@ def test_runs_end_where_the_past_has_no_order_for_a_method_that_needs_one(run, t
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_filters_come_from_files(run, dated, tmp_path, encoding):
     only, exclude = tmp_path / "only", tmp_path / "exclude"
-    only.write_text('"茶"\r\n 7 \n\nnull\ngone\n', encoding)
-    exclude.write_text("null\nsold out", encoding)
+    only.write_text('"茶"\r\n 7 \n\ntrue\ngone\n', encoding)
+    exclude.write_text("true\nsold out", encoding)
     words = ["recommend", dated, "--only", only, "--exclude", exclude, "--method", "recent"]
     output = run(*words, "--explain", "--format", "json")
     rows = json.loads(output.out)

@@ -49,7 +49,7 @@ def test_over_several_runs_the_margin_is_that_of_the_means(run, log):
 
 def test_equal_methods_have_no_winner_and_one_method_has_no_verdict(run, tmp_path):
     (tmp_path / "log").write_text("user,item\n" + "".join(f"{n // 2},{n}\n" for n in range(40)))
-    words = ["tune", tmp_path / "log", "--runs", 1, "--method", "nbi"]
+    words = ["tune", tmp_path / "log", "--item-column", "item", "--runs", 1, "--method", "nbi"]
     assert "no winner by ranking score" in run(*words, "--method", "re-nbi").err
     assert "winner" not in run(*words).err
 

@@ -44,7 +44,7 @@ def test_the_rows_that_count_give_the_right_list_with_no_warning(run, words, exp
 
 def test_advice_names_an_id_before_a_name(run):
     said = run("recommend", CASES / "listing-renamed.csv", status=2).err
-    assert "try --item-column 'Listing ID'" in said
+    assert "pass --item-column 'Listing ID'" in said
 
 
 def test_ids_from_pandas_give_the_result_of_a_clean_file(run, tmp_path):
