@@ -96,8 +96,8 @@ def refuse_marker(ratings: np.ndarray, are_stars: bool) -> None:
             continue
         if (ratings[~marked] > marker / 3).mean() <= 0.25:
             raise Fault(
-                f"{marked.sum():,} ratings are {marker}, far above the others: if {marker} means "
-                f'"not rated", pass --missing {marker}, or else --missing NA'
+                f"{marked.sum():,} of {len(ratings):,} ratings are {marker}, far above the others: "
+                f'if that means "not rated", pass --missing {marker}, or else --missing NA'
             )
 
 

@@ -14,7 +14,7 @@ from renbi.reading.log import Log
 from renbi.reading.names import is_a_fee, speak_of
 from renbi.reading.rows import Rows
 
-_MOST = 0.9  # of a column's ids
+_MOSTLY_CODES = 0.9  # of a column's ids
 _GUESTS_LEAD = 3  # customer 0 has this many times the rows of the next
 _FEWEST_GUEST_ROWS = 5
 
@@ -52,7 +52,7 @@ def _odd_among_codes(labels: pa.Array, suspects: np.ndarray) -> np.ndarray:
     if not suspects.any() or (~suspects).sum() < 2:
         return np.zeros_like(suspects)
     are_codes = matching(labels, r"^\S*[0-9@]\S*$")
-    return suspects & ~are_codes & (are_codes[~suspects].mean() >= _MOST)
+    return suspects & ~are_codes & (are_codes[~suspects].mean() >= _MOSTLY_CODES)
 
 
 def _stand_out(ids: pd.Categorical, suspects: np.ndarray) -> np.ndarray:
