@@ -15,7 +15,6 @@ from renbi.runtime import progress
 def clock(monkeypatch):
     clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
     monkeypatch.setattr(progress, "time", clock)
-    monkeypatch.setattr(progress, "_paused_seconds", 0.0)
     return clock
 
 
@@ -28,7 +27,7 @@ def work(clock, steps, seconds):
 
 def test_a_long_job_says_so_once_and_early(clock, caplog):
     with progress.stages(1, "do less"):
-        work(clock, 1211, 1)
+        work(clock, 1260, 1)
     assert caplog.messages == [
         "at this pace the job needs about 20 more minutes; "
         "to shorten it, do less; or use more cores or a Dask cluster"
@@ -44,8 +43,7 @@ def test_short_jobs_add_up_within_the_first_of_them(clock, caplog, runs, notices
 
 def test_compiling_and_a_slow_first_step_set_no_pace(clock, caplog):
     with progress.stages(100) as bar:
-        with progress.paused():
-            clock.now += 30
+        clock.now += 30
         work(clock, 10, 0.1)
     with progress.progress(100, "working", "steps") as bar:
         for seconds in [30] + [1] * 99:
@@ -86,7 +84,7 @@ def test_a_program_needs_no_standard_streams(shop, clock, monkeypatch, caplog, s
 
 def test_an_estimate_covers_the_parts_that_are_still_to_come(clock, caplog):
     with progress.stages(10) as job, job.part(2, "search 1 of 2"):
-        work(clock, 251, 1)
+        work(clock, 264, 1)
     assert "about 21 more minutes" in caplog.text
 
 
@@ -96,8 +94,8 @@ def test_without_a_terminal_progress_comes_in_plain_lines(clock, caplog, capsys)
         work(clock, 40, 1)
     assert caplog.messages == [
         "search 1 of 2",
-        "search 1 of 2, working: 16 of 40 steps, about 01:04 left in all",
-        "search 1 of 2, working: 32 of 40 steps, about 00:48 left in all",
+        "search 1 of 2, working: 16 of 40 steps",
+        "search 1 of 2, working: 32 of 40 steps",
     ]
     assert not capsys.readouterr().err
 

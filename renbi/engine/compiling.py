@@ -10,7 +10,7 @@ from typing import Any
 import numba
 
 from renbi.errors import notices
-from renbi.runtime.progress import on_terminal, paused, say
+from renbi.runtime.progress import on_terminal, say
 
 _one_at_a_time = RLock()
 
@@ -55,7 +55,7 @@ def _with_cache(compiled: Any) -> Callable[[Any], Any]:
 def _compiler_on() -> Iterator[None]:
     """Plain Python cannot run `lanes.py`, so NUMBA_DISABLE_JIT holds for others' code alone."""
     settings: Any = numba.config
-    with _one_at_a_time, paused():
+    with _one_at_a_time:
         disabled = settings.DISABLE_JIT
         settings.DISABLE_JIT = False
         try:

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from renbi.errors import notices
 
 LONG_JOB = 600  # seconds
-_TELLING = 10  # seconds; a pace that was taken over fewer says little
+_TELLING = 60  # seconds; over fewer, compiling or a slow first step would set the pace
 _BETWEEN_LINES = 15  # seconds
 
 
@@ -22,22 +22,6 @@ class _ThreadsWork(local):
 
 
 _work = _ThreadsWork()
-_paused_seconds = 0.0
-
-
-def _clock() -> float:
-    return time.monotonic() - _paused_seconds
-
-
-@contextmanager
-def paused() -> Iterator[None]:
-    """For work that is done only once, such as compiling, and so says nothing of the pace."""
-    global _paused_seconds
-    before, start = _paused_seconds, time.monotonic()
-    try:
-        yield
-    finally:
-        _paused_seconds = before + time.monotonic() - start
 
 
 class Bar:
@@ -51,28 +35,16 @@ class Bar:
         self.shown: tqdm | None = None
         self.done = 0
         self.under_way = 1  # the steps that an inner bar stands for
-        self.opened = _clock()
-        self.first_step: tuple[float, int] | None = None  # when it ended, and its size
+        self.opened = time.monotonic()
         self.warned = False
         self.last_line = self.opened  # when its progress was last written as a plain line
 
     def update(self, steps: int = 1) -> None:
         self.done += steps
-        self.first_step = self.first_step or (_clock(), self.done)
-        if self not in _work.bars:
-            return
-        bars = _work.bars[: _work.bars.index(self) + 1]
-        left = _seconds_left(bars)
-        _warn_if_long(bars, left)
-        has_pace = any(bar.unit and bar.seconds_left() for bar in bars)
-        estimate = f", about {tqdm.format_interval(left)} left in all" if has_pace else ""
         if self.shown is not None:
-            self.shown.set_postfix_str(estimate.removeprefix(", "), refresh=False)
             self.shown.update(steps)
-        if not on_terminal() and _clock() - bars[0].last_line > _BETWEEN_LINES:
-            bars[0].last_line = _clock()
-            if parts := [bar.in_words() for bar in bars if bar.label]:
-                notices.info(", ".join(parts) + estimate)
+        if self in _work.bars:
+            _report(_work.bars[: _work.bars.index(self) + 1])
 
     @contextmanager
     def part(self, steps: int, label: str) -> Iterator[None]:
@@ -88,39 +60,31 @@ class Bar:
         total = f" of {self.total:,}" if self.total else ""
         return f"{self.label}: {self.done:,}{total} {self.unit}" if self.unit else self.label
 
-    def seconds_left(self) -> float:
-        """By the pace since the first step, which is often the slowest."""
-        start, skipped = self.first_step or (_clock(), 0)
-        seconds = _clock() - start
-        if seconds < _TELLING or not self.total or self.done == skipped:
-            return 0
-        return seconds / (self.done - skipped) * (self.total - self.done)
-
-    def seconds_left_after(self, this_step: float) -> float:
-        """The same while a step is under way, and is known to need this much longer."""
-        seconds = _clock() - self.opened + this_step
-        if seconds < _TELLING or not self.total:
-            return this_step
-        reached = self.done + self.under_way
-        return this_step + seconds / reached * (self.total - reached)
+    def seconds_left(self, reached: int, wait: float) -> float:
+        """How long it still needs, if it will have `reached` so many steps in `wait` seconds."""
+        seconds = time.monotonic() - self.opened
+        if seconds < _TELLING or not self.total or not reached:
+            return wait
+        return wait + (seconds + wait) / reached * (self.total - reached)
 
 
-def _seconds_left(bars: list[Bar]) -> float:
-    left = bars[-1].seconds_left()
+def _report(bars: list[Bar]) -> None:
+    job = bars[0]
+    left = bars[-1].seconds_left(bars[-1].done, 0)
     for bar in reversed(bars[:-1]):
-        left = bar.seconds_left_after(left)
-    return left
-
-
-def _warn_if_long(bars: list[Bar], left: float) -> None:
-    if left > LONG_JOB and not bars[0].warned:
-        bars[0].warned = True
+        left = bar.seconds_left(bar.done + bar.under_way, left)
+    if left > LONG_JOB and not job.warned:
+        job.warned = True
         advice = [bar.advice for bar in bars if bar.advice] + ["use more cores or a Dask cluster"]
         say(
             logging.WARNING,
             f"at this pace the job needs about {left / 60:,.0f} more minutes; "
             f"to shorten it, {'; or '.join(advice)}",
         )
+    if not on_terminal() and time.monotonic() - job.last_line > _BETWEEN_LINES:
+        job.last_line = time.monotonic()
+        if parts := [bar.in_words() for bar in bars if bar.label]:
+            notices.info(", ".join(parts))
 
 
 def say(level: int, notice: str) -> None:
@@ -154,15 +118,12 @@ def stages(total: int | None, advice: str = "") -> Iterator[Bar]:
 def progress(total: int | None, label: str, unit: str) -> Iterator[Bar]:
     """A bar on a terminal, once work has taken two seconds. Elsewhere, a notice now and then."""
     parts = [outer.label for outer in _work.bars if outer.label and not outer.unit]
-    count = "{bar} {n_fmt}/{total_fmt}" if total else "{n_fmt}"
     shown = tqdm(
         total=total,
         desc=", ".join([*parts, label]),
-        unit_scale=total is None,
-        bar_format=f"{{desc}}: {count} {unit}{{postfix}}",
+        unit=f" {unit}",
         delay=2,
         leave=False,
-        mininterval=0.2,
         disable=not on_terminal(),
     )
     with shown, stages(total) as bar:
