@@ -124,8 +124,7 @@ def _days_and_clocks(cells: pa.Array) -> tuple[list[str], np.ndarray, np.ndarray
     minute, second, rest = pc.extract_regex(backs.dictionary, _AFTER_COLON).flatten()
     second = pc.utf8_lpad(pc.replace_substring_regex(second, "[,:]", "."), 1, "0")
     minutes, seconds = (np.asarray(own.cast("f8").fill_null(0)) for own in (minute, second))
-    exist = (minutes < 60) & (seconds < 61) & np.equal(rest.is_null(), backs.dictionary.is_null())
-    past_hour = np.where(exist, 60 * minutes + seconds, np.nan)
+    minutes = np.where(np.equal(rest.is_null(), backs.dictionary.is_null()), minutes, np.nan)
     rests = rest.dictionary_encode(null_encoding="encode")
     back_codes = backs.indices.to_numpy()
     count = len(rests.dictionary)
@@ -134,9 +133,15 @@ def _days_and_clocks(cells: pa.Array) -> tuple[list[str], np.ndarray, np.ndarray
     front_texts, rest_texts = fronts.dictionary.to_pylist(), rests.dictionary.to_pylist()
     split = [_without_hour(front_texts[key // count], rest_texts[key % count]) for key in pairs]
     day_codes, days = pd.factorize(np.array([day for day, _ in split], object))
-    clocks = np.array([hours for _, hours in split])[codes] * 3600 + past_hour[back_codes]
-    clocks[clocks > DAY] = np.nan
+    hours = np.array([hour for _, hour in split])[codes]
+    clocks = since_midnight(hours, minutes[back_codes], seconds[back_codes])
     return list(map(_tidy, days)), day_codes[codes], clocks
+
+
+def since_midnight(hours: np.ndarray, minutes: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+    """NaN where no clock shows that time. 24:00 and a leap second do exist."""
+    total = 3600 * hours + 60 * minutes + seconds
+    return np.where((total <= DAY) & (minutes < 60) & (seconds < 61), total, np.nan)
 
 
 def _without_hour(front: str, rest: str | None) -> tuple[str, float]:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from renbi.reading.arrow import TEXT, Column, as_text, holds_numbers, matching, whole
-from renbi.reading.dates import DAY, ORDERS, seconds_of_dates
+from renbi.reading.dates import DAY, ORDERS, seconds_of_dates, since_midnight
 from renbi.reading.faults import doubt, quoted
 
 # A spreadsheet puts its first day before a time that has no date.
@@ -79,6 +79,8 @@ def _typed(cells: Column) -> Column:
     if matching(cells[:1], r"^[1-9]([.,][0-9]{1,5})?[eE]\+[0-9][0-9]$").any():
         doubt(f"times such as {quoted(cells[0])} have been rounded: save them as text")
     filled = pc.if_else(pc.equal(cells, ""), None, cells)
+    if utc := re.search(r"( \+0000)? UTC$", cells[0].as_py()):  # as Go and BigQuery write it
+        filled = pc.replace_substring(filled, utc[0], "Z")
     for kind in (pa.float64(), pa.timestamp("us"), pa.timestamp("us", "UTC")):
         with suppress(pa.ArrowInvalid):
             filled[:100].cast(kind)  # Arrow is slow to fail on a whole column
@@ -106,7 +108,7 @@ def _by_look(cells: pa.Array, may_be_dates: bool, to_add_to: bool) -> np.ndarray
     counted, units = in_seconds(np.where(packed, np.nan, numbers))
     kinds |= units
     if packed.any():
-        counted[packed] = seconds_of_dates(_as_digits(numbers[packed]))
+        counted[packed] = _seconds_of_packed(numbers[packed])
         kinds["the digits of dates"] = packed.argmax()
     if len(kinds) > 1:
         examples = as_text(cells.take(list(kinds.values())))
@@ -123,9 +125,6 @@ def _need_converting(numbers: np.ndarray, to_add_to: bool) -> bool:
         return True
     if (packed | np.isfinite(in_seconds(sample)[0])).mean() < 0.8:
         return False
-    ends, units = in_seconds(np.array([numbers.min(), numbers.max()]))
-    if len(units) == 1 and np.isfinite(ends).all():
-        return to_add_to
     seconds, units = in_seconds(numbers)
     return to_add_to or len(units) > 1 or bool(are_packed(numbers[np.isnan(seconds)]).any())
 
@@ -168,12 +167,23 @@ def moment_in_words(moment: float, times: np.ndarray) -> str:
 def are_packed(numbers: np.ndarray) -> np.ndarray:
     """Which numbers read like 20230115 or 15012023, perhaps with a clock after that."""
     digits = np.where((numbers > 0) & (numbers < 1e14), numbers, 0).astype(np.int64)
-    date = digits // np.select([digits < 10**8, digits < 10**12], [1, 10**4], 10**6)
-    front, back = divmod(date, 10_000)
+    front, back = divmod(_with_clock(digits) // 10**6, 10_000)
     packed = (_is_year(front) & _are_fields(back)) | (_is_year(back) & _are_fields(front))
     if not (packed & (digits >= 10**13)).any():  # with no 14 digits about, 13 are milliseconds
         packed &= digits < 10**12
     return packed & (digits == numbers)
+
+
+def _with_clock(digits: np.ndarray) -> np.ndarray:
+    """Packed dates, filled up so that the last six digits are the hour, minute and second."""
+    return digits * np.select([digits < 10**8, digits < 10**12], [10**6, 100], 1)
+
+
+def _seconds_of_packed(numbers: np.ndarray) -> np.ndarray:
+    dates, clocks = divmod(_with_clock(numbers.astype(np.int64)), 10**6)
+    codes, days = pd.factorize(dates)
+    clocks = since_midnight(clocks // 10_000, clocks // 100 % 100, clocks % 100)
+    return seconds_of_dates(_as_digits(days))[codes] + clocks
 
 
 def _as_short_dates(numbers: np.ndarray) -> pa.Array | None:
@@ -195,7 +205,8 @@ def _is_year(numbers: np.ndarray) -> np.ndarray:
 
 def _are_fields(digits: np.ndarray) -> np.ndarray:
     """Whether four digits can be a day and a month, either way round."""
-    low, high = np.sort(divmod(digits, 100), axis=0)
+    fields = divmod(digits, 100)
+    low, high = np.minimum(*fields), np.maximum(*fields)
     return (low >= 1) & (low <= 12) & (high <= 31)
 
 
