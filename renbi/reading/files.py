@@ -163,7 +163,7 @@ class _Unpacker:
                 raise tarfile.ReadError("no end of archive")
             check_size(sum(member.size for member in members), self._packed)
             for member in members:
-                # No name may lead out of the folder.
+                # No name may lead out of the folder. extractall sees to that only from 3.11.4 on.
                 steps = [step for step in re.split(r"[/\\:\0]", member.name) if step.strip(". ")]
                 target = Path(folder, *steps)
                 target.parent.mkdir(parents=True, exist_ok=True)

@@ -37,8 +37,7 @@ def choose_time(at: dict[str, int], head: Head, asked: bool) -> TimeChoice:
     is_guess = False
     if "time" not in at:
         if len(events) != 1:
-            numbers = [column for column in free if _may_count_time(head, column)]
-            return TimeChoice(_why_none(head, events, numbers, dates))
+            return TimeChoice(_why_none(head, events, dates))
         at["time"] = events[0]
         is_guess = not names_an_event(head.name(events[0]))
     elif events and _holds_clocks(head, at["time"]):
@@ -47,29 +46,20 @@ def choose_time(at: dict[str, int], head: Head, asked: bool) -> TimeChoice:
         return TimeChoice()
     elif events and not asked:
         if plain(head.name(at["time"])) == "time" and not holds_dates(head, at["time"]):
-            return TimeChoice(_why_none(head, [at.pop("time"), *events], [], dates))
+            return TimeChoice(_why_none(head, [at.pop("time"), *events], dates))
         is_guess = plain(head.name(at["time"])) in ("date", "createdat")
     take_time_of_day(at, head, asked)
     return TimeChoice(guessed=head.label(at["time"]) if is_guess else "")
 
 
-def _why_none(head: Head, events: list[int], numbers: list[int], dates: list[int]) -> str:
-    columns = ", ".join(map(head.label, events or numbers or dates))
+def _why_none(head: Head, events: list[int], dates: list[int]) -> str:
+    columns = ", ".join(map(head.label, events or dates))
     if events:
         return f"it may be in any of {columns}: choose with --time-column"
-    if numbers:
-        return f"only the numbers in {columns} look like times: if they are, pass --time-column"
     return columns and (
         f"the only dates, in {columns}, seem to describe the user or the item: if they are "
         "the rows' times, pass --time-column"
     )
-
-
-def _may_count_time(head: Head, column: int) -> bool:
-    """Unix times, or dates such as 20240131, under a name that does not say what they are."""
-    numbers = numbers_in(pa.array(head.filled(column)[:_ENOUGH], TEXT))
-    fit = (numbers > DAY) & (np.isfinite(in_seconds(numbers)[0]) | are_packed(numbers))
-    return share(fit) > 0.9 and not describes_an_id(head.name(column))
 
 
 def take_time_of_day(at: dict[str, int], head: Head, asked: bool) -> None:

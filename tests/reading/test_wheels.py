@@ -99,12 +99,9 @@ def test_a_login_comes_from_the_keyring_or_is_missed_at_once(address, monkeypatc
         wheels.download_wheel("sample==1.0")
 
 
-def test_uv_is_the_last_resort(monkeypatch, tmp_path):
+def test_a_python_without_any_pip(monkeypatch, tmp_path):
     monkeypatch.setattr(wheels, "find_spec", lambda name: None)
     monkeypatch.setattr("sysconfig.get_path", lambda name: str(tmp_path))
     monkeypatch.setattr("sysconfig.get_config_var", lambda name: None)
-    monkeypatch.setattr("shutil.which", {"uv": "bin/uv"}.get)
-    assert wheels._pip() == ["bin/uv", "tool", "run", "pip"]
-    monkeypatch.setattr("shutil.which", {}.get)
-    with pytest.raises(Fault, match="no pip, and no uv"):
-        wheels._pip()
+    with pytest.raises(Fault, match="there is no pip"):
+        wheels.download_wheel("sample==1.0")

@@ -1,7 +1,6 @@
 """Download a wheel from the index that pip's settings name, and install nothing."""
 
 import re
-import shutil
 import subprocess
 import sys
 import sysconfig
@@ -20,10 +19,7 @@ def _pip() -> list[str]:
     for folder in (bundled, sysconfig.get_config_var("WHEEL_PKG_DIR") or bundled):
         for wheel in Path(folder).glob("pip-*.whl"):
             return [sys.executable, str(wheel / "pip")]
-    for name, *arguments in (["pip3"], ["uv", "tool", "run", "pip"]):
-        if program := shutil.which(name):
-            return [program, *arguments]
-    raise Fault("there is no pip, and no uv to fetch one: install either")
+    raise Fault("there is no pip: install it")
 
 
 def download_wheel(requirement: str) -> bytes:
