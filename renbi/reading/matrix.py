@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from functools import cache, partial
 from operator import eq
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csc_array
 
-from renbi.reading.arrow import TEXT, Column, as_text, cell_text, holds_numbers, whole
+from renbi.reading.arrow import TEXT, Column, as_text, holds_numbers, whole
 from renbi.reading.cells import (
     TOP_RATING,
     as_number,
@@ -30,7 +31,7 @@ from renbi.reading.log import Piece
 from renbi.reading.names import candidates, plain
 from renbi.reading.ratings import exact_floats, is_marked, rating_of
 from renbi.reading.table import Head, Table, filled_width, squared
-from renbi.reading.typed import of_series
+from renbi.reading.typed import of_frame
 
 _SUMS = ("total", "grandtotal")
 Entries = tuple[np.ndarray, np.ndarray]  # of a column: the rows that have one, and their ratings
@@ -46,8 +47,14 @@ def of_matrix(table: Table, hints: Hints, prefix: str) -> Piece:
     if _begin_with_counts([[cells[at] for at in wanted] for cells in head.sample], hints):
         del wanted[0]
     tops = [head.name(column) if head.names else str(at) for at, column in enumerate(wanted)]
-    numbers, columns = table.columns(head, list(range(head.width)), head.width, Counter())
-    filled = _filled_rows(columns) if table.has_header is None else np.ones(len(numbers), bool)
+    dense = [at for at in range(head.width) if at == label or at not in table.sparse]
+    numbers, loaded = table.columns(head, dense, head.width, Counter())
+    columns = {at: loaded.pop() for at in reversed(dense)}
+    filled = (
+        _filled_rows([*columns.values()])
+        if table.has_header is None
+        else np.ones(len(numbers), bool)
+    )
     if label is None:
         sides = pa.array([f"{prefix}{at}" for at in filled.cumsum() - 1], TEXT)
     else:
@@ -64,8 +71,10 @@ def of_matrix(table: Table, hints: Hints, prefix: str) -> Piece:
     rate = cache(partial(_rating, markers=hints.markers, decimal=hints.decimal))
     entries = []
     for column, top in zip(wanted, tops, strict=True):
-        entries.append(_entries(columns[column][: len(numbers)], top, numbers, rate, hints))
-        columns[column] = None  # frees its cells
+        if column in table.sparse:
+            entries.append(_sparse_entries(table.sparse[column][: len(numbers)], hints))
+        else:
+            entries.append(_entries(columns.pop(column)[: len(numbers)], top, numbers, rate, hints))
     piece = _piece(entries, numbers, sides, tops, roles)
     origins = {roles[1]: None} if label is None else {roles[0]: label, roles[1]: None}
     piece.integers = table.integer_roles(origins)
@@ -84,18 +93,7 @@ def _filled_rows(columns: list[Column]) -> np.ndarray:
 
 
 def of_sparse_frame(frame: pd.DataFrame, hints: Hints) -> Piece:
-    """Its index has the labels. Its cells never become dense."""
-    entries = []
-    for _, column in frame.items():
-        rows, ratings = _numeric_entries(pa.array(column.array.sp_values), hints)
-        entries.append((column.array.sp_index.indices[rows], ratings))
-    sides = as_text(of_series(frame.index.to_series()))
-    roles = ("item", "user") if candidates("item", [str(frame.index.name)]) else ("user", "item")
-    tops = list(map(cell_text, frame.columns))
-    piece = _piece(entries, np.arange(1, len(frame) + 1), sides, tops, roles)
-    axes = zip(roles, frame.axes, strict=True)
-    piece.integers = [role for role, labels in axes if labels.inferred_type == "integer"]
-    return piece
+    return of_matrix(of_frame(frame, hints), hints, "")
 
 
 def _piece(
@@ -123,6 +121,11 @@ def _numeric_entries(cells: Column, hints: Hints) -> Entries:
     ratings = exact_floats(cells)
     rows = np.flatnonzero(~np.isnan(ratings) & (ratings != 0) & ~is_marked(ratings, hints))
     return rows, ratings[rows]
+
+
+def _sparse_entries(cells: Any, hints: Hints) -> Entries:
+    rows, ratings = _numeric_entries(pa.array(cells.sp_values), hints)
+    return cells.sp_index.indices[rows], ratings
 
 
 def _entries(

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -67,6 +68,7 @@ class Table(ABC):
     remark = ""  # for the report, such as the sheet or the encoding
     integers: Set[int | None] = frozenset()  # the columns that hold them; None is the header
     has_index = False  # pandas's, as its first column
+    sparse: Mapping[int, Any] = {}  # pandas's sparse columns, which a matrix reads as they are
 
     @abstractmethod
     def head(self, hints: Hints) -> Head:

@@ -101,12 +101,13 @@ def of_arrow(start: pa.Table, load: Callable[[list[int]], pa.Table], hints: Hint
     return TypedTable(names, first, lambda wanted: load([kept[at] for at in wanted]).columns)
 
 
+def leaves_out_blanks(kind: object) -> bool:
+    """Whether a column of this type stores neither its zeros nor its gaps."""
+    return isinstance(kind, pd.SparseDtype) and (pd.isna(kind.fill_value) or not kind.fill_value)
+
+
 def is_sparse(frame: pd.DataFrame) -> bool:
-    """Whether all its columns leave out just their zeros or gaps."""
-    return not frame.empty and all(
-        isinstance(kind, pd.SparseDtype) and (pd.isna(kind.fill_value) or not kind.fill_value)
-        for kind in set(frame.dtypes)
-    )
+    return not frame.empty and any(map(leaves_out_blanks, set(frame.dtypes)))
 
 
 def of_frame(frame: pd.DataFrame, hints: Hints) -> TypedTable:
@@ -128,6 +129,9 @@ def of_frame(frame: pd.DataFrame, hints: Hints) -> TypedTable:
         lambda wanted: [of_series(frame.iloc[:, at]) for at in wanted],
     )
     table.has_index = has_index
+    if is_sparse(frame):
+        columns = enumerate(cells.array for _, cells in frame.items())
+        table.sparse = {at: cells for at, cells in columns if leaves_out_blanks(cells.dtype)}
     if _are_integers(labels):
         table.integers |= {None}
     return table

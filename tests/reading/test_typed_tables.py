@@ -9,7 +9,6 @@ from scipy import sparse
 
 from renbi import load
 from renbi.errors import RenbiError
-from renbi.reading import read
 
 HEADER = ["userId", "movieId", "rating"]
 
@@ -28,27 +27,35 @@ def workbook(tmp_path):
     return workbook
 
 
-def test_a_frame_keeps_its_integers(table):
-    frame = pd.DataFrame({"rating": [3.7, None], "item": ["007", " b"], "user": [196, 2**62]})
-    expected = [(196, "007", 3.7), (2**62, " b", None)]
+FRAME = pd.DataFrame({"rating": [3.7, None], "item": ["007", " b"], "user": [196, 2**62]})
+FRAME_ROWS = [(196, "007", 3.7), (2**62, " b", None)]
+
+
+@pytest.mark.parametrize(
+    ("frame", "expected"),
+    [
+        (FRAME, FRAME_ROWS),
+        (FRAME.astype({"rating": "float32", "user": "category"}), FRAME_ROWS),
+        (FRAME.set_index(["user", "item"]), FRAME_ROWS),
+        (pd.DataFrame([[1, 2, 5], [3, 4, 1]]), [(1, 2, 5), (3, 4, 1)]),
+        (
+            pd.DataFrame({"user": [196, 196.0, "196", None], "item": list("abcd")}),
+            [("196", "a"), ("196", "b"), ("196", "c")],
+        ),
+        (
+            pd.DataFrame({"user": [*range(1200), "007"], "item": 1}),
+            [*((str(user), 1) for user in range(1200)), ("007", 1)],
+        ),
+    ],
+    ids=["plain", "other types", "index", "no names", "one id in three types", "a late code"],
+)
+def test_frames(table, frame, expected):
     assert table(frame) == expected
-    assert table(frame.astype({"rating": "float32", "user": "category"})) == expected
-    assert table(frame.set_index(["user", "item"])) == expected
-
-
-def test_one_id_in_three_types():
-    rows = read(pd.DataFrame({"user": [196, 196.0, "196", None], "item": list("abcd")}))
-    assert rows.users.tolist() == ["196"] * 3
-    assert rows.dropped == {"with no user": 1}
-
-
-def test_a_frame_without_names(table):
-    assert table(pd.DataFrame([[1, 2, 5], [3, 4, 1]])) == [(1, 2, 5), (3, 4, 1)]
 
 
 def test_a_frame_with_dates():
     dates = pd.to_datetime(["2024-02-01", "2024-01-01"]).tz_localize("Asia/Tokyo")
-    times = read(pd.DataFrame({"user": 1, "item": [1, 2], "date": dates}), with_times=True).times
+    times = load(pd.DataFrame({"user": 1, "item": [1, 2], "date": dates})).times
     assert times[0] > times[1]
 
 
@@ -74,11 +81,7 @@ def test_refusals(source, message):
 def test_a_matrix_keeps_empty_rows_and_columns(table, kind):
     matrix = kind(np.array([[0, 4, 0], [0, 0, 0], [2, np.nan, 0]]))
     assert table(matrix) == [(0, 1, 4), (2, 0, 2)]
-    assert (
-        read(matrix).users.categories.tolist()
-        == read(matrix).items.categories.tolist()
-        == [0, 1, 2]
-    )
+    assert list(load(matrix).users) == list(load(matrix).items) == [0, 1, 2]
 
 
 def test_parquet(tmp_path, table):
@@ -88,34 +91,35 @@ def test_parquet(tmp_path, table):
     assert table(tmp_path / "data") == [(str(2**62 + 1), "007", 4), ("7", "NA", 1)]
 
 
-def test_xlsx(workbook, table):
-    rows = [
-        ["My ratings"],
-        [],
-        [None, *HEADER],
-        [None, 196, "007", 3.5],
-        [],
-        [None, "NA", 2, "4,5"],
-    ]
-    path = workbook(notes=[["Read", "me"]], ratings=rows)
-    assert table(path) == [("196", "007", 3.5), ("NA", "2", 4.5)]
+UNTIDY = [["My ratings"], [], [None, *HEADER], [None, 196, "007", 3.5], [], [None, "NA", 2, "4,5"]]
+TWO_SHEETS = {"a": [HEADER, [1, 2, 3]], "b": [HEADER, [4, 5, "x"]]}
+DATED = [[1, 2, 3, datetime(2024, 2, 1)], [1, 3, 4, datetime(2024, 1, 1, 9)]]
 
 
-def test_xlsx_without_a_header(workbook):
-    rows = read(
-        workbook(a=[[1, 2, 3, datetime(2024, 2, 1)], [1, 3, 4, datetime(2024, 1, 1, 9)]]),
-        with_times=True,
-    )
-    assert rows.ratings.tolist() == [3, 4]
-    assert rows.times[0] > rows.times[1]
+@pytest.mark.parametrize(
+    ("sheets", "hints", "expected"),
+    [
+        ({"notes": [["Read", "me"]], "a": UNTIDY}, {}, [("196", "007", 3.5), ("NA", "2", 4.5)]),
+        ({"a": DATED}, {}, [("1", "2", 3), ("1", "3", 4)]),
+        (TWO_SHEETS, {"sheet": "a"}, [("1", "2", 3)]),
+        (TWO_SHEETS, {"sheet": 2}, [("1", "2", 3)]),  # an empty sheet comes first
+    ],
+)
+def test_workbooks(workbook, table, sheets, hints, expected):
+    assert table(workbook(**sheets), **hints) == expected
 
 
-def test_several_sheets(workbook, table):
-    path = workbook(a=[HEADER, [1, 2, 3]], b=[HEADER, [4, 5, "x"]])
-    assert table(path, sheet="a") == table(path, sheet=2) == [("1", "2", 3)]
-    for sheet, message in [(None, "'a', 'b'.*--sheet"), ("c", "none of"), ("b", "row 2: ")]:
-        with pytest.raises(RenbiError, match=message):
-            table(path, sheet=sheet)
+def test_a_sheet_without_a_header_has_times(workbook):
+    times = load(workbook(a=DATED)).times
+    assert times[0] > times[1]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"), [(None, "'a', 'b'.*--sheet"), ("c", "none of"), ("b", "row 2: ")]
+)
+def test_several_sheets(workbook, sheet, message):
+    with pytest.raises(RenbiError, match=message):
+        load(workbook(**TWO_SHEETS), sheet=sheet)
 
 
 def test_a_stray_far_cell(tmp_path):
@@ -138,15 +142,41 @@ def test_a_far_cell_does_no_harm_if_it_is_empty_or_on_another_sheet(tmp_path, ta
         load(tmp_path / "far.xlsx")
 
 
-def test_a_sparse_frame_stays_sparse(table):
+NAMES = [f"u{row}" for row in range(20_000)]
+
+
+@pytest.mark.parametrize(
+    ("label", "hints", "expected"),
+    [
+        (lambda frame: frame, {}, [("0", 1, 4), ("19999", 0, 2)]),
+        (lambda frame: frame.set_axis(NAMES), {}, [("u0", 1, 4), ("u19999", 0, 2)]),
+        (lambda frame: frame.assign(user=NAMES), {}, [("u0", "1", 4), ("u19999", "0", 2)]),
+        (
+            lambda frame: frame.assign(who=NAMES),
+            {"user_column": "who"},
+            [("u0", "1", 4), ("u19999", "0", 2)],
+        ),
+    ],
+    ids=["no labels", "an index", "a column of users", "a named column"],
+)
+def test_a_sparse_frame_stays_sparse(table, label, hints, expected):
     matrix = sparse.coo_array(([4.0, 2.0], ([0, 19_999], [1, 0])), (20_000, 300))
-    frame = pd.DataFrame.sparse.from_spmatrix(matrix)
+    frame = label(pd.DataFrame.sparse.from_spmatrix(matrix))
     tracemalloc.start()
-    rows = table(frame, layout="matrix")
+    rows = table(frame, layout="matrix", **hints)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert rows == [(0, 1, 4), (19_999, 0, 2)]
+    assert rows == expected
     assert peak < 12e6  # a quarter of the dense matrix
+
+
+@pytest.mark.parametrize("blank", [0, np.nan])
+def test_a_sparse_frame_reads_as_its_dense_self(table, blank):
+    cells = np.array([[4, blank, 4], [blank, 2, 2], [4, 2, 6]], float)
+    frame = pd.DataFrame(cells, ["ann", "bob", "Total"], ["tea", "jam", "Total"])
+    thin = frame.astype(pd.SparseDtype(float, blank))
+    expected = [("ann", "tea", 4), ("bob", "jam", 2)]
+    assert table(thin, layout="matrix") == table(frame, layout="matrix") == expected
 
 
 def test_a_padded_id_is_the_plain_one(tmp_path, table):
@@ -155,8 +185,3 @@ def test_a_padded_id_is_the_plain_one(tmp_path, table):
     frame.to_parquet(tmp_path / "b")
     for source in (frame, tmp_path / "a", tmp_path / "b"):
         assert table(source) == [("a", "Tin Roof"), ("b", "Tin Roof")]
-
-
-def test_a_late_code_among_integers_keeps_its_zeros(table):
-    frame = pd.DataFrame({"user": [*range(1200), "007"], "item": 1})
-    assert table(frame)[-1] == ("007", 1)
