@@ -1,6 +1,5 @@
 import re
 
-import numpy as np
 import pytest
 
 from renbi import load
@@ -11,6 +10,18 @@ BODY = "1,10,4\n2,10,3.5\n2,30,1\n"
 CLEAN = "user,item,rating\n" + BODY
 RATED = [("1", "10", 4), ("2", "10", 3.5), ("2", "30", 1)]
 LINKS = [row[:2] for row in RATED]
+
+
+@pytest.fixture
+def report(caplog):
+    """Load a source, and give what is said about it."""
+
+    def report(source):
+        with caplog.at_level("INFO", "renbi"):
+            load(source)
+        return caplog.text
+
+    return report
 
 
 @pytest.mark.parametrize("text", [CLEAN, BODY])
@@ -88,9 +99,9 @@ def test_usual_names_in_any_order(save, table, header):
         "1,10,view\n2,10,buy\n2,30,view\n",
     ],
 )
-def test_other_numbers_are_not_ratings(save, table, text):
+def test_other_numbers_are_not_ratings(save, table, report, text):
     assert table(save(text)) == LINKS
-    assert "no ratings" in read(save(text)).columns
+    assert "no ratings" in report(save(text))
 
 
 @pytest.mark.parametrize("header", ["", "user,item\n"])
@@ -108,10 +119,10 @@ def test_other_numbers_are_not_ratings(save, table, text):
         [("customer", "tea"), ("customer", "jam")],
     ],
 )
-def test_ids_are_text_and_the_first_row_is_kept(save, table, header, pairs):
+def test_ids_are_text_and_the_first_row_is_kept(save, table, report, header, pairs):
     path = save(header + "".join(f"{user},{item}\n" for user, item in pairs))
     assert table(path) == pairs
-    assert ("no header" in read(path).columns) == (not header)
+    assert ("no header" in report(path)) == (not header)
 
 
 @pytest.mark.parametrize(
@@ -190,23 +201,19 @@ def test_bad_hints(save, table, hints):
         table(save(CLEAN), **hints)
 
 
-def test_the_report(save):
-    rows = read(save("Title\n" + CLEAN + ",10,4\n3,10,NA\n\n# note\n" + CLEAN))
-    assert rows.name == "data.csv"
-    assert rows.columns == "user = 'user', item = 'item', rating = 'rating'"
-    assert np.isnan(rows.ratings[3])
-    assert rows.dropped == {
-        "above the table": 1,
-        "with no user": 1,
-        "in comments": 1,
-        "repeating the header": 1,
-    }
+def test_the_report(save, table, report):
+    path = save("Title\n" + CLEAN + ",10,4\n3,10,NA\n\n# note\n" + CLEAN)
+    assert table(path)[3] == ("3", "10", None)
+    said = report(path)
+    assert "data.csv: 11 rows (user = 'user', item = 'item', rating = 'rating')" in said
+    for reason in ("above the table", "with no user", "in comments", "repeating the header"):
+        assert f" 1 {reason}" in said
 
 
 def test_titles_in_the_same_file(save):
     text = "user,product_id,product_name\n1,7,\n2,7,Tea\n2,8,Jam\n"
-    assert read(save(text)).titles == {"7": "Tea", "8": "Jam"}
-    assert read(save("user_id,name,item_id\n1,Ann,7\n2,Bob,7\n")).titles == {}
+    assert load(save(text)).titles == {"7": "Tea", "8": "Jam"}
+    assert load(save("user_id,name,item_id\n1,Ann,7\n2,Bob,7\n")).titles == {}
 
 
 def test_times_are_read_only_on_demand(save):

@@ -5,7 +5,6 @@ import pytest
 
 from renbi import load
 from renbi.errors import RenbiError
-from renbi.reading import read
 
 LAYOUTS = {
     "100k": {
@@ -37,26 +36,20 @@ def test_movielens_as_a_file_a_folder_or_an_archive(save, table, tmp_path, layou
         shutil.make_archive(tmp_path / "ml", way, tmp_path, "ml") for way in ("zip", "xztar")
     ]
     for source in (ratings, ratings.parent, *archives):
-        rows = read(source, with_times=True)
+        network = load(source)
         assert table(source) == [("9001", "7", 4)]
-        assert rows.times.tolist() == [900000000]
-        assert rows.titles == {"7": "The Long Café (1990)"}
-        assert rows.min_rating is None
+        assert network.times.tolist() == [900000000]
+        assert network.titles == {"7": "The Long Café (1990)"}
+
+
+def test_only_movielens_by_name_has_a_threshold(save, counts):
+    assert counts(save("9001\t7\t1\t900000000\n", "u.data")) == (1, 1, 1)
 
 
 def test_broken_titles_do_not_stop_the_ratings(save, caplog):
     save('movieId,title\n7,"open\n', "movies.csv")
-    assert read(save("1,7,4\n", "ratings.csv")).titles == {}
+    assert load(save("1,7,4\n", "ratings.csv")).titles == {}
     assert "movies.csv: a quote opens in line 2" in caplog.text
-
-
-def test_a_folder_without_clear_ratings(save, tmp_path):
-    with pytest.raises(RenbiError, match="no files"):
-        load(tmp_path)
-    save("1,2\n", "a.csv")
-    save("1,2\n", "b.csv")
-    with pytest.raises(RenbiError, match="give that file"):
-        load(tmp_path)
 
 
 ROWS = pd.DataFrame({"user": [1, 1, 2], "item": ["a", "b", "a"], "rating": [4, 2, 4]})
@@ -106,15 +99,17 @@ def test_a_bad_part_is_named(save, tmp_path, second, message):
 
 
 @pytest.mark.parametrize(
-    "names",
+    ("names", "message"),
     [
-        ("train-00000-of-00001.csv", "test-00000-of-00001.csv"),
-        ("fold1.csv", "fold2.csv"),
-        ("part-0.csv", "part-1.csv", "_delta_log/0.json"),
+        ([], "no files"),
+        (["a.csv", "b.csv"], "give that file"),
+        (["train-00000-of-00001.csv", "test-00000-of-00001.csv"], "give that file"),
+        (["fold1.csv", "fold2.csv"], "give that file"),
+        (["part-0.csv", "part-1.csv", "_delta_log/0.json"], "a log decides"),
     ],
 )
-def test_files_that_are_not_the_parts_of_one_table(save, tmp_path, names):
+def test_files_that_are_not_the_parts_of_one_table(save, tmp_path, names, message):
     for name in names:
         save("1,2\n", name)
-    with pytest.raises(RenbiError, match=r"give that file|a log decides"):
+    with pytest.raises(RenbiError, match=message):
         load(tmp_path)

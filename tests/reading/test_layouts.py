@@ -51,17 +51,19 @@ def test_a_basket_is_named_by_its_line(save, table, text, first):
     assert table(save(text), layout="baskets") == list(zip(users, items, strict=True))
 
 
-def test_a_user_with_an_empty_list_stays(save, counts):
-    assert counts(save("0 11 12 13\n1 \n2 12\n")) == (3, 3, 4)
-
-
-def test_baskets_in_one_quoted_cell(save, counts):
-    path = save('"green tea,jam"\ngreen tea\n')
-    assert counts(path, layout="baskets", item_separator=",") == (2, 2, 3)
-
-
-def test_baskets_that_begin_with_their_size(save, counts):
-    assert counts(save("2 70 80\n1 70\n3 60 70 90\n"), layout="baskets") == (3, 4, 6)
+@pytest.mark.parametrize(
+    ("text", "hints", "users_items_links"),
+    [
+        ("0 11 12 13\n1 \n2 12\n", {}, (3, 3, 4)),
+        ('"green tea,jam"\ngreen tea\n', {"layout": "baskets", "item_separator": ","}, (2, 2, 3)),
+        ("2 70 80\n1 70\n3 60 70 90\n", {"layout": "baskets"}, (3, 4, 6)),
+        ("name,a,b,c\nann,x,,\nbob,,,\ncy,1,0,0\n", {"layout": "matrix"}, (3, 3, 2)),
+        ("ann,tea,jam\nbob,jam,oat\ncy,oat,tea\n", {"layout": "rows"}, (3, 3, 3)),
+    ],
+    ids=["an empty list", "one quoted cell", "sizes first", "ids with no link", "rows, as told"],
+)
+def test_what_a_layout_counts(save, counts, text, hints, users_items_links):
+    assert counts(save(text), **hints) == users_items_links
 
 
 @pytest.mark.parametrize(
@@ -89,22 +91,15 @@ def test_a_pivot_in_memory_or_in_parquet(table, tmp_path):
         assert table(tmp_path / "pivot", layout="matrix") == RATED
 
 
-def test_a_matrix_keeps_ids_that_have_no_link(save, counts):
-    assert counts(save("name,a,b,c\nann,x,,\nbob,,,\ncy,1,0,0\n"), layout="matrix") == (3, 3, 2)
-
-
-def test_a_matrix_without_labels(save, table):
-    flags = "tea,jam\nTrue,False\nTrue,True\n"
-    assert table(save(flags), layout="matrix") == [
-        ("0", "tea", 1),
-        ("1", "tea", 1),
-        ("1", "jam", 1),
-    ]
-    assert table(save("5 0 3\n0 0 1\n"), layout="matrix") == [
-        ("0", "0", 5),
-        ("0", "2", 3),
-        ("1", "2", 1),
-    ]
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("tea,jam\nTrue,False\nTrue,True\n", [("0", "tea", 1), ("1", "tea", 1), ("1", "jam", 1)]),
+        ("5 0 3\n0 0 1\n", [("0", "0", 5), ("0", "2", 3), ("1", "2", 1)]),
+    ],
+)
+def test_a_matrix_without_labels(save, table, text, expected):
+    assert table(save(text), layout="matrix") == expected
 
 
 @pytest.mark.parametrize(
@@ -171,10 +166,6 @@ def test_names_with_a_separator_are_not_lists(save, table, caplog, items):
 def test_other_shapes_are_recognised(save, text, layout):
     with pytest.raises(RenbiError, match=f"pass --layout {layout}"):
         load(save(text))
-
-
-def test_layout_rows_overrules_a_resemblance(save, counts):
-    assert counts(save("ann,tea,jam\nbob,jam,oat\ncy,oat,tea\n"), layout="rows") == (3, 3, 3)
 
 
 @pytest.mark.parametrize(

@@ -53,12 +53,11 @@ def layouts(save, tmp_path):
 
 def test_small_files_are_read_whole(layouts, table):
     for source in layouts:
-        rows = read(source, with_times=True)
-        assert rows.min_rating == 3
+        network = load(source)
         assert table(source) == RATINGS
-        assert rows.titles == {"1": "Red, Blue and Café (1999)", "2": "Undated"}
-        assert rows.min_rating == 3
-        assert rows.times[0] < rows.times[-1]
+        assert network.links.nnz == sum(stars >= 3 for _, _, stars in RATINGS)
+        assert network.titles == {"1": "Red, Blue and Café (1999)", "2": "Undated"}
+        assert network.times[0] < network.times[-1]
 
 
 def test_the_sample_depends_on_the_seed_alone(layouts, table, monkeypatch):
@@ -79,5 +78,5 @@ def test_a_cut_off_file(save):
         load(save("1:\n5,3,2004-01-01\n6,4,20", "combined_data_1.txt"))
 
 
-def test_other_sources_are_not_netflix(save):
-    assert read(save("1,2,3\n")).min_rating is None
+def test_other_sources_are_not_netflix(save, counts):
+    assert counts(save("1,2,1\n")) == (1, 1, 1)

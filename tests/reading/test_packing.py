@@ -11,7 +11,6 @@ import pytest
 from renbi import load
 from renbi.cli.inputs import filter_lines
 from renbi.errors import RenbiError
-from renbi.reading import read
 
 TEXT = "user,item\nZoë,café €\n"
 PAIRS = [("Zoë", "café €")]
@@ -40,11 +39,13 @@ PACKERS = [gzip.compress, bz2.compress, lzma.compress, zipped, tarred]
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
-def test_encodings(save, table, encoding):
+def test_encodings(save, table, caplog, encoding):
+    caplog.set_level("INFO", "renbi")
     pairs = [("Zoë", "crème brûlée"), ("René", "café glacé")]
     path = save("".join(f"{a},{b}\n" for a, b in [("user", "item"), *pairs]).encode(encoding))
     assert table(path) == pairs
-    assert ("with words like 'Zoë'" in read(path).columns) == (not encoding.startswith("utf-8"))
+    load(path)
+    assert ("with words like 'Zoë'" in caplog.text) == (not encoding.startswith("utf-8"))
 
 
 def test_an_encoding_that_shows_only_far_down(save, table):
@@ -63,24 +64,34 @@ def test_damaged_utf8_is_refused_or_doubted(save, caplog):
     assert "if that is garbled, pass --encoding" in caplog.text
 
 
-def test_packing_within_packing(save, table):
-    data = TEXT.encode()
-    for pack in (gzip.compress, gzip.compress, zipped, zipped, tarred, zipped):
+def packed(*packers, text=TEXT):
+    data = text.encode()
+    for pack in packers:
         data = pack(data)
-    assert table(save(data)) == PAIRS
-    with pytest.raises(RenbiError, match="packed over 8 times"):
-        load(save(gzip.compress(gzip.compress(data))))
+    return data
 
 
-@pytest.mark.parametrize("pack", PACKERS)
-def test_packed_files_whatever_their_name(save, table, pack):
-    assert table(save(pack(TEXT.encode()))) == PAIRS
+LAYERS = [gzip.compress, gzip.compress, zipped, zipped, tarred, zipped]
 
 
-@pytest.mark.parametrize("pack", PACKERS)
-def test_cut_off_files(save, pack):
-    with pytest.raises(RenbiError, match=r"data\.csv is cut off"):
-        load(save(pack(TEXT.encode() * 100)[:-6]))
+@pytest.mark.parametrize("packers", [*([pack] for pack in PACKERS), LAYERS])
+def test_packed_files_whatever_their_name(save, table, packers):
+    assert table(save(packed(*packers))) == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        *((packed(pack, text=TEXT * 100)[:-6], " is cut off") for pack in PACKERS),
+        *((tarred(TEXT.encode(), mode="w")[:end], " is cut off") for end in (520, 1024, 1100)),
+        (packed(*LAYERS, gzip.compress, gzip.compress), "packed over 8 times"),
+        (zipped(TEXT, ["a.csv", "b.csv"]), r"'a\.csv', 'b\.csv'"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_refusals(save, content, message):
+    with pytest.raises(RenbiError, match=rf"data\.csv.*{message}"):
+        load(save(content))
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, zipped, tarred])
@@ -90,22 +101,11 @@ def test_the_limit_on_unpacking(save, monkeypatch, pack):
         load(save(pack(b"1,2\n" * 500_000)))
 
 
-@pytest.mark.parametrize("length", [520, 1024, 1100])
-def test_a_cut_off_tar(save, length):
-    with pytest.raises(RenbiError, match="cut off"):
-        load(save(tarred(TEXT.encode(), mode="w")[:length]))
-
-
 def test_a_tar_unpacks_only_into_its_own_folder(save, table, tmp_path, monkeypatch):
     (scratch := tmp_path / "scratch").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(scratch))
     assert table(save(tarred(TEXT.encode(), "../log.csv"))) == PAIRS
     assert not list(scratch.iterdir())
-
-
-def test_an_archive_of_several_tables(save):
-    with pytest.raises(RenbiError, match=r"'a\.csv', 'b\.csv'"):
-        load(save(zipped(TEXT, ["a.csv", "b.csv"])))
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped, tarred])

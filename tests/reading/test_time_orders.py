@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import renbi
-from renbi.reading import Hints, read
 
 CASES = Path(__file__).with_name("cases")
 
@@ -18,10 +17,9 @@ def latest(source, **hints):
 
 
 def order(dates, **hints):
-    rows = read(
-        pd.DataFrame({"user": 1, "item": 2, "date": dates}), Hints(**hints), with_times=True
-    )
-    return rows.why_no_times or np.argsort(rows.times).tolist()
+    frame = pd.DataFrame({"user": 1, "item": range(len(dates)), "date": dates})
+    network = renbi.load(frame, **hints)
+    return network.why_no_times or np.argsort(network.times).tolist()
 
 
 def test_a_month_and_a_year_are_no_decimal(caplog):
@@ -80,6 +78,6 @@ def test_a_dates_key_is_the_time(save, name):
 
 def test_a_key_may_rival_other_dates_or_describe_the_user(save):
     both = save("DateKey,user,item,shipped\n20240301,1,a,2024-03-02\n20240302,1,b,2024-03-04\n")
-    assert "any of 'DateKey', 'shipped'" in read(both, with_times=True).why_no_times
+    assert "any of 'DateKey', 'shipped'" in renbi.load(both).why_no_times
     born = save("BirthDateKey,user,item\n19900301,1,a\n19910302,2,b\n")
-    assert "describe the user" in read(born, with_times=True).why_no_times
+    assert "describe the user" in renbi.load(born).why_no_times

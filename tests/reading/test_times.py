@@ -17,7 +17,6 @@ from hypothesis import strategies as st
 
 import renbi
 from renbi.cli import main
-from renbi.reading import Hints, read
 from renbi.splitting import align
 
 CASES = Path(__file__).with_name("cases")
@@ -35,16 +34,17 @@ def log(save):
 
     def log(**columns):
         rows = enumerate(zip(*columns.values(), strict=True))
-        body = ([f"u{n % 2}", f"p{n // 2}", *cells] for n, cells in rows)
+        body = ([f"u{n % 2}", f"p{n // 2:02}", *cells] for n, cells in rows)
         return save(text_of(["user", "item", *columns], *body))
 
     return log
 
 
 def order(source, **hints):
-    rows = read(source, Hints(**hints), with_times=True)
-    assert rows.times is not None, rows.why_no_times
-    return rows.times.argsort(kind="stable").tolist()
+    """The links in order of time. They are numbered by item and then by user, as `log` has them."""
+    network = renbi.load(source, **hints)
+    assert network.times is not None, network.why_no_times
+    return network.times[np.lexsort(network.links.nonzero())].argsort(kind="stable").tolist()
 
 
 def refusal(source, **hints):
@@ -118,6 +118,8 @@ SPELLINGS = [
     by_pattern("%Y%m%dT%H%M%S%z"),
     by_pattern("%Y%m%d%H%M%S"),
     by_pattern("%d%m%Y%H%M%S"),
+    by_pattern("%Y-%m-%d %H:%M:%S.%f UTC"),
+    by_pattern("%Y-%m-%d %H:%M:%S.%f +0000 UTC"),
     named_zone,
     lambda moment, draw: format_datetime(zoned(moment, draw.choice([-5, 1]))),
     lambda moment, draw: zoned(moment, draw.choice([-5, 1])).isoformat(),
@@ -138,7 +140,7 @@ def test_one_log_in_any_spelling_and_row_order_has_one_order_of_time(save, seed,
     moments = [start + timedelta(seconds=step) for step in steps]
     for spell in SPELLINGS:
         draw.shuffle(moments)
-        rows = [(n % 5, f"p{n}", spell(moment, draw)) for n, moment in enumerate(moments)]
+        rows = [(n % 5, f"p{n:02}", spell(moment, draw)) for n, moment in enumerate(moments)]
         header = [("user", "item", draw.choice(["date", "played_at"]))]
         assert order(save(text_of(*header, *rows))) == np.argsort(moments).tolist(), rows[0]
 
@@ -148,7 +150,7 @@ def test_one_log_in_any_spelling_and_row_order_has_one_order_of_time(save, seed,
 def test_a_date_in_words_gives_its_very_second(moment, spell):
     moment = moment.replace(microsecond=0, tzinfo=UTC)
     frame = pd.DataFrame({"user": [1], "item": [1], "date": [spell(moment, random.Random(0))]})
-    assert read(frame, with_times=True).times.tolist() == [moment.timestamp()]
+    assert renbi.load(frame).times.tolist() == [moment.timestamp()]
 
 
 @pytest.mark.parametrize(
@@ -165,6 +167,7 @@ def test_a_date_in_words_gives_its_very_second(moment, spell):
         ["3. März 2024", "15 février 2024", "1 de agosto de 2024"],
         ["Feb 2024", "2023-12", "03/2024"],
         ["20240203", "20231125", "20240301"],
+        ["202402030931", "202402030930", "20240203093101"],
         ["3022024", "25112023", "1032024"],
         ["30224", "251123", "130324"],
         ["202402", "202311", "202403"],
@@ -190,6 +193,7 @@ def test_spellings(log, times):
         (["15/01/23", "31/02/24", "20/06/23"], "row 3, '31/02/24'"),
         (["24-01-15", "24-02-31", "24-01-02"], "row 3, '24-02-31'"),
         (["20230115", "20230231", "20230301"], "row 3, '20230231'"),
+        (["20230115093000", "20230115096100"], "row 3, '20230115096100'"),
         (["20230115", "20231345", "20230301"], "row 3, '20231345'"),
         (["1/15/2023 9:00", "1/15/2023 25:00"], "row 3, '1/15/2023 25:00'"),
         (["2023-01-15", "7"], "row 3, '7' is no date"),
@@ -224,7 +228,7 @@ def test_lines_are_counted_across_blocks_parts_and_dropped_rows(save, tmp_path, 
     good = "user,item,date\n" + "1,2,1700000000\n\n2,3,1700000001\nNULL,2,never\n" * 10
     save(good, "part-1.csv")
     save(good + "1,3,2024-01-01\n", "part-2.csv")
-    assert order(tmp_path)[-1] == 40
+    assert renbi.load(tmp_path).times.tolist() == [1700000000, 1704067200, 1700000001]
     save(good + "1,3,soon\n", "part-2.csv")
     assert "part-2.csv, row 42, 'soon'" in refusal(tmp_path)
     save("user,item\n1,3\n", "part-2.csv")
@@ -396,7 +400,7 @@ def test_folders_give_text_parts_their_dates(save, tmp_path, table, header, key)
     save(header + "1,8\n2,8\n", f"{key}=2024-01-01/license=mit/part-0.csv")
     save(header + "1,7\n", f"{key}=2023-12-31/license=gpl/part-0.csv")
     assert table(tmp_path) == [("1", "7"), ("1", "8"), ("2", "8")]
-    assert np.diff(read(tmp_path, with_times=True).times).tolist() == [86_400, 0]
+    assert np.diff(renbi.load(tmp_path).times).tolist() == [86_400, 0]
 
 
 def test_the_flags_serve_a_probe_that_has_no_times(log, save, capsys):
