@@ -30,7 +30,9 @@ _CLOCKS = {
     r"^(\w+[-/.]\w+[-/.]\w+,? \d\d?)[.h](\d\d)(?:\.(\d\d))?": r"\1:\2:\3",
     r"(\d) ?[時时시] ?(\d\d?) ?[分분] ?(?:(\d\d?) ?[秒초])?": r"\1:\2:\3",
 }
+_BEFORE_COLON = r"^(?P<day>.*\D|)(?P<hour>\d\d?)$"
 _AFTER_COLON = r"^(?P<minute>\d\d?)(?::(?P<second>\d\d?(?:[.,:]\d+)?)?)?(?P<rest>\D.*|)$"
+_HALF_OF_DAY = re.compile(r"(?i)00:00.*(?<![a-z])[ap]m\b")
 # What dateutil would refuse, or misread: to it GMT+0100 lies west of Greenwich.
 _DAYS = {
     r"[][]|\(.*\)|(GMT|UTC)(?=[+-])|(?<=[+-]\d{4}) [A-Z]{3,5}$": " ",
@@ -53,8 +55,10 @@ class _Words(parser.parserinfo):
     JUMP = [*parser.parserinfo.JUMP, "de", "er", "um", "à", "uhr", "г"]  # noqa: RUF012
 
     def month(self, name: str) -> int | None:
+        if len(name) < 3 or name.isdecimal():
+            return None
         found = [at for at, names in enumerate(MONTHS, 1) if f" {name.lower()}" in f" {names}"]
-        return found[0] if len(name) > 2 and len(found) == 1 else None
+        return found[0] if len(found) == 1 else None
 
     def convertyear(self, year: int, century_specified: bool = False) -> int:
         if century_specified or year > 99:
@@ -118,24 +122,36 @@ def _days_and_clocks(cells: pa.Array) -> tuple[list[str], np.ndarray, np.ndarray
     # Either side of the first colon has few values, so no pattern has to scan every row.
     sides = pc.split_pattern(cells, ":", max_splits=1)
     starts = sides.offsets.to_numpy()
-    fronts = sides.values.take(starts[:-1]).dictionary_encode()
-    backs = sides.values.take(pa.array(starts[1:] - 1, mask=np.diff(starts) == 1))
-    backs = backs.dictionary_encode(null_encoding="encode")
-    minute, second, rest = pc.extract_regex(backs.dictionary, _AFTER_COLON).flatten()
-    second = pc.utf8_lpad(pc.replace_substring_regex(second, "[,:]", "."), 1, "0")
-    minutes, seconds = (np.asarray(own.cast("f8").fill_null(0)) for own in (minute, second))
-    minutes = np.where(np.equal(rest.is_null(), backs.dictionary.is_null()), minutes, np.nan)
-    rests = rest.dictionary_encode(null_encoding="encode")
-    back_codes = backs.indices.to_numpy()
-    count = len(rests.dictionary)
-    keys = fronts.indices.to_numpy().astype(int) * count + rests.indices.to_numpy()[back_codes]
-    codes, pairs = pd.factorize(keys)
-    front_texts, rest_texts = fronts.dictionary.to_pylist(), rests.dictionary.to_pylist()
-    split = [_without_hour(front_texts[key // count], rest_texts[key % count]) for key in pairs]
-    day_codes, days = pd.factorize(np.array([day for day, _ in split], object))
-    hours = np.array([hour for _, hour in split])[codes]
-    clocks = since_midnight(hours, minutes[back_codes], seconds[back_codes])
-    return list(map(_tidy, days)), day_codes[codes], clocks
+    has_clock = np.diff(starts) == 2
+    fronts, front_codes = _encoded(sides.values.take(starts[:-1]))
+    backs, back_codes = _encoded(sides.values.take(pa.array(starts[1:] - 1, mask=~has_clock)))
+    day, hour = pc.extract_regex(fronts, _BEFORE_COLON).flatten()
+    minute, second, rest = pc.extract_regex(backs, _AFTER_COLON).flatten()
+
+    # A cell without a clock has no hour to give up, so its whole front is its day.
+    dates, date_codes = _encoded(pa.concat_arrays([fronts, day]))
+    rests, rest_codes = _encoded(rest)
+    date_codes = date_codes[front_codes + len(fronts) * has_clock].astype(int)
+    codes, pairs = pd.factorize(date_codes * len(rests) + rest_codes[back_codes])
+    dates, rests = dates.take(pairs // len(rests)), rests.take(pairs % len(rests))
+    days = list(map(_rejoined, dates.to_pylist(), rests.to_pylist()))
+
+    hours = _numbers(hour)[front_codes]
+    is_halved = np.array([bool(_HALF_OF_DAY.search(day)) for day in days])
+    hours[is_halved[codes]] %= 12  # dateutil adds the twelve hours to 00:00 PM
+    clocks = since_midnight(hours, _numbers(minute)[back_codes], _numbers(second)[back_codes])
+    return days, codes, np.where(has_clock, clocks, 0)
+
+
+def _encoded(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
+    encoded = cells.dictionary_encode(null_encoding="encode")
+    return encoded.dictionary, encoded.indices.to_numpy()
+
+
+def _numbers(fields: pa.Array) -> np.ndarray:
+    """A clock's hours, minutes or seconds. An empty field is 0, and a missing one NaN."""
+    fields = pc.replace_substring(pc.replace_substring(fields, ",", "."), ":", ".")
+    return np.asarray(pc.utf8_lpad(fields, 1, "0").cast("f8"))
 
 
 def since_midnight(hours: np.ndarray, minutes: np.ndarray, seconds: np.ndarray) -> np.ndarray:
@@ -144,19 +160,11 @@ def since_midnight(hours: np.ndarray, minutes: np.ndarray, seconds: np.ndarray) 
     return np.where((total <= DAY) & (minutes < 60) & (seconds < 61), total, np.nan)
 
 
-def _without_hour(front: str, rest: str | None) -> tuple[str, float]:
-    if rest is None:
-        return front, 0
-    day = front.rstrip("0123456789")
-    if not 0 < len(front) - len(day) < 3:
-        return "", np.nan
-    hour = int(front[len(day) :])
-    if rest.lstrip()[:2].lower() in ("am", "pm", "a.", "p.") or re.search("[午오]", day):
-        hour %= 12  # dateutil adds the twelve hours to 00:00 PM
-    return f"{day}00:00{rest}", hour
-
-
-def _tidy(day: str) -> str:
+def _rejoined(date: str | None, rest: str | None) -> str:
+    """What stood before and after a clock, around 00:00, as dateutil can read it."""
+    if date is None:
+        return ""
+    day = date if rest is None else f"{date}00:00{rest}"
     for pattern, replacement in _DAYS.items():
         day = re.sub(pattern, replacement, day[:200])
     return day.strip()
