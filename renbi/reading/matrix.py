@@ -49,12 +49,9 @@ def of_matrix(table: Table, hints: Hints, prefix: str) -> Piece:
     tops = [head.name(column) if head.names else str(at) for at, column in enumerate(wanted)]
     dense = [at for at in range(head.width) if at == label or at not in table.sparse]
     numbers, loaded = table.columns(head, dense, head.width, Counter())
-    columns = {at: loaded.pop() for at in reversed(dense)}
-    filled = (
-        _filled_rows([*columns.values()])
-        if table.has_header is None
-        else np.ones(len(numbers), bool)
-    )
+    filled = _filled_rows(loaded) if table.has_header is None else np.ones(len(numbers), bool)
+    columns = dict(zip(dense, loaded, strict=True))
+    loaded.clear()  # so that a column is freed once it is read
     if label is None:
         sides = pa.array([f"{prefix}{at}" for at in filled.cumsum() - 1], TEXT)
     else:
