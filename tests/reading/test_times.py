@@ -140,7 +140,7 @@ def test_one_log_in_any_spelling_and_row_order_has_one_order_of_time(save, seed,
     moments = [start + timedelta(seconds=step) for step in steps]
     for spell in SPELLINGS:
         draw.shuffle(moments)
-        rows = [(n % 5, f"p{n:02}", spell(moment, draw)) for n, moment in enumerate(moments)]
+        rows = [(n % 5, f"p{n // 5}", spell(moment, draw)) for n, moment in enumerate(moments)]
         header = [("user", "item", draw.choice(["date", "played_at"]))]
         assert order(save(text_of(*header, *rows))) == np.argsort(moments).tolist(), rows[0]
 
