@@ -18,7 +18,7 @@ from renbi.network import adjacency
 from renbi.runtime.blocks import slices
 
 Row = dict[str, Any]
-RECOMMEND = "recommend -n 50 --format csv"
+RECOMMEND = "recommend --method re-nbi -n 50 --format csv"
 _AT_HOME = 0.8  # of a user's purchases, in a shop with departments
 
 

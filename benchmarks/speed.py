@@ -26,7 +26,7 @@ A = -0.75
 GRID = np.arange(-20, 21) / 10
 COMMANDS = [
     "renbi evaluate movielens-100k",
-    "renbi recommend movielens-100k",
+    "renbi recommend movielens-100k --method re-nbi",
 ]
 Array = np.ndarray
 Row = dict[str, Any]

@@ -65,7 +65,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--include-rated",
         action="store_true",
-        help="also offer what a user rated below the threshold",
+        help="also offer what a user rated below the threshold, or sent back",
     )
     add("-n", type=int, default=10, help="items per user (default: 10)")
     add(

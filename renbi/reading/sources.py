@@ -20,13 +20,12 @@ from renbi.reading.datasets.netflix import are_netflix, sample_netflix
 from renbi.reading.faults import Fault, blaming, quoted, shown
 from renbi.reading.files import Part, first_bytes, unpacked
 from renbi.reading.formats import open_table
-from renbi.reading.gathering import Gathered, Parts, gather, rows_of
+from renbi.reading.gathering import Parts, gather, rows_of
 from renbi.reading.hints import Hints
-from renbi.reading.matrix import of_sparse_frame
 from renbi.reading.names import names_both_ids
 from renbi.reading.ratings import refuse_marker
 from renbi.reading.rows import Rows
-from renbi.reading.typed import is_sparse, of_arrow, of_frame
+from renbi.reading.typed import of_arrow, of_frame
 
 _NO_HINTS = Hints()
 
@@ -96,9 +95,6 @@ def _read_held(name: str, source: Any, hints: Hints, with_times: bool) -> Rows:
         hints = replace(hints, layout="matrix")
     if hints.layout == "matrix":
         frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
-    if hints.layout == "matrix" and is_sparse(frame):
-        refuse_column_hints(hints, "a matrix")
-        return rows_of(Gathered({name: of_sparse_frame(frame, hints)}, hints), is_held=True)
     return rows_of(gather({name: (partial(of_frame, frame), {})}, hints, with_times), is_held=True)
 
 

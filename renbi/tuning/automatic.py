@@ -72,10 +72,16 @@ def plan(network: Network, n: int) -> Test | None:
     """The best test that the data allows, with warnings of what may make it mislead."""
     length = int(np.clip(n, *_JUDGED_LENGTHS))
     test = _possible_test(network, "time", length) or _possible_test(network, "random", length)
-    if network.why_no_times:
-        _warn_of_unused_dates(f"It needs a time for each row, but {network.why_no_times}", test)
-    elif network.times is not None and test is not None and test.by == "random":
-        _warn_of_unused_dates("A cut in time leaves too little to test on", test)
+    if test is not None and network.why_no_times:
+        raise RenbiError(
+            f"auto makes better lists if it has a time for each row, but {network.why_no_times}. "
+            "To go without the dates, pass --time-column none"
+        )
+    if test is not None and test.by == "random" and network.times is not None:
+        notices.warning(
+            "auto: a cut in time leaves too little to test on, so it hides random links. That "
+            "flatters the result, since the rest of an order is easier to guess than the next order"
+        )
     if test is None:
         notices.warning(
             f"auto: there is too little data for a test, which needs {FEW_PROBE_LINKS} hidden "
@@ -105,16 +111,6 @@ def _possible_test(network: Network, by: str, length: int) -> Test | None:
     if all_are_new or not validation.links.nnz:
         return None
     return Test(by, *_METHODS[by], length, train, probe, judged, (fitting, validation))
-
-
-def _warn_of_unused_dates(reason: str, test: Test | None) -> None:
-    warning = f"auto: it goes without the dates (to confirm, pass --time-column none). {reason}"
-    if test is not None:
-        warning += (
-            ". So it hides random links, which divides orders. That flatters the result, since the "
-            "rest of an order is far easier to guess than the next order"
-        )
-    notices.warning(warning)
 
 
 def decide(network: Network, test: Test | None, client: Any, to_serve: int = 0) -> Choice:
