@@ -45,6 +45,7 @@ class Network:
     times: np.ndarray | None = None  # when each link was first made, in the order of `links`
     why_no_times: str = ""  # if the source seems to have dates, why they were not read
     rated_low: csr_array | None = None  # like `links`: the pairs only rated low, or sent back
+    times_in_doubt: bool = False  # the source has times for its rows, but unclear or broken ones
     hidden_by_time: bool = False  # it is the probe of a split by "time" or "latest"
 
     def __repr__(self) -> str:

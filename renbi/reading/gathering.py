@@ -28,7 +28,7 @@ from renbi.reading.ratings import is_marked, ratings_of, with_scale
 from renbi.reading.rows import Rows
 from renbi.reading.stand_ins import drop_stand_ins
 from renbi.reading.table import Head, Table
-from renbi.reading.times import times_of
+from renbi.reading.times import Trait, times_of
 from renbi.reading.titles import commonest
 
 _OFTEN_RETITLED = 0.1  # of the titled rows; a shop that renames some products stays far below
@@ -161,11 +161,13 @@ def rows_of(found: Gathered, is_held: bool = False) -> Rows:
     on_users = columns.conditions.get(columns.at["user"], [])
     rows = replace(rows, where_on_users=tuple(condition.text for condition in on_users))
     if "time" not in log.cells:
-        return replace(rows, why_no_times=columns.time.why_none)
+        choice = columns.time
+        return replace(rows, why_no_times=choice.why_none, times_in_doubt=choice.in_doubt)
     try:
         return replace(rows, times=times_of(log, hints.time_format, columns.time.guessed))
     except NoTimes as reason:
-        return replace(rows, why_no_times=str(reason), columns=f"{rows.columns}, times not usable")
+        rows = replace(rows, columns=f"{rows.columns}, times not usable")
+        return replace(rows, why_no_times=str(reason), times_in_doubt=not isinstance(reason, Trait))
 
 
 def _drop_rows(log: Log, found: Gathered) -> None:

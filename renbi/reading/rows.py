@@ -34,6 +34,7 @@ class Rows:
     stand_ins: Mapping[str, list[str]] = field(default_factory=dict)  # kind: the ids left out
     of_matrix: bool = False  # the rows are an array's entries
     why_no_times: str = ""  # if there seem to be dates: the rest of "a job needs times, but ..."
+    times_in_doubt: bool = False  # the rows have times, but unclear or broken ones
     names: tuple[str, ...] = ()  # of the columns
     where_on_users: tuple[str, ...] = ()  # the conditions that hold a user's id, as they were given
 

@@ -26,6 +26,7 @@ _ENOUGH = 40  # cells, to tell what a column holds
 @dataclass(frozen=True)
 class TimeChoice:
     why_none: str = ""
+    in_doubt: bool = False  # some column has the rows' times, but which is unclear
     guessed: str = ""  # the column, if its dates may yet turn out to describe the user or the item
 
 
@@ -36,10 +37,8 @@ def choose_time(at: dict[str, int], head: Head, asked: bool) -> TimeChoice:
     events = [column for column in dates if not describes_an_id(head.name(column))]
     is_guess = False
     if "time" not in at:
-        if not events:
-            return TimeChoice()
-        if len(events) > 1:
-            return _in_doubt(head, events)
+        if len(events) != 1:
+            return TimeChoice(_why_none(head, events, dates), in_doubt=bool(events))
         at["time"] = events[0]
         is_guess = not names_an_event(head.name(events[0]))
     elif events and _holds_clocks(head, at["time"]):
@@ -48,15 +47,20 @@ def choose_time(at: dict[str, int], head: Head, asked: bool) -> TimeChoice:
         return TimeChoice()
     elif events and not asked:
         if plain(head.name(at["time"])) == "time" and not holds_dates(head, at["time"]):
-            return _in_doubt(head, [at.pop("time"), *events])
+            return TimeChoice(_why_none(head, [at.pop("time"), *events], dates), in_doubt=True)
         is_guess = plain(head.name(at["time"])) in ("date", "createdat")
     take_time_of_day(at, head, asked)
     return TimeChoice(guessed=head.label(at["time"]) if is_guess else "")
 
 
-def _in_doubt(head: Head, events: list[int]) -> TimeChoice:
-    columns = ", ".join(map(head.label, events))
-    return TimeChoice(f"it may be in any of {columns}: choose with --time-column")
+def _why_none(head: Head, events: list[int], dates: list[int]) -> str:
+    columns = ", ".join(map(head.label, events or dates))
+    if events:
+        return f"it may be in any of {columns}: choose with --time-column"
+    return columns and (
+        f"the only dates, in {columns}, seem to describe the user or the item: if they are "
+        "the rows' times, pass --time-column"
+    )
 
 
 def take_time_of_day(at: dict[str, int], head: Head, asked: bool) -> None:

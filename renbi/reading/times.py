@@ -12,6 +12,10 @@ from renbi.reading.moments import clocks_of, moments_of
 _MOST_GAPS = 0.1  # of the rows
 
 
+class Trait(NoTimes):
+    """The dates are sound, but are not the rows' times."""
+
+
 def times_of(log: Log, pattern: str | None, guessed: str) -> np.ndarray:
     """`guessed` names the column if its dates may yet turn out to describe the user or the item."""
     times = moments_of(log.cells["time"], pattern, to_add_to="clock" in log.cells)
@@ -62,7 +66,7 @@ def _refuse_traits(log: Log, times: np.ndarray, column: str) -> None:
         codes = ids.codes[known]
         repeats = len(codes) - np.count_nonzero(np.bincount(codes))
         if repeats > 1 and never_vary(times[known], within=codes):
-            raise NoTimes(
+            raise Trait(
                 f"each {role} has one date in {column}, which seems to describe the {role}: "
                 "name the column of times with --time-column"
             )

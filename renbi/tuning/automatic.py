@@ -72,11 +72,13 @@ def plan(network: Network, n: int) -> Test | None:
     """The best test that the data allows, with warnings of what may make it mislead."""
     length = int(np.clip(n, *_JUDGED_LENGTHS))
     test = _possible_test(network, "time", length) or _possible_test(network, "random", length)
-    if test is not None and network.why_no_times:
+    if test is not None and network.times_in_doubt:
         raise RenbiError(
             f"auto makes better lists if it has a time for each row, but {network.why_no_times}. "
             "To go without the dates, pass --time-column none"
         )
+    if network.why_no_times:
+        notices.info(f"auto: it goes without dates, since {network.why_no_times}")
     if test is not None and test.by == "random" and network.times is not None:
         notices.warning(
             "auto: a cut in time leaves too little to test on, so it hides random links. That "

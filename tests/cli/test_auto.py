@@ -228,31 +228,43 @@ def test_best_sellers_are_served_even_when_reasons_are_asked_for(recommend, log,
 
 def test_a_log_of_single_orders_is_tested_on_random_links(recommend, log):
     report = recommend(log.assign(timestamp=log.index // 7), "--user", "u0").err
-    assert "A cut in time leaves too little" in report
-    assert "divides orders. That flatters the result" in report
+    assert "a cut in time leaves too little" in report
+    assert "random links. That flatters the result" in report
     assert "hides a random tenth" in report
+
+
+def dated(log, path, columns):
+    days = pd.Timestamp("2020-01-01") + pd.to_timedelta(log.pop("timestamp"), "D")
+    log.assign(**columns(days)).to_csv(path, index=False)
+    return path
 
 
 @pytest.mark.parametrize(
     ("columns", "cause"),
     [
         (lambda day: {"placed": day, "shipped": day}, "any of 'placed', 'shipped'"),
-        (lambda day: {"t": day.astype("M8[s]").astype(int)}, "the numbers in 't'"),
         (lambda day: {"date": day.mask(day.index < 141)}, "row 2 has none"),
-        (lambda day: {"signup_date": day}, "seem to describe the user"),
     ],
 )
-def test_it_never_goes_without_dates_in_silence(log, tmp_path, caplog, columns, cause):
-    days = pd.Timestamp("2020-01-01") + pd.to_timedelta(log.pop("timestamp"), "D")
-    log.assign(**columns(days)).to_csv(tmp_path / "log.csv", index=False)
-    automatic.plan(renbi.load(tmp_path / "log.csv"), 10)
-    (warning,) = caplog.messages
-    assert cause in warning
-    assert "--time-column" in warning.partition(cause)[2]
-    assert "flatters" in warning
-    caplog.clear()
-    automatic.plan(renbi.load(tmp_path / "log.csv", time_column="none"), 10)
+def test_it_stops_at_dates_that_are_in_doubt(log, tmp_path, caplog, columns, cause):
+    path = dated(log, tmp_path / "log.csv", columns)
+    with pytest.raises(renbi.RenbiError, match=f"{cause}.*--time-column none"):
+        automatic.plan(renbi.load(path), 10)
+    assert automatic.plan(renbi.load(path, time_column="none"), 10).by == "random"
     assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        lambda day: {"signup_date": day},
+        lambda day: {"extra": day.groupby(day.index // 7).transform("first")},
+    ],
+)
+def test_it_says_so_when_the_dates_only_describe_the_users(log, tmp_path, caplog, columns):
+    caplog.set_level("INFO", "renbi")
+    assert automatic.plan(renbi.load(dated(log, tmp_path / "log.csv", columns)), 10).by == "random"
+    assert "describe the user" in caplog.text
 
 
 @pytest.mark.parametrize(

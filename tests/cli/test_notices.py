@@ -75,7 +75,7 @@ def test_a_probe_need_not_look_like_a_whole_log(run, shop, tmp_path):
 def test_the_owner_of_a_real_export_gets_named_lists(run, sample_file):
     words = ["recommend", sample_file("online-retail-export.csv.gz"), "--user", 17850]
     words += ["--method", "nbi"]
-    assert "pass --rating-column Quantity" in run(*words).err
-    output = run(*words, "--rating-column", "Quantity")
+    output = run(*words)
+    assert "of fees ('POSTAGE'" in output.err
     assert len(output.err.splitlines()) == 1
     assert output.out.split()[:6] == ["user", "rank", "item", "score", "title", "17850.0"]
