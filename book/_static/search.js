@@ -54,8 +54,12 @@
     await window.MathJax?.startup?.promise; // which moves the text
     const marks = markQuery(document.querySelector("article"), words);
     const [visit] = performance.getEntriesByType("navigation");
-    if (!marks.length || location.hash || visit?.type === "back_forward") return;
-    const first = marks.find((span) => !span.closest("details:not([open])")) ?? marks[0];
+    // If the result names a place, such as a long section, the word must be one of that place's.
+    const place = document.getElementById(decodeURIComponent(location.hash.slice(1)));
+    const near = marks.filter((span) => !place || place.contains(span));
+    if (!near.length || visit?.type === "back_forward") return;
+    const first = near.find((span) => !span.closest("details:not([open])")) ?? near[0];
+    if (place && first.getBoundingClientRect().top - place.getBoundingClientRect().top < innerHeight / 2) return;
     for (let fold = first; (fold = fold.parentElement.closest("details")); ) fold.open = true;
     first.scrollIntoView({ block: "center", inline: "center", behavior: "instant" });
   }

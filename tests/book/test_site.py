@@ -16,7 +16,7 @@ from renbi_book.inputs import contents
 
 pytestmark = pytest.mark.site
 CHAPTERS = contents.chapters()
-SMALLEST_LETTERS = 7.5  # pixels, in any figure on a phone
+SMALLEST_LETTERS = 9  # pixels, in any figure on a phone
 SIGNS_OF_TROUBLE = re.compile(
     r"(?<!np\.)\bnan\b|has not been run with|record of \w+ is (outdated|up to date)"
 )
@@ -32,15 +32,31 @@ def open_every_fold(page):
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
 
 
-def assert_wide_tables_say_so(page):
-    page.wait_for_function(
-        """() => [...document.querySelectorAll("article table")].every((table) => {
-            const frame = table.parentElement, sign = frame.previousElementSibling;
-            const isCut = [table, frame].some((box) => box.scrollWidth > box.clientWidth + 1);
-            return isCut === Boolean(sign?.matches(".more-columns") && sign.checkVisibility());
-        })""",
-        timeout=5000,
-    )
+def settled(page, faults):
+    """What a script finds wrong, once the page has had some frames to lay itself out."""
+    for _ in range(20):
+        if not (found := page.evaluate(faults)):
+            break
+        page.wait_for_timeout(100)
+    return found
+
+
+def assert_nothing_is_cut_off_unannounced(page):
+    """Whatever hides a part of its content has a sign before it, and nothing else has."""
+    faults = """() => [...document.querySelectorAll("article *")].filter((box) => {
+        if (!box.checkVisibility() || box.closest("mjx-container, svg, button")) return false;
+        const clips = getComputedStyle(box).overflowX !== "visible" && box.clientWidth > 1;
+        const isCut = clips && box.scrollWidth > box.clientWidth + 1;
+        const sign = box.previousElementSibling;
+        return isCut !== Boolean(sign?.matches(".more-columns") && sign.checkVisibility());
+    }).map((box) => box.outerHTML.slice(0, 150))"""
+    assert settled(page, faults) == []
+
+
+def assert_no_cells_overlap(page):
+    faults = """() => [...document.querySelectorAll("article :is(td, th)")]
+        .filter((cell) => cell.scrollWidth > cell.clientWidth + 1).map((cell) => cell.innerText)"""
+    assert settled(page, faults) == []
 
 
 def assert_figures_are_legible(page):
@@ -53,7 +69,7 @@ def assert_figures_are_legible(page):
 
 @pytest.mark.parametrize("name", contents.pages())
 def test_the_records_had_the_default_parameters(name):
-    assert "recorded results are outdated" not in (HTML / f"{name}.html").read_text("utf-8")
+    assert "recorded results do not follow" not in (HTML / f"{name}.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", contents.pages())
@@ -70,7 +86,8 @@ def test_a_page_loads_whole(site, name):
         assert article.locator("img").evaluate_all("all => all.every(i => i.naturalWidth && i.alt)")
         open_every_fold(page)
         assert not SIGNS_OF_TROUBLE.search(article.inner_text())
-        assert_wide_tables_say_so(page)
+        assert_nothing_is_cut_off_unannounced(page)
+        assert_no_cells_overlap(page)
         assert_figures_are_legible(page)
         for width in (375, 1280):
             page.set_viewport_size({"width": width, "height": 700})
@@ -81,7 +98,7 @@ def test_a_page_loads_whole(site, name):
             "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.parentNode.id)"
         )
         assert article.locator(".scroll").evaluate_all(cut_off) == []  # on a desktop
-        assert_wide_tables_say_so(page)
+        assert_nothing_is_cut_off_unannounced(page)
 
         for link in set(page.locator("a[href]").evaluate_all("all => all.map(a => a.href)")):
             if link.startswith(site.address):
@@ -181,7 +198,8 @@ def test_every_number_of_the_paper_has_a_link_to_its_place(site):
         ("verdicts", "Eq. (16)", "#equation-16"),
         ("diversity", "Fig. 3", "#figure-3"),
         ("conclusion", "dense", "#term-dense"),
-        ("conclusion", "an illusion", "#term-an-illusion"),
+        ("conclusion", "nDCG", "#term-ndcg"),
+        ("where", "ranking score", "#term-ranking-score"),
     ],
 )
 def test_a_link_to_a_number_lands_on_it(site, screen, chapter, words, place):
@@ -203,9 +221,10 @@ def test_a_link_to_a_number_lands_on_it(site, screen, chapter, words, place):
     [
         ("ranking score", "protocol.html#ranking-score"),
         ("Dask", "speed.html#more-than-one-machine"),
-        ("min-rating", "formats.html#which-rows-count"),
         ("Eq. (8)", "protocol.html#equation-8"),
         ("Fig. 9", "diversity.html#figure-9"),
+        ("Figure 10", "diversity.html#figure-10"),
+        ("Fig 7", "cubic.html#figure-7"),
     ],
 )
 def test_search_puts_the_explanation_first(site, query, address):
@@ -217,6 +236,44 @@ def test_search_puts_the_explanation_first(site, query, address):
         expect(page.locator("#" + address.partition("#")[2])).to_be_in_viewport()
 
 
+def test_search_for_a_flag_lands_on_it_within_its_section(site):
+    with site.visit("search.html?q=min-rating", **PHONE) as page:
+        page.locator("#search-results li a").first.click(timeout=10_000)
+        expect(page.locator("#which-rows-count .highlighted").first).to_be_in_viewport()
+
+
+def test_a_phone_shows_each_verdict_beside_its_claim_which_leads_to_its_chapter(site):
+    with site.visit("book/verdicts.html", **PHONE) as page:
+        assert page.locator("#claims .scroll").evaluate("e => e.scrollWidth <= e.clientWidth + 1")
+        page.get_by_role("link", name="The gain comes from removing").click()
+        page.wait_for_url("**/echo.html")
+
+
+def test_the_dark_theme_prints_black_on_white(site):
+    with site.visit("book/diversity.html", color_scheme="dark") as page:
+        page.emulate_media(media="print")
+        expect(page.locator("article p").first).to_have_css("color", "rgb(0, 0, 0)")
+        expect(page.locator("#figure-8 img").first).to_have_css("filter", "none")
+
+
+@pytest.mark.parametrize(
+    ("style", "check"),
+    [
+        ("td:first-child code span { white-space: nowrap !important }", assert_no_cells_overlap),
+        (".more-columns { display: none }", assert_nothing_is_cut_off_unannounced),
+        (
+            "p { overflow: hidden; white-space: nowrap }",
+            assert_nothing_is_cut_off_unannounced,
+        ),
+    ],
+)
+def test_the_checks_of_a_phones_layout_can_fail(site, style, check):
+    with site.visit("book/reference/api.html", **PHONE) as page:
+        page.add_style_tag(content=style)
+        with pytest.raises(AssertionError):
+            check(page)
+
+
 def test_a_copied_command_has_no_prompt_and_a_phone_shows_the_button(site):
     allowed = ["clipboard-read", "clipboard-write"]
     with site.visit("book/your-data.html", **PHONE, is_mobile=True, permissions=allowed) as page:
@@ -224,10 +281,10 @@ def test_a_copied_command_has_no_prompt_and_a_phone_shows_the_button(site):
         expect(button).to_have_css("opacity", "1")
         button.click()
         copied = page.evaluate("navigator.clipboard.readText()")
-    assert copied.strip() == "renbi recommend orders.csv --method auto --output lists.csv"
+    assert copied.strip() == "renbi recommend orders.csv --output lists.csv"
 
 
-@pytest.mark.parametrize("name", ["protocol", "reference/api"])
+@pytest.mark.parametrize("name", ["protocol", "spectral", "reference/api"])
 def test_a_phone_cuts_off_no_equation_and_keeps_headings_below_the_title(site, name):
     with site.visit(f"book/{name}.html", **PHONE) as page:
         cut = "all => all.filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.id)"

@@ -17,9 +17,10 @@ from renbi_book.building import repository
 from renbi_book.inputs import contents
 from renbi_book.showing.exports import with_distinct_names
 
-# Both are written by `showing/exports.py` and `page.py`.
+# All are written by `showing/exports.py` and `page.py`.
 _EMBEDDED = re.compile(r'"data:[\w/+]+;base64,([\w+/=]+)" data-name="([\w.-]+)"')
 _OFFER = re.compile(r'<span [^<>]*data-name="([\w.-]+)" data-offer="([^"<>]+)"></span>')
+_IN_A_TABLE = re.compile(r"(<a href='[\w-]+)\.md")  # a link to a chapter
 
 
 def _offer_results(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
@@ -40,9 +41,8 @@ def _offer_results(app: Sphinx, page: str, _: str, context: dict[str, Any], doct
         return f'<a href="{address(name)}" download="{name}">{words}</a>'
 
     if "body" in context:
-        context["body"] = _OFFER.sub(
-            link, _EMBEDDED.sub(extract, with_distinct_names(context["body"]))
-        )
+        body = _EMBEDDED.sub(extract, with_distinct_names(context["body"]))
+        context["body"] = _IN_A_TABLE.sub(r"\1.html", _OFFER.sub(link, body))
 
 
 def _notebook_pages(app: Sphinx) -> list[str]:
@@ -86,6 +86,7 @@ def _linking_notebooks(text: str, page: str, notebooks: Collection[str]) -> str:
         target = posixpath.normpath(posixpath.join(posixpath.dirname(page), link[1]))
         return f"]({link[1]}.ipynb" if target.lstrip("/") in notebooks else link[0]
 
+    text = _IN_A_TABLE.sub(r"\1.ipynb", text)
     return re.sub(r"\]\(([^\s()]+)\.md(?=[)#\s])", redirected, text)
 
 

@@ -15,7 +15,11 @@ _KINDS = {"Eq": "equation", "Fig": "figure", "Figure": "figure", "Table": "table
 _MENTION = re.compile(rf"\b({'|'.join(_KINDS)})s?\.?\s\(?(\d+)")
 _TAG = re.compile(r"\\tag\{(\d+)\}")
 _RESULT = re.compile(r'<figure id="((?:equation|figure|table)-\d+)"')
-_AS_CITED = {"equation": "Eq. ({})", "figure": "Fig. {}", "table": "Table {}"}
+_AS_SOUGHT = {
+    "equation": ("Eq. ({})", "Eq {}", "Equation {}"),
+    "figure": ("Fig. {}", "Fig {}", "Figure {}"),
+    "table": ("Table {}",),
+}
 _LONGEST_TERM = 30  # letters; more in bold are a sentence
 
 
@@ -30,7 +34,8 @@ def _note_places(app: Sphinx, doctree: nodes.document) -> None:
         places += _RESULT.findall(output.astext())
     for place in places:
         kind, number = place.split("-")
-        _lead_search(doctree, _AS_CITED[kind].format(number), place)
+        for spelling in _AS_SOUGHT[kind]:
+            _lead_search(doctree, spelling.format(number), place)
     for words in doctree.findall(nodes.strong):
         place = _place_of(words.astext())
         if len(words.astext()) <= _LONGEST_TERM and place not in places:

@@ -39,7 +39,7 @@ _report.setLevel(logging.INFO)
 _USED = (
     "min_rating", "runs", "seed", "probe_fraction", "a", "length", "lengths", "a_grid", "beta_grid",
 )  # fmt: skip
-_OF_TWO_PARTS = ("contest", "ease", "hidden_shares")  # which take training and test links
+_OF_TWO_PARTS = ("contest", "ease")  # which take training and test links
 
 
 @dataclass(frozen=True)
