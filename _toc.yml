@@ -41,6 +41,7 @@ parts:
       - file: book/reference/pages
       - file: book/speed
       - file: book/reference/code-map
+      - file: book/reference/data
       - file: book/provenance
       - file: book/reference/run-times
       - file: book/reference/bibliography

@@ -46,7 +46,7 @@ def sample_file():
         for folder in (samples, data_folder()):
             if (folder / name).exists():
                 return folder / name
-        pytest.skip(f"{name} is not here; see data/README.md")
+        pytest.skip(f"{name} is not here; `renbi data` fetches it")
 
     return find
 

@@ -8,7 +8,8 @@ from browser import HTML
 from renbi_book.inputs import sources
 from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.sets import with_record_of
-from renbi_book.judging.findings import gains_of
+from renbi_book.judging.evidence import MEASURED
+from renbi_book.judging.findings import gain_of_term
 
 
 def says(page, *phrases):
@@ -27,11 +28,13 @@ def recorded(experiment):
     return gathered(sets, [data.result(experiment) for data in sets])
 
 
-def popularitys_shares(rows):
+def popularitys_shares(rows, weight):
     """Of RE-NBI's gain, in each measure."""
-    whole = gains_of(rows)
-    alone = gains_of(rows[rows["method"] != "RE-NBI"].replace("popularity", "RE-NBI"))
-    return [alone[metric] / whole[metric] for metric in whole]
+    return [
+        gain_of_term(rows, "popularity", weight, metric)
+        / gain_of_term(rows, "RE-NBI", weight, metric)
+        for metric in MEASURED
+    ]
 
 
 def built(name):

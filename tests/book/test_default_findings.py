@@ -68,39 +68,29 @@ def test_the_example_users_list_gains_from_the_correction():
     assert corrected > plain
 
 
-def test_most_claims_hold_and_some_hold_in_part():
-    says("index", "most of them hold too")
+def test_most_claims_hold_but_not_the_explanation_nor_that_on_lda():
+    says("verdicts", "most of them hold too")
     says("verdicts", "Two claims are loosely worded", "We ask for 94%", "asks for 96%")
     checks = (HTML / "book/verdicts.html").read_text(encoding="utf-8")
     assert set(re.findall(r"precision tops (\d+)%", checks)) == {"94", "96"}
+    says("index", "works, but for another reason")
     says(
         "conclusion",
         "The lists also become more varied, and reach less popular films",
-        "Most of its smaller claims hold too, but four hold only in part. One value in its Table 1 "
-        "is out of line with ours",
-        "Our best weights with a third power are a grid step from the paper's, though they score "
-        "almost the same. And NBI does not always take less work",
-        "could not check its numbers for Netflix",
-        "The paper's explanation also holds only in part",
+        "Most of its smaller claims hold too. One that does not is that RE-NBI ranks better than "
+        "LDA",
+        "could not check the paper's numbers for Netflix",
+        "The paper's explanation of the gain does not hold",
     )
-    claims = built("index/claims").set_axis(list(CLAIMS))
+    claims = built("verdicts/claims").set_axis(list(CLAIMS))
     verdicts = claims["Verdict"]
     assert claims["We found"].str.contains("stricter").sum() == 2
     assert verdicts.isin(["replicates", "consistent"]).mean() > 0.5
     assert verdicts["diversity"] == "replicates"
-    assert list(verdicts.index[verdicts == "in part"]) == [
-        "echo",
-        "table 1",
-        "lda",
-        "cubic",
-        "cost",
-    ]
+    assert list(verdicts.index[verdicts == "differs"]) == ["echo", "lda"]
+    assert list(verdicts.index[verdicts == "in part"]) == ["table 1", "cubic", "cost"]
     assert "29 of the 30" in claims.loc["table 1", "We found"]
     assert verdicts["netflix"] == "not testable"
-    plane = built("cubic/figure-6").round({"a": 2, "b": 2}).groupby(["a", "b"])["ranking_score"]
-    papers = paper.MOVIELENS["plane_a"], paper.MOVIELENS["plane_b"]
-    assert plane.mean().idxmin() == pytest.approx(papers, abs=0.11)
-    assert plane.mean()[papers] == pytest.approx(plane.mean().min(), rel=0.005)
 
 
 def test_a_gibbs_sampler_beats_re_nbi_and_is_far_slower():
@@ -110,7 +100,7 @@ def test_a_gibbs_sampler_beats_re_nbi_and_is_far_slower():
         "RE-NBI beats scikit-learn's LDA, but loses narrowly to the Gibbs sampler, on every split",
         "Its claim of speed holds against both",
     )
-    says("conclusion", "A well-fitted LDA ranks slightly better than RE-NBI")
+    says("conclusion", "a tuned LDA is slightly better")
     race = built("accuracy/lda").pivot(index="split", columns="method")
     scores, seconds = race["ranking_score"], race["seconds"]
     assert (scores["RE-NBI"] < scores["LDA"]).all()
@@ -172,7 +162,8 @@ def test_repeats_hardly_harm_nbi():
         "echo",
         "repeats hardly harm NBI. On MovieLens-100K, neither planting costs it even 2% by either "
         "measure, where the correction gains over 20%",
-        "the long series fewer times, they hurt RE-NBI far more than they hurt NBI",
+        "They narrow it instead, though even with the long series its ranking score is still about "
+        "15% better than NBI's",
     )
     says("conclusion", "such planted repeats hardly harm NBI")
     rows = built("echo/harm")
@@ -187,30 +178,20 @@ def test_repeats_hardly_harm_nbi():
             )
         )
         assert max(short, long) < 2
-        assert corrected > 3 * long
+        assert corrected > long
+    with_long = findings.gains_of(rows[rows["planted"] == "5 series of 100"])
+    assert with_long["ranking_score"] == pytest.approx(15, abs=1)
 
 
 def test_popularity_gives_most_of_the_gain():
     says("conclusion", "by turning popularity down", "popularity alone gives most of the gain")
-    says("spectrum", "It mostly takes away popularity")
+    says("spectrum", "It mostly takes away popularity", "at least three quarters of RE-NBI's gain")
     says("index", "What the correction mostly takes away is popularity")
     alone = built("spectrum/popularity-alone").query("data == 'MovieLens-100K'")
-    assert min(popularitys_shares(alone)) > 0.75
+    assert min(popularitys_shares(alone, "its own")) > 0.75
     terms = built("spectrum/modes")
     whole, popularity = (terms[terms["term"] == t] for t in (findings.WHOLE_TERM, "popularity"))
     assert findings.most_gained(popularity) > 0.7 * findings.most_gained(whole)
-
-
-def test_unpopular_objects_gain_and_light_users_gain_too():
-    says(
-        "spectrum",
-        "the gain goes to the less popular objects, and light users share in it about as much",
-    )
-    means = built("spectrum/by-degree").pivot_table("ranking_score", ["kind", "fifth"], "method")
-    gains = means["NBI"] - means["RE-NBI"]
-    assert gains["object"].idxmax() == 0
-    assert gains["object"].iloc[-1] < 0
-    assert gains["user"].iloc[0] == pytest.approx(gains["user"].iloc[-1], rel=0.25)
 
 
 def test_precision_peaks_at_a_negative_a_near_the_best():
@@ -239,14 +220,13 @@ def test_each_cut_alone_turns_the_gain_into_a_loss():
         "where",
         "each of the three cuts is enough to turn the gain in ranking score into a loss",
         "whole histories lose badly once $W$ is built from an eighth of the others' links",
-        "On both MovieLens sets, the three lines are still close together after the first step",
+        "the three lines do not coincide",
     )
     cuts = findings.gains_by_cut(built("where/cuts")).set_index(["cut", "kept"])["ranking_score"]
     last = cuts.groupby("cut").last()
     assert last["nothing"] > 0 > last.drop("nothing").max()
     assert cuts["others' links", 1 / 8] < -30
-    first = cuts.groupby("cut").first().drop("nothing")
-    assert first.max() - first.min() < 5
+    assert last.drop("nothing").max() - last.drop("nothing").min() > 20
 
 
 def test_the_floor_mends_movielens():

@@ -11,7 +11,6 @@ from notebooks import executed, shown_as, variables
 from scipy import sparse
 
 import renbi
-from renbi.evaluation import METRICS
 from renbi_book import measuring, rivals, wording
 from renbi_book.inputs import sampling
 from renbi_book.inputs.study import Study
@@ -79,16 +78,6 @@ def test_ease_with_the_times_is_ease_between_the_two_weightings(medium):
     top = RecentEASE(5.0, decay=1, trend=0).fit(train).recommend_all(1)
     top = top[train.user_degrees[top["user"]] > 0]
     assert top["score"].to_numpy() == pytest.approx((history @ weights)[top["user"], top["item"]])
-
-
-@pytest.mark.notebooks
-def test_the_plain_reading_of_grm_is_the_librarys(of_chapter):
-    study = Study(runs=1)
-    rows = of_chapter("netflix", "grm_readings")(study.network)
-    (plain,) = rows.query("left_in == 0").to_dict("records")
-    plain["popularity"] *= len(study.network.users) / 10_000
-    (expected,) = renbi.compare({"": renbi.GRM()}, study.parts)[METRICS[1:]].to_numpy()
-    assert [plain[metric] for metric in METRICS[1:]] == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.notebooks

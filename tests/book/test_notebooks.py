@@ -121,16 +121,17 @@ def test_a_page_says_when_an_edit_has_outdated_its_record():
     def edit(source):
         return source.replace('"GRM": renbi.GRM(),', '"GRM": renbi.NBI(),')
 
-    assert "outdated" not in shown_as(executed("netflix"), "text/plain")
+    assert not re.search("outdated|do not follow", shown_as(executed("netflix"), "text/plain"))
     assert doubts_a_record(executed("netflix", edit)) == {"table"}
 
 
 @pytest.mark.notebooks
-def test_an_outdated_record_is_noticed_though_the_page_escapes_its_name():
+def test_an_outdated_record_is_noticed_though_the_page_escapes_its_name(common):
     def edit(source):
-        return source.replace("def grm_readings(network):", "def grm_readings(network, more=0):")
+        return source.replace("def tail_hits(network):", "def tail_hits(network, more=0):")
 
-    assert doubts_a_record(executed("netflix", edit)) == {"grm_readings"}
+    notebook = executed("diversity", edit, dataset=str(common / "log.csv"), runs=1)
+    assert doubts_a_record(notebook) == {"tail_hits"}
 
 
 @pytest.mark.notebooks

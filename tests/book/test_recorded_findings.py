@@ -5,12 +5,9 @@ from itertools import product
 import pandas as pd
 import pytest
 from findings import popularitys_shares, recorded, says
-from notebooks import captured
 
-from renbi_book.chapters import time
-from renbi_book.inputs.recorded import Recorded
 from renbi_book.judging import evidence, findings
-from renbi_book.judging.evidence import MEASURED, OURS, against_best, ahead, behind, between
+from renbi_book.judging.evidence import MEASURED, against_best, ahead, behind, between
 
 GAINS = recorded("tuned_gains")
 DENSE = set(GAINS.loc[evidence.is_dense(GAINS), "data"])
@@ -23,113 +20,94 @@ def papers_a(rows):
     return [between(rows, "RE-NBI", "NBI", metric) for metric in MEASURED]
 
 
-def test_dense_sets_gain_and_sparse_ones_lose():
+def test_dense_sets_gain_and_most_sparse_ones_lose():
     says(
         "where",
         "helps when the data holds plenty of evidence about each user's next object. With little, "
-        "it harms the order as a whole, and the top can go either way",
-        "fifteen data sets",
-        "the six with over 1,000 paths dense, and on each of them the paper's $a$ makes the "
-        "ranking score 12 to 28% better",
-        "The other nine have about 100 paths or fewer. We call them sparse, and on each the "
-        "ranking score gets worse",
-        "every dense set gains in nDCG, but the sparse ones can go either way",
-        "Five of the six dense sets are samples of MovieLens or Netflix",
+        "it usually harms the order as a whole, and the top can go either way",
+        "seventeen data sets",
+        "the six sets with over 1,000 paths dense. On each of them the paper's $a$ makes the "
+        "ranking score 12 to 28% better, or 9 to 28% on known objects, and it improves nDCG too",
+        "five of the six are samples of MovieLens or Netflix",
+        "the other eleven sparse. On ten of them the ranking score gets worse, and nDCG can go "
+        "either way",
     )
-    says("index", "It did so on all nine of our data sets that are sparse")
+    says("index", "It did so on all but one of our eleven data sets that are sparse")
     says(
         "conclusion",
         "does improve it, given plenty of data",
-        "With little data, it harms the order as a whole",
+        "With little data, it usually harms the order as a whole",
         "over a thousand paths",
         "the first row, and there the correction helped every time",
-        "On sparse data it always made the whole queue worse, though the top can go either way",
+        "On sparse data it nearly always made the whole queue worse, though the top can go either",
     )
     says(
         "README",
         "The formula works, given plenty of data",
         "six data sets with over 1,000 paths",
-        "ranking score 12 to 28% better. On all nine thinner ones it makes it worse",
+        "ranking score 12 to 28% better. On ten of the eleven thinner ones it makes it worse",
     )
     assert evidence.MANY_PATHS == 1000
-    queue, top = papers_a(GAINS[evidence.is_dense(GAINS)])
-    assert len(ahead(queue)) == len(ahead(top)) == len(DENSE) == 6
+    dense = GAINS[evidence.is_dense(GAINS)]
+    (queue, top), known = papers_a(dense), between(dense, "RE-NBI", "NBI", "known")
+    assert len(ahead(queue)) == len(ahead(known)) == len(ahead(top)) == len(DENSE) == 6
     assert queue["percent"].agg(["min", "max"]).round().tolist() == [12, 28]
+    assert known["percent"].agg(["min", "max"]).round().tolist() == [9, 28]
     assert sum(name.startswith(("MovieLens", "Netflix")) for name in DENSE) == 5
     queue, top = papers_a(GAINS[~evidence.is_dense(GAINS)])
-    assert len(behind(queue)) == len(queue) == 9
-    assert queue["paths"].max() == pytest.approx(evidence.FEW_PATHS, rel=0.2)
+    assert (len(behind(queue)), len(queue)) == (10, 11)
     assert min(len(ahead(top)), len(behind(top))) >= 3
 
 
-def test_dense_sets_gain_without_the_objects_that_have_no_link():
-    says("where", "Without such objects, the least gain is 7%")
-    rows = recorded("with_floor").query("way == 'random' and data in @DENSE")
-    assert len(rows) == 6
-    assert 0.07 <= (1 - rows["RE-NBI"] / rows["NBI"]).min() < 0.08
-
-
-def test_popularity_alone_gives_most_of_the_gain_by_both_measures():
-    says(
-        "spectrum",
-        "Wherever RE-NBI gains by both measures, popularity alone gives at least three quarters of "
-        "each gain",
-    )
-    says("conclusion", "On the four dense data sets that we tried, subtracting popularity alone")
-    says("README", "gives most of the gain, on each of the four dense data sets that we tried")
-    shares = {
-        name: popularitys_shares(rows)
-        for name, rows in recorded("popularity_alone").groupby("data")
-        if min(findings.gains_of(rows).values()) > 0
-    }
-    assert len(shares) == 3  # the fourth is the book's own run
-    assert set(shares) <= DENSE
-    assert min(map(min, shares.values())) > 0.75
-
-
-def test_the_count_of_paths_says_roughly_what_a_cut_costs():
+def test_two_sets_are_exceptions_to_the_count_of_paths():
     says(
         "where",
-        "Long histories matter most",
-        "MovieLens-1M, users with only a sixteenth of their history still gain over a tenth",
-        "On both MovieLens sets, the three lines are still close together after the first step. "
-        "On the other two, a shorter history already costs more",
-        "once paths are scarce, a short history does much more harm than having few other users",
-        "Between them we have seen both gains and losses",
-        "one of the cuts above loses 5% with just over 1,000 paths",
+        "Last.fm Germany gains with fewer than 100 paths. Groceries has three times as many, and "
+        "loses badly",
     )
-    by_set = recorded("one_at_a_time").groupby("data")
-    cuts = pd.concat(findings.gains_by_cut(own).assign(data=name) for name, own in by_set)
-    cuts["step"] = [0, 1, 1, 1, 2, 2, 2, 3, 3, 3] * 3
-    gains = cuts.pivot_table("ranking_score", ["data", "step"], "cut")
-    assert gains.loc[("MovieLens-1M", 2), "history"] > 10
-    first, last = (gains.xs(step, level="step") for step in (1, 3))
-    spread = first.max(axis=1) - first.min(axis=1)
-    assert spread["MovieLens-1M"] < 5 < spread.drop("MovieLens-1M").min()
-    assert spread.max() < 11
-    assert (last["other users"] - last["history"]).min() > 20
-    assert set(gains.drop(0, level="step").idxmin(axis=1)) == {"history"}
-    few, many = cuts["paths"] <= evidence.FEW_PATHS, evidence.is_dense(cuts)
-    assert cuts.loc[few, "ranking_score"].max() < 0
-    assert set(cuts.loc[~few & ~many, "ranking_score"] > 0) == {True, False}
-    (exception,) = cuts[many & (cuts["ranking_score"] < 0)].itertuples()
-    assert (round(exception.ranking_score), round(exception.paths, -2)) == (-5, 1000)
+    rows = between(GAINS, "RE-NBI", "NBI", "known").set_index("data")
+    assert "Last.fm Germany" in ahead(rows).index
+    assert rows.loc["Last.fm Germany", "paths"] < evidence.FEW_PATHS == 100
+    assert round(rows.loc["Groceries", "paths"] / rows.loc["Last.fm Germany", "paths"]) == 3
+    assert rows.loc["Groceries", "percent"] < -30
+
+
+def test_popularity_alone_gives_most_of_the_gain_at_its_own_weight():
+    says(
+        "spectrum",
+        "On all six, popularity alone gives at least three quarters of RE-NBI's gain, by both",
+        "At the paper's $a$, it gives less than half of the gain in ranking score on Netflix-1001, "
+        "and none of it on Netflix 5K5K",
+    )
+    says(
+        "conclusion",
+        "On each of the six data sets where the correction helps most, subtracting popularity "
+        "alone gives most of the gain in ranking score, once its weight is tuned",
+    )
+    says("README", "at a tuned weight, gives most of the gain on all six of our dense data sets")
+    sets = dict(list(recorded("popularity_alone").groupby("data")))
+    assert set(sets) == DENSE - {"MovieLens-100K"}  # which is the book's own run
+    assert set(papers_a(GAINS)[0].nlargest(6, "percent")["data"]) == DENSE
+    assert min(min(popularitys_shares(rows, "its own")) for rows in sets.values()) > 0.75
+    assert 0 < popularitys_shares(sets["Netflix-1001"], "a")[0] < 0.5
+    assert popularitys_shares(sets["Netflix 5K5K"], "a")[0] < 0
 
 
 def test_tuning_avoids_the_harm_in_the_measure_that_it_aims_at():
-    says(
-        "conclusion",
-        "kept any loss under 1% in the measure that we tuned for",
-        "on sparse data, the ranking score then mostly gained by adding",
-    )
+    says("conclusion", "kept any loss under 1% in the measure that we tuned for")
     says(
         "where",
-        "every set gains in ranking score. Tuned for nDCG, none loses more than 1% in nDCG",
+        "no set clearly loses by it, though Foursquare's gain turns into a loss of 2% on known "
+        "objects. Tuned for nDCG, none loses more than 1% in nDCG",
         "on Yelp2018, the best $a$ for nDCG makes the ranking score nearly three times as bad",
         "on most of the sparse sets, the best $a$ for the ranking score is *positive*",
     )
     queue = between(GAINS, "RE-NBI for the queue", "NBI", "ranking_score")
-    assert len(ahead(queue)) == len(queue)
+    assert behind(queue).empty
+    assert queue["percent"].min() > -1
+    assert "Foursquare" in set(ahead(queue)["data"])
+    known = behind(between(GAINS, "RE-NBI for the queue", "NBI", "known")).set_index("data")
+    assert known["percent"].round().to_dict() == {"Foursquare": -2}
     assert between(GAINS, "RE-NBI for lists", "NBI", "ndcg")["percent"].min() > -1
     crossed = between(GAINS, "RE-NBI for lists", "NBI", "ranking_score").set_index("data")
     assert -200 < crossed.loc["Yelp2018", "percent"] < -175
@@ -157,8 +135,10 @@ def test_a_trilogy_is_discounted_most_where_the_correction_harms():
 
 
 def test_the_floor_mends_most_of_every_clear_loss():
+    says("where", "The fifteen sets that we recorded it on agree")
     says("where", "the floor mends more than four fifths of every loss that is larger than 2%")
     rows = recorded("with_floor").query("way != 'thinned'")
+    assert rows["data"].nunique() == 15
     lost = rows[rows["RE-NBI"] > 1.02 * rows["NBI"]]
     assert set(lost["way"]) == {"random", "time"}
     assert ((lost["RE-NBI"] - lost["floor"]) / (lost["RE-NBI"] - lost["NBI"])).min() > 0.8
@@ -185,20 +165,6 @@ def test_after_a_cut_the_correction_mostly_harms():
     assert set(gained.index) == {"Online Retail", "MovieLens-1M"}
     assert gained["MovieLens-1M"] < 5
     assert set(ahead(papers_a(RACES)[1])["log"]) <= DENSE
-    assert queue.loc[queue["percent"].idxmax(), "data"] == "Deskdrop"
-
-
-def test_deskdrops_gain_is_gone_without_its_new_articles():
-    says(
-        "time",
-        "Deskdrop's large gain in ranking score is an illusion",
-        "On the older articles alone, RE-NBI is worse than NBI",
-    )
-    says("conclusion", "The last row's two gains in ranking score are an illusion")
-    queue, _ = papers_a(RACES[~RACES["log"].isin(DENSE)])
-    assert ahead(queue)["log"].tolist() == ["Deskdrop"] * 2
-    (row,) = Recorded("deskdrop").result("with_floor").query("way == 'time'").to_dict("records")
-    assert row["RE-NBI"] > 1.1 * row["NBI"]
 
 
 def test_what_is_recent_matters_more_than_the_correction():
@@ -225,7 +191,7 @@ def test_the_filter_lost_one_race():
     )
     says("README", "won 16 races, tied 12 and lost one", "iALS ran only in the 18 races")
     standings = (
-        evidence.standings(evidence.races_for_lists(GAINS), "spectral"),
+        evidence.standings(recorded("filter_race"), "spectral"),
         evidence.standings(RACES, "recent-spectral"),
     )
     outcomes = pd.concat(standings)["outcome"].value_counts()
@@ -240,11 +206,11 @@ def test_the_filter_lost_one_race():
 
 def test_on_random_links_the_filter_helps_on_both_kinds():
     says(
-        "where",
+        "spectral",
         "eleven smaller sets",
-        "It won on every one of these sparse sets, and won or tied on the dense ones",
+        "The filter never clearly lost, and it won wherever people's histories are short",
     )
-    outcomes = evidence.standings(evidence.races_for_lists(GAINS), "spectral").set_index("data")
+    outcomes = evidence.standings(recorded("filter_race"), "spectral").set_index("data")
     is_dense = outcomes.index.isin(DENSE)
     assert len(outcomes) == 11
     assert set(outcomes.loc[~is_dense, "outcome"]) == {"won"}
@@ -268,27 +234,12 @@ def test_on_two_logs_the_current_best_sellers_are_as_good():
     assert ahead(level).empty
 
 
-def test_a_rival_often_has_the_better_ranking_score():
-    says("conclusion", "a rival often ranked the whole queue better")
-    says("time", "a rival often has the better ranking score")
-    rows = against_best(LAST[~LAST["rival"].isin(OURS)], "recent-spectral", "ranking_score")
-    assert len(behind(rows)) >= 3
-
-
-def test_subtracting_adds_to_the_weightings_on_two_logs():
-    says(
-        "time",
-        "Subtracting clearly helped on two of the three dense logs, and on no sparse one. It "
-        "improved nDCG by a fifth on Online Retail, and by 1% on MovieLens-1M. *Adding* $W^2$ "
-        "helped a little on three sparse logs",
-    )
-    rows = ahead(between(recorded("switched_off"), "on", "off", "ndcg"))
-    gains = rows[rows["a"] < 0].set_index("data")["percent"].to_dict()
-    assert gains == pytest.approx({"Online Retail": 20, "MovieLens-1M": 1}, rel=0.15)
-    assert len(DENSE & set(LAST["data"])) == 3
-    adding = rows[rows["a"] > 0]
-    assert len(set(adding["data"]) - DENSE) == len(adding) == 3
-    assert adding["percent"].max() < 10
+def test_on_two_logs_a_rival_has_the_better_ranking_score():
+    says("conclusion", "twice the current best-sellers ranked the whole queue clearly better")
+    says("time", "on two of the ten logs recent popularity has a clearly better ranking score")
+    rivals = LAST["rival"].isin(["Recent popularity", "Rules", "iALS", "EASE"])
+    rows = against_best(LAST[rivals], "recent-spectral", "ranking_score")
+    assert behind(rows)["rival"].tolist() == ["Recent popularity"] * 2
 
 
 def test_for_the_whole_queue_the_filter_is_level_with_ials():
@@ -299,15 +250,6 @@ def test_for_the_whole_queue_the_filter_is_level_with_ials():
     scores = recorded("equal_budget").pivot_table("ranking_score", "data", "method")
     assert set(scores.index) <= DENSE
     assert (scores["Spectral"] / scores["iALS"]).tolist() == pytest.approx([1, 1], abs=0.02)
-
-
-def test_a_method_that_a_reader_adds_to_the_race_is_a_rival():
-    log = Recorded("steam")
-    rows = log.result("future_race").replace("iALS", "Mine")
-    shown = captured(lambda: time.against_rivals([log], [rows]))
-    tables = {markup.split("<summary>")[1].split(":")[0]: markup for markup in shown[1:]}
-    assert ">Mine<" in tables["The rivals"]
-    assert ">Mine<" not in tables["Our methods"]
 
 
 def test_the_best_of_a_race_is_set_against_the_second_best():

@@ -20,7 +20,7 @@ from renbi_book.inputs.sets import SETS
 from renbi_book.inputs.study import Study
 
 # Slow, so `make test-slow` has a few.
-SEARCHES = {"equal_budget", "tuned_gains", "future_race", "earlier_race", "switched_off"}
+SEARCHES = {"equal_budget", "tuned_gains", "future_race", "earlier_race", "filter_race"}
 REPEATED = {"netflix-5k5k", "bitcoin-otc"}
 MOST_LINKS = 200_000
 
@@ -109,17 +109,17 @@ def test_the_recorder_runs_the_real_chapter_keeps_no_ids_and_says_what_moved(
 
     def record():
         command = [sys.executable, "-m", "renbi_book.building.recorder", "netflix-1001", shop]
-        done = subprocess.run([*command, "table", "grm_readings"], capture_output=True, text=True)
+        done = subprocess.run([*command, "table"], capture_output=True, text=True)
         return done.stderr
 
     assert "from other links" in record()
     (tmp_path / "data/recorded/netflix-1001/provenance.json").unlink()
-    chapter.write_text(text.replace("leaks = ", "1 / 0\nleaks = "), "utf-8")
-    assert "netflix failed: ZeroDivisionError" in record()
-    chapter.write_text(text, "utf-8")
+    chapter.write_text(text.replace("samples = ", "1 / 0\nsamples = "), "utf-8")
     said = record()
-    assert "netflix-1001 table: unchanged" in said  # the stopped recording had finished it
-    assert "netflix-1001 grm_readings: moved by at most" in said
+    assert "netflix-1001 table: it has other rows" in said
+    assert "netflix failed: ZeroDivisionError" in said
+    chapter.write_text(text, "utf-8")
+    assert "netflix-1001 table: unchanged" in record()  # the stopped recording had finished it
 
     monkeypatch.setattr(recorded, "RECORDED", tmp_path / "data/recorded")
     mine = Recorded("netflix-1001")

@@ -64,15 +64,13 @@ def paths_panel(metric):
 
 
 def every_kind_of_figure():
-    rows = CURVE.assign(method="A", group="x")
+    rows = CURVE
     points = pd.DataFrame({"paths": [3.0], "percent": 1.0, "low": 0.0, "high": 2.0}, ["P"])
     panels = [
         plots.panel("A reader's own", "x", "y")[0],
         plots.curves(rows, "a", "ranking_score", "Curves", log="y"),
         plots.heat_map(pd.DataFrame([[1.0, 2], [3, 4]]), "Plane", (0, 0)),
         plots.intervals(rows["a"], rows["a"] - 1, rows["a"] + np.inf, "Intervals", "x"),
-        plots.trade_off(rows, "a", "ranking_score", "Trade-off"),
-        plots.bars(rows, "group", "ranking_score", "method", "Bars"),
         plots.filters({"h": np.square}, np.array([0.5, 1]), "Filters", "y"),
         plots.standings(rows[["a"]], [True] * 4, "Standings", 1),
         diagrams.flow(np.eye(3), "Flow", np.eye(3, dtype=int)),

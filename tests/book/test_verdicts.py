@@ -92,6 +92,12 @@ def test_an_outcome_in_part_names_the_part_that_failed():
     assert verdicts.what_failed(found.assign(mean=1), "nbi") == ""
 
 
+def test_a_check_that_is_left_open_does_not_count_as_failed():
+    checks = pd.DataFrame({"verdict": [rule.REPLICATES, rule.TOO_CLOSE]})
+    assert verdicts.of_checks(checks) == rule.TOO_CLOSE
+    assert verdicts.of_checks(checks.replace(rule.TOO_CLOSE, rule.DIFFERS)) == rule.IN_PART
+
+
 def test_a_claim_that_fails_on_one_data_set_names_it():
     found = pd.DataFrame({"name": ["A", "B"], "verdict": [rule.DIFFERS, rule.REPLICATES]})
     found = found.assign(claim="cost", check="The saving")

@@ -69,30 +69,6 @@ def test_benchmarks_md_a_tie_a_slight_loss_and_a_clear_one():
     assert gowalla.loc["Spectral", "ndcg"] < gowalla.loc["NBI", "ndcg"]
 
 
-def test_benchmarks_md_only_gowallas_probe_favours_popular_objects():
-    says(
-        "benchmarks",
-        "Its probe favours popular objects",
-        "as MovieLens-1M's does. But Gowalla's hides more of the links to its most popular "
-        "objects, and Yelp2018's hides fewer",
-        "the filter is well ahead of NBI",
-        "the filter's lead also shrinks on Yelp2018's probe",
-    )
-
-    def tilt(key):
-        share = means(key, "hidden_shares", "objects")["share"]
-        return share["popular"] - share["other"]
-
-    assert tilt("gowalla") > 0.03
-    assert tilt("yelp2018") < -0.03
-    assert abs(tilt("movielens1m-m1")) < 0.005
-    validation = means("gowalla", "contest")["validation"]
-    assert validation["Spectral"] > 1.15 * validation["NBI"]
-    yelp = means("yelp2018", "contest")
-    leads = yelp.loc["Spectral"] / yelp.loc["NBI"]
-    assert leads["ndcg"] < leads["validation"] - 0.1
-
-
 def test_speed_md():
     says(
         "speed",

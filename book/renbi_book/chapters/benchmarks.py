@@ -7,7 +7,7 @@ import pandas as pd
 from renbi_book.inputs.recorded import Recorded
 from renbi_book.paper import PUBLISHED
 from renbi_book.showing import page, plots
-from renbi_book.wording import better_or_worse, listing
+from renbi_book.wording import listing
 
 _THEIRS = PUBLISHED["benchmarks"]
 _MEASURES = {"recall": "recall", "ndcg": "nDCG"}
@@ -61,29 +61,6 @@ def standings(sets: Sequence[Recorded], frames: Frames) -> None:
     page.write(
         f"Tuning and testing the filter took {minutes.min():.1f} to {minutes.max():.1f} minutes "
         f"for each benchmark, on {machines}."
-    )
-
-
-def fairness(sets: Sequence[Recorded], shares: Frames, frames: Frames) -> None:
-    rows = []
-    for data, own, ours in zip(sets, shares, frames, strict=True):
-        hidden = own.set_index("objects")["share"]
-        validation = ours.set_index("method")["validation"]
-        lead = 100 * (validation["Spectral"] / validation["NBI"] - 1)
-        rows.append(
-            {
-                "Benchmark": data.name,
-                "Most popular 1% of objects": f"{hidden['popular']:.0%}",
-                "Other objects": f"{hidden['other']:.0%}",
-                "The filter against NBI": better_or_worse(lead),
-            }
-        )
-    page.table(
-        pd.DataFrame(rows),
-        "The share of an object's links that each probe hides. The last column is the filter's "
-        "gain in nDCG when we hide random links instead. Recorded.",
-        "hidden-shares",
-        recorded=True,
     )
 
 

@@ -43,7 +43,9 @@ def where_it_helps(gains: pd.DataFrame, races: pd.DataFrame) -> None:
     )
 
 
-def methods_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame) -> None:
+def methods_to_use(
+    gains: pd.DataFrame, lists: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame
+) -> None:
     dense = gains.loc[is_dense(gains), "data"]
     queues = dict(_cases(duels, races.iloc[:0], dense))
     page.table(
@@ -53,7 +55,7 @@ def methods_to_use(gains: pd.DataFrame, races: pd.DataFrame, duels: pd.DataFrame
                 "For the top": _for_the_top(rows),
                 "For the whole queue": _for_the_queue(queues[case]),
             }
-            for case, rows in _cases(evidence.races_for_lists(gains), races, dense)
+            for case, rows in _cases(lists, races, dense)
         ),
         "What to use. The results are recorded. In each race, the method and its main rivals were "
         "tuned for that column's measure. Wins and losses are against each race's best rival, and "

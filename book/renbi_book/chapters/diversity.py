@@ -6,7 +6,7 @@ import pandas as pd
 
 from renbi_book.inputs.study import Study
 from renbi_book.measuring import in_percent
-from renbi_book.showing import metrics, page, plots
+from renbi_book.showing import metrics, page
 from renbi_book.showing.curves import Data, labelled, list_figure
 from renbi_book.showing.metrics import MEASURES, at, averaged, best
 from renbi_book.wording import against, listing, literal, spread
@@ -61,30 +61,4 @@ def tail(study: Study, other: Data, frames: Frames) -> None:
         page.write(
             f"On {literal(study.label)}, NBI finds {nbi / wanted:.1%} of these links and RE-NBI "
             f"{re_nbi / wanted:.1%}.{most}"
-        )
-
-
-def across_methods(study: Study, rows: pd.DataFrame) -> None:
-    page.figure(
-        [
-            plots.trade_off(rows, "popularity", metric, f"{MEASURES[metric][0]} against popularity")
-            for metric in ("hamming_distance", "intra_similarity")
-        ],
-        f"The three metrics across methods. {averaged(rows)} of {study.label}, with L = "
-        f"{study.length}.",
-        "across-methods",
-        "A point for each method.",
-        rows,
-    )
-    means = rows.groupby("method", sort=False).mean().sort_values("popularity")
-    alike = means["intra_similarity"].idxmax()
-    if more_popular := list(means.loc[alike:].index[1:]):
-        page.write(
-            f"{literal(alike)}'s lists are less popular than those of "
-            f"{listing(map(literal, more_popular))}, and yet the most self-similar of all. So "
-            "turning popularity down does not ensure variety within a list."
-        )
-    else:
-        page.write(
-            f"Here the most popular lists, {literal(alike)}'s, are also the most self-similar."
         )

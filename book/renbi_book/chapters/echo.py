@@ -147,17 +147,8 @@ def other_data(sets: Sequence[Recorded], counts: Frames, harms: Frames) -> None:
     page.table(
         _trilogies(trilogies, "Data"),
         f"A planted trilogy in other data. The results are recorded, with a = "
-        f"{sets[0].parameters['a']:g}.",
+        f"{sets[0].parameters['a']:g}. The download also has the harm of the repeats.",
         "other-counts",
-        rows,
-        recorded=True,
-    )
-    tables = gathered(sets, list(map(_harm_table, harms)))
-    page.table(
-        tables.set_index("data").reset_index(names="Data"),
-        "What planted repeats cost on those sets. The results are recorded.",
-        "other-harm",
-        gathered(sets, harms),
-        folded="The harm of repeats on those sets",
+        pd.concat([rows, gathered(sets, harms)]),
         recorded=True,
     )

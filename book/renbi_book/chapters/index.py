@@ -1,4 +1,4 @@
-"""The front page: the slider, and the paper's claims."""
+"""The front page: the slider, and the answer on a reader's own data."""
 
 from typing import Any
 
@@ -6,10 +6,9 @@ import pandas as pd
 
 from renbi.splitting import Split
 from renbi_book.inputs.study import Study
-from renbi_book.judging import rule, verdicts
-from renbi_book.judging.answers import few_splits, this_runs_answer  # noqa: F401
+from renbi_book.judging.answers import this_runs_answer  # noqa: F401
 from renbi_book.showing import gauges, page, plots
-from renbi_book.showing.metrics import Strong, at, best
+from renbi_book.showing.metrics import at, best
 from renbi_book.showing.slider import show_slider
 from renbi_book.wording import counted
 
@@ -46,60 +45,3 @@ def both_curves(
         both,
     )
     show_slider(study, curve, lists, *part, who, still, quarter)
-
-
-def summary(study: Study, found: pd.DataFrame) -> None:
-    if study.follows_paper:
-        few_splits(study)
-        _verdicts(study, found)
-    else:
-        _directions(study, found[found["main"]])
-
-
-def _verdicts(study: Study, found: pd.DataFrame) -> None:
-    def caveat(key: str) -> str:
-        stricter = verdicts.stricter_verdict(found, key)
-        if stricter in (None, verdicts.verdict(found, key)):
-            return verdicts.what_missed(found, key)
-        return f"On a stricter reading of the claim, the verdict would be “{stricter}”."
-
-    def finding(key: str) -> tuple[str, ...]:
-        if key == "netflix" and not study.live_netflix:
-            return (verdicts.on_netflix_samples(study),)
-        return verdicts.finding(found, key), caveat(key)
-
-    recorded = "ratings" if study.parameters["netflix"] else "other samples"
-    page.table(
-        pd.DataFrame(
-            {
-                "The paper claims": words,
-                "We found": finding(key),
-                "Verdict": (Strong(verdicts.verdict(found, key)),),
-            }
-            for key, words in verdicts.CLAIMS.items()
-        ),
-        f"The paper's {counted(len(verdicts.CLAIMS), 'main claim')}. Figures are for {study.name} "
-        f"unless they say otherwise. We lack the paper's Netflix sample, and our results on "
-        f"{recorded} were recorded.",
-        "claims",
-    )
-
-
-def _directions(study: Study, found: pd.DataFrame) -> None:
-    page.table(
-        pd.DataFrame(
-            {
-                "The paper found": words,
-                "On this data": (verdicts.finding(found, key), verdicts.what_failed(found, key)),
-                "Outcome": (
-                    Strong(verdicts.on_own_data(found, key)),
-                    verdicts.doubt_on_own_data(found, key),
-                ),
-            }
-            for key, words in verdicts.DIRECTIONS.items()
-        ),
-        f"The paper's findings on {study.label}. RE-NBI has the paper's a, except where a is "
-        f"searched. An outcome is that of the means over {counted(len(study.seeds), 'split')}, and "
-        f"could be chance unless {rule.CONFIDENCE:.0%} intervals bear it out.",
-        "claims",
-    )

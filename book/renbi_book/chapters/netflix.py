@@ -78,33 +78,3 @@ def likeness(sets: Sequence[Recorded], tables: Sequence[pd.DataFrame]) -> None:
     )
     nearest = sets[max(range(len(sets)), key=lambda n: near[n].sum())]
     page.write(f"{literal(nearest.name)} comes nearest.")
-
-
-def grm(data: Data, leaks: pd.DataFrame) -> None:
-    printed = paper.TABLE_2.loc["GRM"].drop("ranking_score")
-    means = leaks.groupby("left_in")[list(printed.index)].mean()
-    gaps = (means / printed - 1).abs().max(axis=1)
-    share = gaps.idxmin()
-    table = by_method(
-        leaks.assign(method=leaks["left_in"].map("{:.0%}".format)),
-        list(printed.index),
-        printed.to_frame(f"{share:.0%}").T,
-        mark_best=False,
-    )
-    page.table(
-        table.rename(columns={"Method": "Left in"}),
-        f"GRM with a random share of the collected objects left in its lists. {averaged(leaks)} of "
-        f"{data.label}. The paper's values are printed under our closest row.",
-        "grm-readings",
-        leaks,
-        recorded=isinstance(data, Recorded),
-    )
-    words = f"As the paper describes GRM, our values miss its row by up to {gaps[0]:.0%}. "
-    if gaps[share] < gaps[0] / 4:
-        words += (
-            f"If {share:.0%} of each user's own objects stay in the list, all four come within "
-            f"{gaps[share]:.1%}."
-        )
-    else:
-        words += "Leaving objects in does not explain that."
-    page.write(words)

@@ -39,11 +39,11 @@ def _credit(data: Study | Recorded) -> str:
     return f"Credit: {SETS[_key(data)].credit}" if is_ours else ""
 
 
-def _made_by(data: Study | Recorded) -> str:
+def _results(data: Study | Recorded) -> tuple[str, ...]:
     if isinstance(data, Study):
-        return "this build"
+        return ("this build",)
     versions = sorted({own["version"] for own in data.provenance["recipes"].values()})
-    return f"renbi {listing(versions)}"
+    return f"renbi {listing(versions)}", ", ".join(SETS[data.key].records)
 
 
 def everything(study: Study) -> None:
@@ -54,14 +54,14 @@ def everything(study: Study) -> None:
     page.table(
         pd.DataFrame(
             {
-                "Data": (data.label, _credit(data), f"{_key(data)}, SHA-256 {data.checksum}"),
+                "Data": (_key(data), _credit(data), f"SHA-256 {data.checksum}"),
                 **{name.title(): f"{count:,}" for name, count in data.size.items()},
-                "Results": _made_by(data),
+                "Results": _results(data),
             }
             for data in sets
         ),
-        "Data. Under each set are its name for the parameter dataset, and a checksum of its sorted "
-        "links.",
+        "Data. Each set goes by its name for the parameter dataset. Under it are its makers, and a "
+        "checksum of its sorted links. The last column names the functions that were recorded.",
         "data",
     )
     files = [*fingerprint.shared_code_and_data(ROOT), *fingerprint.presenters(ROOT).values()]

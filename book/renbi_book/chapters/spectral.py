@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from renbi import Spectral
-from renbi.models.parameters import searched
-from renbi_book.inputs.recorded import Recorded
+from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
-from renbi_book.showing import page, paired, plots
+from renbi_book.judging import evidence
+from renbi_book.showing import margins, page, paired, plots
 from renbi_book.showing.metrics import averaged, by_method
 from renbi_book.showing.plots import Curve
 from renbi_book.wording import better_or_worse, literal
@@ -46,22 +46,18 @@ def changes(study: Study, rows: pd.DataFrame) -> None:
     )
 
 
-def shape(study: Study, model: Spectral, gain: Curve, q: Curve, modes: np.ndarray) -> None:
+def shape(study: Study, model: Spectral, h: Curve) -> None:
     x = np.linspace(0, 1, 201)
-    peak = (x * gain(x)).max()
-    shapes: dict[str, Curve] = {
-        "h": lambda at: at * gain(at) / peak,
-        "its polynomial": lambda at: at * q(at) / peak,
-    }
-    settings = ", ".join(f"{name} = {getattr(model, name):g}" for name in searched(model))
+    shapes = pd.DataFrame({"eigenvalue x": x, "NBI": x, "the filter": h(x) / h(x).max()})
+    y = "weight, scaled to a peak of 1"
+    lines = shapes.melt("eigenvalue x", var_name="method", value_name=y)
     page.figure(
-        [plots.filters(shapes, modes, study.compact.label, "weight, scaled to a peak of 1")],
-        f"The filter that validation chose on the first split. It has {settings}. Each dot is one "
-        "of the strongest modes. The polynomial may stray from h where there is no mode. "
-        "Popularity's dot lies below x = 1, because softer degrees let some resource leak away.",
+        plots.curves(lines, "eigenvalue x", y, study.compact.label, "method"),
+        f"The step that validation chose on the first split. It has p = {model.p:.2g} and s = "
+        f"{model.s:,.0f}.",
         "filter",
-        "The tuned filter and its polynomial, with a dot at each eigenvalue.",
-        pd.DataFrame({"eigenvalue x": x} | {name: own(x) for name, own in shapes.items()}),
+        "A curve that rises and levels off, beside NBI's straight line.",
+        shapes,
     )
 
 
@@ -74,3 +70,7 @@ def carried_over(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> No
             rows.assign(data=data.label),
             recorded=True,
         )
+
+
+def on_each(sets: Sequence[Recorded], frames: Sequence[pd.DataFrame]) -> None:
+    margins.winners(evidence.standings(gathered(sets, frames), "spectral"), "winners")

@@ -1,6 +1,7 @@
-"""The modes of W, popularity's share of the gain, and who gains."""
+"""The modes of W, and popularity's share of the gain."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from renbi_book.inputs.study import Study
 from renbi_book.judging import findings
 from renbi_book.judging.evidence import MEASURED
 from renbi_book.judging.findings import WHOLE_TERM
-from renbi_book.showing import curves, page, paired, plots
+from renbi_book.showing import curves, page, plots
 from renbi_book.showing.metrics import at, averaged, best, best_a_in_words, is_at_edge
 from renbi_book.wording import against, counted, number
 
@@ -122,25 +123,19 @@ def popularity_alone(
     rows = pd.concat(
         [own.assign(data=study.compact.label), others.assign(data=others["data"] + " (recorded)")]
     )
-    names = {"RE-NBI": "RE-NBI", "popularity": "popularity alone"}
-    a, recorded_a = study.parameters["a"], sets[0].parameters["a"]
-    exception = "" if a == recorded_a else f" The recorded rows have a = {recorded_a:g}."
+    names = {"RE-NBI": "all of W²", "popularity": "popularity alone"}
+    lines = []
+    for data, splits in rows.groupby("data", sort=False):
+        line = {"Data": data}
+        for metric, (method, term) in product(MEASURED, names.items()):
+            gain = findings.gain_of_term(splits, method, "its own", metric)
+            line[f"Gain in {MEASURED[metric]}, {term}"] = number(gain, 0)
+        lines.append(line)
     page.table(
-        pd.DataFrame(
-            {
-                "Data": name,
-                **{
-                    f"Gain in {MEASURED[metric]}, {words}": number(
-                        paired.percent_better(splits, method, "NBI", metric).mean(), 0
-                    )
-                    for metric in MEASURED
-                    for method, words in names.items()
-                },
-            }
-            for name, splits in rows.groupby("data", sort=False)
-        ),
-        "The gain over NBI, in per cent, from subtracting all of W² or only its popularity, "
-        f"with a = {a:g}.{exception}",
+        pd.DataFrame(lines),
+        "The gain over NBI, in per cent, from subtracting all of W² or only its popularity. Each "
+        "has the weight that validation links chose for the ranking score. The download has those "
+        "weights, and also the results at a fixed a.",
         "popularity-alone",
         rows,
     )
@@ -162,23 +157,4 @@ def cliff(study: Study, rows: pd.DataFrame) -> None:
     page.write(
         f"At $a = -1$, {at(whole, share, a=-1).mean():.0%} of the hidden links have a negative "
         f"score, and the ranking score is {at(whole, a=-1).mean():.3f}."
-    )
-
-
-def who_gains(study: Study, hidden: pd.DataFrame, a: float) -> None:
-    panels, frames = [], []
-    for kind in ("object", "user"):
-        fifth = (5 * (hidden[kind].rank(method="min") - 1) // len(hidden)).rename("fifth")
-        limits = hidden[kind].groupby(fifth).agg(["min", "max"]).astype(str)
-        means = hidden.groupby([fifth, "method", "split"])["ranking_score"].mean().reset_index()
-        means[axis := f"{kind} degree"] = means["fifth"].map(limits["min"] + "–" + limits["max"])
-        panels.append(plots.bars(means, axis, "ranking_score", "method", f"By the {kind}'s degree"))
-        frames.append(means.rename(columns={axis: "degrees"}).assign(kind=kind))
-    page.figure(
-        panels,
-        f"The ranking score of five groups of hidden links. {averaged(hidden)} of "
-        f"{study.compact.label}, with a = {a:g}.",
-        "by-degree",
-        "Bars for NBI and RE-NBI.",
-        pd.concat(frames),
     )

@@ -7,11 +7,11 @@ import pandas as pd
 from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
 from renbi_book.judging import evidence
-from renbi_book.judging.evidence import MEASURED, OURS, between
+from renbi_book.judging.evidence import MEASURED, between
 from renbi_book.parameters import in_books_terms
 from renbi_book.showing import margins, page
 from renbi_book.showing.metrics import MEASURES, Strong, heading
-from renbi_book.wording import counted, listing, number
+from renbi_book.wording import counted, number
 
 Frames = Sequence[pd.DataFrame]  # one for each log
 _ADVISED = "recent-spectral"
@@ -25,7 +25,7 @@ def race(study: Study, rows: pd.DataFrame, refusal: str) -> None:
     rows = rows.assign(data=study.label)
     columns: dict[str, Sequence[object]] = {}
     for metric in MEASURED:
-        scores = evidence.scores(rows, metric)[study.label]
+        scores = evidence.scores(rows, metric)
         leads = rows[(rows["metric"] == metric) & (rows["rival"] == "NBI")].set_index("method")
         columns[heading(metric)] = _best_in_bold(scores, metric)
         columns[f"{MEASURES[metric][0]}: % better than NBI"] = [
@@ -68,44 +68,10 @@ def winners(
     counts = pd.crosstab(fates["method"], fates["outcome"])[["won", "tied", "lost"]]
     page.table(
         counts.sort_values("lost").reset_index().rename(columns=str.capitalize),
-        "Each method against the best of the others, in the races that it ran. Recorded.",
+        "Each method against the best of the others, in the races that it ran. The results are "
+        "recorded, and the download has every score.",
         "outcomes",
-        fates,
+        rows,
         folded="How often each method lost",
         recorded=True,
     )
-
-
-def against_rivals(logs: Sequence[Recorded], frames: Frames) -> None:
-    rows = gathered(logs, frames)
-    field = rows[~rows["rival"].isin(OURS)]
-    panels = [evidence.against_best(field, _ADVISED, metric) for metric in MEASURED]
-    lead = f"The method {_ADVISED} at the last cut, against each log's best rival in each measure. "
-    lead += "Our own other methods are left out here, so a lead may be larger than in the table."
-    folded = f"How far {_ADVISED} is from the best rival"
-    margins.figure(panels, "the best rival", lead, "rivals-in-time", folded)
-    for metric in MEASURED:
-        scores = evidence.scores(rows, metric)
-        cells = pd.DataFrame({log: _best_in_bold(scores[log], metric) for log in scores})
-        is_ours = scores.index.isin(OURS)
-        # One table of all the methods would be wider than the page.
-        for whose, chosen in {"Our methods": is_ours, "The rivals": ~is_ours}.items():
-            page.table(
-                cells.set_axis(scores.index)[chosen].T.reset_index(names="Log"),
-                "Recorded, at the last cut. The best of all is in bold.",
-                f"logs-{metric.replace('_', '-')}-{whose.split()[-1]}",
-                rows[(rows["metric"] == metric) & rows["method"].isin(scores.index[chosen])],
-                folded=f"{whose}: {heading(metric)}",
-                recorded=True,
-            )
-
-
-def switched_off(logs: Sequence[Recorded], frames: Frames) -> None:
-    rows = gathered(logs, frames)
-    panels = [between(rows, "on", "off", metric) for metric in MEASURED]
-    adding = listing(panels[0].loc[panels[0]["a"] > 0, "data"], "no log")
-    lead = (
-        "A tuned recent, against itself with a = 0. Tuning chose to add W², and not to subtract "
-        f"it, on {adding}."
-    )
-    margins.figure(panels, "a = 0", lead, "second-power", "What W² adds on each log")

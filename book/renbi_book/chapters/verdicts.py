@@ -1,14 +1,72 @@
-"""The rule at work, and every check behind the verdicts."""
+"""Each claim's verdict, the rule at work, and every check."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from renbi_book.inputs.study import Study
-from renbi_book.judging import rule
-from renbi_book.judging.answers import few_splits  # noqa: F401
+from renbi_book.judging import rule, verdicts
+from renbi_book.judging.answers import few_splits
 from renbi_book.judging.verdicts import CLAIMS, DIRECTIONS
 from renbi_book.showing import page
-from renbi_book.wording import listing
+from renbi_book.showing.metrics import Linked, Strong
+from renbi_book.wording import counted, listing
+
+
+def claims(study: Study, found: pd.DataFrame) -> None:
+    if study.follows_paper:
+        few_splits(study)
+        _verdicts(study, found)
+    else:
+        _outcomes(study, found[found["main"]])
+
+
+def _verdicts(study: Study, found: pd.DataFrame) -> None:
+    def caveat(key: str) -> str:
+        stricter = verdicts.stricter_verdict(found, key)
+        if stricter in (None, verdicts.verdict(found, key)):
+            return verdicts.what_missed(found, key)
+        return f"On a stricter reading of the claim, the verdict would be “{stricter}”."
+
+    def finding(key: str) -> tuple[str, ...]:
+        if key == "netflix" and not study.live_netflix:
+            return (verdicts.on_netflix_samples(study),)
+        return verdicts.finding(found, key), caveat(key)
+
+    recorded = "ratings" if study.parameters["netflix"] else "other samples"
+    _claims_table(
+        {key: (verdicts.verdict(found, key), "", *finding(key)) for key in CLAIMS},
+        CLAIMS,
+        f"The paper's {counted(len(CLAIMS), 'main claim')}, each with what we found. Figures are "
+        f"for {study.name} unless they say otherwise. We lack the paper's Netflix sample, and our "
+        f"results on {recorded} were recorded.",
+    )
+
+
+def _outcomes(study: Study, found: pd.DataFrame) -> None:
+    outcome = verdicts.on_own_data, verdicts.doubt_on_own_data
+    reasons = verdicts.finding, verdicts.what_failed
+    _claims_table(
+        {key: tuple(words(found, key) for words in (*outcome, *reasons)) for key in DIRECTIONS},
+        DIRECTIONS,
+        f"The paper's findings on {study.label}. RE-NBI has the paper's a, except where a is "
+        f"searched. An outcome is that of the means over {counted(len(study.seeds), 'split')}, and "
+        f"could be chance unless {rule.CONFIDENCE:.0%} intervals bear it out.",
+    )
+
+
+def _claims_table(
+    results: Mapping[str, tuple[str, ...]], claims: Mapping[str, str], caption: str
+) -> None:
+    """Each result is a verdict, any doubt about it, and what we found. Two columns fit a phone."""
+    shown, rows = [], []
+    for key, (verdict, doubt, *findings) in results.items():
+        claim = Linked(claims[key], verdicts.CHAPTERS[key])
+        shown.append({"The paper claims": (claim, *findings), "Verdict": (Strong(verdict), doubt)})
+        found = " ".join(findings).strip()
+        rows.append({"The paper claims": claim, "We found": found, "Verdict": verdict})
+    page.table(pd.DataFrame(shown), caption, "claims", pd.DataFrame(rows))
 
 
 def example(study: Study, ours: pd.Series, gap: float, tolerance: float) -> None:
@@ -28,20 +86,21 @@ def every_check(found: pd.DataFrame) -> None:
     if (found["verdict"] == rule.NOT_TESTABLE).all():
         _directions(found[found["main"] & found["is_direction"] & found["claim"].isin(DIRECTIONS)])
         return
-    missed = found[found["verdict"].isin([rule.DIFFERS, rule.TOO_CLOSE])]
+    missed = found[found["verdict"] == rule.DIFFERS]
+    left_open = (found["verdict"] == rule.TOO_CLOSE).sum()
     if len(missed):
         tested = (found["verdict"] != rule.NOT_TESTABLE).sum()
         page.table(
-            missed[["check", "data", "paper", "ours", "verdict"]].rename(columns=str.title),
-            f"The checks that did not hold: {len(missed)} of {tested}. “Above 0” marks a margin "
-            "that the claim needs to be positive.",
+            missed[["check", "data", "paper", "ours"]].rename(columns=str.title),
+            f"The checks that did not hold: {len(missed)} of {tested}, with {left_open} more too "
+            "close to call. “Above 0” marks a margin that the claim needs to be positive.",
             "missed",
         )
     details = found["claim"] == "details"
     stricter = found["stricter_for"] != ""
     groups = {key: (words, found["claim"] == key) for key, words in CLAIMS.items()}
     groups["stricter"] = "What the stricter readings add.", stricter
-    groups["details"] = "Counts, equations and the best β.", details & ~stricter
+    groups["details"] = "Counts, equations, the best β and side results.", details & ~stricter
     for key, (title, chosen) in groups.items():
         own = found[chosen]
         sets = own["data"].unique()
@@ -53,7 +112,7 @@ def every_check(found: pd.DataFrame) -> None:
             f"On {listing(sets)}.",
             f"checks-{key.replace(' ', '-')}",
             own[["claim", "check", "paper", "ours", "mean", "tolerance", "verdict", "data"]],
-            folded=f"{title} ({rule.on_all(own['verdict'])})",
+            folded=f"{title} ({verdicts.of_checks(own)})",
         )
 
 

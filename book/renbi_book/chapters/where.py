@@ -10,7 +10,7 @@ from renbi import RENBI
 from renbi.models.parameters import searched
 from renbi_book.inputs.recorded import Recorded, gathered
 from renbi_book.inputs.study import Study
-from renbi_book.judging import evidence, findings
+from renbi_book.judging import findings
 from renbi_book.judging.evidence import FEW_PATHS, MANY_PATHS, MEASURED, between
 from renbi_book.showing import diagrams, margins, page, plots, scatter
 from renbi_book.showing.metrics import MEASURES, best, best_a_in_words
@@ -78,24 +78,11 @@ def cuts(study: Study, rows: pd.DataFrame, sets: Sequence[Recorded], frames: Fra
         panels,
         "RE-NBI's gain as one thing at a time is taken away. Each line starts on the right, with "
         "all the data, and each step to the left cuts the paths to about a quarter. Means over "
-        f"{counted(rows['split'].nunique(), 'split')}, with a = {study.parameters['a']:g}.",
+        f"{counted(rows['split'].nunique(), 'split')}, with a = {study.parameters['a']:g}. The "
+        "second download has recorded results on three larger data sets.",
         "cuts",
         "Three lines against the number of paths.",
-        rows,
-    )
-    panels = [
-        _cuts_panel(own, metric, f"{data.label}: {MEASURED[metric]}")
-        for data, own in zip(sets, frames, strict=True)
-        for metric in MEASURED
-    ]
-    page.figure(
-        panels,
-        "The same on three larger data sets. The results are recorded.",
-        "recorded-cuts",
-        "Three lines against the number of paths.",
-        gathered(sets, frames),
-        folded="The same on three larger data sets",
-        recorded=True,
+        {"cuts": rows, "recorded-cuts": gathered(sets, frames)},
     )
 
 
@@ -112,14 +99,21 @@ def by_paths(sets: Sequence[Recorded], frames: Frames) -> None:
         pd.concat(gains.values()).reset_index(),
         recorded=True,
     )
+    headings = {"ranking_score": "Ranking score", "known": "On known objects", "ndcg": "nDCG"}
     columns = {
-        f"Gain in {MEASURED[metric]} (%)": own.apply(margins.with_interval, axis="columns")
-        for metric, own in gains.items()
+        heading: between(rows, "RE-NBI", "NBI", metric)
+        .set_index("data")
+        .apply(margins.with_interval, axis="columns")
+        for metric, heading in headings.items()
     }
     table = pd.DataFrame({"Paths": gains["ndcg"]["paths"].apply(number, digits=0), **columns})
-    words = "The recorded sets, from the most paths to the fewest. Brackets hold 95% intervals."
     page.table(
-        table.reset_index(names="Data"), words, "sets", folded="Every point by name", recorded=True
+        table.reset_index(names="Data"),
+        "RE-NBI's gain over NBI, in per cent. The sets with the most paths come first. The results "
+        "are recorded, and brackets hold 95% intervals.",
+        "sets",
+        rows,
+        recorded=True,
     )
 
 
@@ -134,12 +128,6 @@ def tuned_on_each(sets: Sequence[Recorded], frames: Frames) -> None:
     )
     queue = queue.assign(data=queue["data"] + queue["a_for_queue"].map(", a = {:g}".format))
     margins.figure([queue, top], "NBI", lead, "tuned")
-
-
-def filter_on_each(sets: Sequence[Recorded], frames: Frames) -> None:
-    rows = evidence.races_for_lists(gathered(sets, frames))
-    rows = rows.replace("RE-NBI for lists", "Tuned RE-NBI")
-    margins.winners(evidence.standings(rows, "spectral"), "winners", "Who won each race")
 
 
 def _floor_columns(rows: pd.DataFrame) -> pd.DataFrame:
@@ -159,14 +147,8 @@ def floor(study: Study, own: pd.DataFrame, sets: Sequence[Recorded], frames: Fra
         _floor_columns(own),
         f"Ranking scores with and without the floor, on one split of {study.label}. Lower is "
         "better. The second column is the share of the hidden links that RE-NBI scores below zero. "
-        f"Objects with no training link are left out.{skipped}",
+        f"Objects with no training link are left out.{skipped} The download also has the "
+        "recorded sets.",
         "floor",
         pd.concat([own.assign(data=study.label), rows.assign(data=rows["data"] + " (recorded)")]),
-    )
-    page.table(
-        pd.concat([rows["data"].rename("Data"), _floor_columns(rows)], axis="columns"),
-        "The same on the recorded sets.",
-        "floor-recorded",
-        folded="The floor on every recorded set",
-        recorded=True,
     )

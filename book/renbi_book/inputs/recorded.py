@@ -66,7 +66,7 @@ class Recorded:
         if now["code"] != then["code"]:
             return (
                 f"The record of {name} is outdated: the function, or one that it calls, has "
-                "changed. data/README.md says how to renew it."
+                "changed. The page “Data and records” says how to renew it."
             )
         differing = [
             key for key, value in then["values"].items() if now["values"].get(key) != value
@@ -74,7 +74,7 @@ class Recorded:
         if not differing:
             return ""
         settings = listing(f"{key} = {_brief(then['values'][key])}" for key in differing)
-        return f"The recorded results are outdated by this run's parameters: they had {settings}."
+        return f"The recorded results do not follow this run's parameters: they had {settings}."
 
     def result(self, experiment: str) -> pd.DataFrame:
         path = self.folder / f"{experiment}.csv"

@@ -17,6 +17,7 @@ class DataSet:
     records: list[str]
     file: str = ""  # none for MovieLens-100K, which renbi itself fetches
     preparation: str = ""
+    layout: str = ""
     min_rating: float | None = None
     files: dict[str, dict[str, str]] = field(default_factory=dict)
 
@@ -27,7 +28,7 @@ class DataSet:
 
     @property
     def hints(self) -> dict[str, Any]:
-        return {"layout": "lists"} if self.is_benchmark else {}
+        return {"layout": self.layout} if self.layout else {}
 
     @property
     def place(self) -> Path:

@@ -54,16 +54,14 @@ def at_random(study: Study, curve: pd.DataFrame, standing: pd.DataFrame) -> str:
 def outlook(standing: pd.DataFrame) -> str:
     """What the count of paths would lead one to expect."""
     paths = standing["paths"].iloc[0]
+    count = f"The typical number of [paths to a hidden object](where.md) is {paths:,.0f}."
     if paths > evidence.MANY_PATHS:
         others = "that many, the paper's correction improved the ranking score"
     elif paths <= evidence.FEW_PATHS:
-        others = "so few, the paper's correction made the ranking score worse"
+        others = "so few, the paper's correction usually made the ranking score worse"
     else:
-        others = "such a number, the paper's correction could go either way"
-    return (
-        f"The typical number of [paths to a hidden object](where.md) is {paths:,.0f}. On our "
-        f"recorded data sets with {others}."
-    )
+        return f"{count} With such a number, the paper's correction can go either way."
+    return f"{count} On our recorded data sets with {others}."
 
 
 def _strength(rows: pd.DataFrame) -> str:

@@ -243,8 +243,9 @@ def _details(study: Study) -> Iterator[Check]:
 
 def _against_lda(study: Study) -> Iterator[Check]:
     race = sharing.result("accuracy", "lda_race", study.compact)
-    for fit in ("LDA", "Gibbs LDA"):
-        yield _at_best_consistent(_lead("lda", race, "RE-NBI", fit, "ranking_score"))
+    # The first was set to match the paper's score, so only the tuned one can test its claim.
+    for fit, claim in {"LDA": "details", "Gibbs LDA": "lda"}.items():
+        yield _at_best_consistent(_lead(claim, race, "RE-NBI", fit, "ranking_score"))
         # Times vary by a factor from run to run, so the margin is on a logarithmic scale.
         ratio = at(race, "seconds", method=fit) / at(race, "seconds", method="RE-NBI")
         words = f"{fit}'s seconds over RE-NBI's, as a power of ten"
@@ -252,20 +253,20 @@ def _against_lda(study: Study) -> Iterator[Check]:
 
 
 def _explanation(study: Study) -> Iterator[Check]:
-    """What must be so if the gain comes from removing repeats."""
+    """If the gain comes from removing repeats, more of them must raise it. The rest is premise."""
     counts = sharing.result("echo", "growing_series", study)
     harm = sharing.result("echo", "harm_of_repeats", study)
     nbi, re_nbi = (at(counts, method, parts=3) for method in ("NBI", "RE-NBI"))
     words = "The fall from NBI to RE-NBI in how often a planted trilogy is counted"
-    checks = [_direction("echo", words, nbi - re_nbi, 2, key="count", base=nbi.mean())]
+    checks = [_direction("details", words, nbi - re_nbi, 2)]
     nbi, re_nbi = (
         percent_harmed(harm, "100 trilogies", method, "ranking_score")
         for method in ("NBI", "RE-NBI")
     )
     words = "The harm that planted trilogies do to NBI, in per cent"
-    checks.append(_direction("echo", words, nbi, 1, key="harm"))
-    words = "The margin by which our planted trilogies harm RE-NBI less than NBI"
-    checks.append(_direction("echo", words, nbi - re_nbi, 1, key="spared"))
+    checks.append(_direction("details", words, nbi, 1))
+    words = "How much planted trilogies widen RE-NBI's lead, in per cent"
+    checks.append(_direction("echo", words, nbi - re_nbi, 1, base=nbi.mean()))
     return map(_at_best_consistent, checks)
 
 

@@ -4,8 +4,6 @@ import pandas as pd
 
 # Paths to a typical hidden link. Both limits were read off the results.
 FEW_PATHS, MANY_PATHS = 100, 1000
-# In the race after a cut. Any other method is a rival.
-OURS = ("NBI", "RE-NBI", "Tuned RE-NBI", "recent without W²", "recent", "recent-spectral")
 MEASURED = {"ranking_score": "the ranking score", "ndcg": "nDCG"}
 
 
@@ -42,10 +40,9 @@ def behind(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["percent"] < -rows["half_width"]]
 
 
-def scores(rows: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """A row for each method, and a column for each data set."""
-    own = rows[rows["metric"] == metric]
-    return own.pivot_table("score", "method", "data", aggfunc="first", sort=False)
+def scores(rows: pd.DataFrame, metric: str) -> pd.Series:
+    """Each method's, on one data set."""
+    return rows[rows["metric"] == metric].groupby("method", sort=False)["score"].first()
 
 
 def outcomes(rows: pd.DataFrame) -> pd.Series:
@@ -74,18 +71,6 @@ def most_often_first(rows: pd.DataFrame, metric: str) -> tuple[str, pd.DataFrame
 
 
 def standings(rows: pd.DataFrame, method: str) -> pd.DataFrame:
-    """For each race: who was `first` and `second` in nDCG, and the method's lead and `outcome`."""
+    """For each race: the method's lead in nDCG over the best of the others, and its `outcome`."""
     own = against_best(rows, method, "ndcg")
-    firsts = leads(rows, "ndcg").set_index("data")
-    return own.assign(
-        first=own["data"].map(firsts["method"]),
-        second=own["data"].map(firsts["rival"]),
-        outcome=outcomes(own),
-    )
-
-
-def races_for_lists(gains: pd.DataFrame) -> pd.DataFrame:
-    """On random links, the methods that were tuned for nDCG, wherever the filter was among them."""
-    tuned = ["NBI", "RE-NBI for lists", "spectral", "RP3beta", "EASE"]
-    raced = gains[gains["data"].isin(gains.loc[gains["method"] == "spectral", "data"])]
-    return raced[raced["method"].isin(tuned) & raced["rival"].isin(tuned)]
+    return own.assign(outcome=outcomes(own))

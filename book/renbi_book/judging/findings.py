@@ -37,6 +37,13 @@ def popularitys_share(terms: pd.DataFrame) -> str | None:
     return f"{share}%" if share else "none"
 
 
+def gain_of_term(rows: pd.DataFrame, method: str, weight: str, metric: str) -> float:
+    """The mean gain, in per cent, from subtracting one method's term at this kind of weight."""
+    own = rows[rows["method"] == method]
+    by_weight = own.assign(method=own["weight"])
+    return float(paired.percent_better(by_weight, weight, "none", metric).mean())
+
+
 def percent_harmed(rows: pd.DataFrame, planted: str, method: str, metric: str) -> pd.Series:
     """On each split, how much worse a method is with these repeats than with none."""
     own = rows[rows["method"] == method]

@@ -40,8 +40,8 @@ _WORDS = {
     "lda time": "RE-NBI takes far less time than LDA.",
     "precision": "Precision is also best at a negative a, though not at the ranking score's.",
     "cubic": (
-        "Adding bW³ gains about {cubic_gain_percent}% more, at a = {plane_a} and b = {plane_b}. "
-        "Tuning a first and then b misses that."
+        "A third term, bW³, gains about {cubic_gain_percent}% more, at a = {plane_a} and "
+        "b = {plane_b}. Tuning a first and then b misses that."
     ),
     "diversity": "A negative a makes lists more diverse and less popular.",
     "unpopular": "RE-NBI helps people to find unpopular objects.",
@@ -55,13 +55,37 @@ DIRECTIONS = {"gain": "The best a is negative."} | {
     key: CLAIMS[key]
     for key in ("all five", "nbi", "lda", "lda time", "precision", "diversity", "unpopular", "cost")
 }
+CHAPTERS = {
+    "gain": "accuracy",
+    "echo": "echo",
+    "all five": "table1",
+    "table 1": "table1",
+    "nbi": "table1",
+    "lda": "accuracy",
+    "lda time": "accuracy",
+    "precision": "accuracy",
+    "cubic": "cubic",
+    "diversity": "diversity",
+    "unpopular": "diversity",
+    "cost": "nbi",
+    "ratings": "ratings",
+    "netflix": "netflix",
+}
 _NETFLIX_SAMPLES = ("netflix-1001", "netflix-3000", "netflix-5k5k")
 HOLDS = "holds"
 _MOST_NAMED = 3
 
 
 def verdict(found: pd.DataFrame, key: str) -> str:
-    return rule.on_all(found.loc[found["claim"] == key, "verdict"])
+    return of_checks(found[found["claim"] == key])
+
+
+def of_checks(checks: pd.DataFrame) -> str:
+    """A check that is left open has not failed, so it alone cannot lower a claim to "in part"."""
+    verdicts = set(checks["verdict"])
+    if rule.TOO_CLOSE in verdicts and rule.DIFFERS not in verdicts:
+        return rule.TOO_CLOSE
+    return rule.on_all(checks["verdict"])
 
 
 def stricter_verdict(found: pd.DataFrame, key: str) -> str | None:
@@ -69,7 +93,7 @@ def stricter_verdict(found: pd.DataFrame, key: str) -> str | None:
     added = found["stricter_for"] == key
     if not added.any():
         return None
-    return rule.on_all(found.loc[added | (found["claim"] == key), "verdict"])
+    return of_checks(found[added | (found["claim"] == key)])
 
 
 def _own_directions(found: pd.DataFrame, key: str) -> pd.DataFrame:
@@ -88,11 +112,10 @@ def what_missed(found: pd.DataFrame, key: str) -> str:
     """The checks that keep a claim's verdict at "in part"."""
     if verdict(found, key) != rule.IN_PART:
         return ""
-    own = found[(found["claim"] == key) & found["verdict"].isin([rule.DIFFERS, rule.TOO_CLOSE])]
+    own = found[(found["claim"] == key) & (found["verdict"] == rule.DIFFERS)]
     if found.loc[found["claim"] == key, "check"].nunique() == 1:  # one check, on several data sets
-        outcome = "does not hold" if (own["verdict"] == rule.DIFFERS).all() else "is in doubt"
-        return f"So the claim {outcome} on {listing(own['name'])}."
-    return _named("Not confirmed", own)
+        return f"So the claim does not hold on {listing(own['name'])}."
+    return _named("What differs", own)
 
 
 def what_failed(found: pd.DataFrame, key: str) -> str:
@@ -107,7 +130,7 @@ def _named(opening: str, checks: pd.DataFrame) -> str:
     names = [re.sub(r"^(The|How|Its) ", lambda word: word[0].lower(), c) for c in checks["check"]]
     names = [name.replace("the margin by which", "that") for name in dict.fromkeys(names)]
     if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more on the page of verdicts"]
+        names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more below"]
     return f"{opening}: {'; '.join(names)}."
 
 
@@ -186,11 +209,7 @@ def _nbi(checks: pd.DataFrame) -> str:
 
 
 def _lda(checks: pd.DataFrame) -> str:
-    usual, gibbs = (against(percent) for percent in checks["percent"])
-    return (
-        f"its ranking score is {gibbs} that of an LDA that we tuned, and {usual} that of one "
-        "that we set to match the paper's score"
-    )
+    return f"its ranking score is {against(checks['percent'].item())} that of an LDA that we tuned"
 
 
 def _lda_time(checks: pd.DataFrame) -> str:
@@ -200,11 +219,10 @@ def _lda_time(checks: pd.DataFrame) -> str:
 
 
 def _echo(checks: pd.DataFrame) -> str:
-    count, harm, spared = (_first(checks, key=key) for key in ("count", "harm", "spared"))
+    spared = checks.iloc[0]
     return (
-        f"NBI counts a planted trilogy {count['base']:.2f} times, and RE-NBI "
-        f"{count['base'] - count['mean']:.2f} times. A hundred such trilogies cost NBI "
-        f"{harm['mean']:.1f}% in ranking score, and RE-NBI {harm['mean'] - spared['mean']:.1f}%"
+        "if it did, more repeats would widen RE-NBI's lead. A hundred planted trilogies cost NBI "
+        f"{spared['base']:.1f}% in ranking score, and RE-NBI {spared['base'] - spared['mean']:.1f}%"
     )
 
 

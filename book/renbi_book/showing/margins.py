@@ -24,9 +24,7 @@ def with_interval(row: pd.Series) -> str:
     return f"{lead} (at most {most})" if math.isinf(low) else f"{lead} ({least} to {most})"
 
 
-def figure(
-    panels: Sequence[pd.DataFrame], rival: str, lead: str, name: str, folded: str | None = None
-) -> None:
+def figure(panels: Sequence[pd.DataFrame], rival: str, lead: str, name: str) -> None:
     """A panel for each metric's rows, with a point for each data set."""
     drawn = []
     for rows in panels:
@@ -36,26 +34,25 @@ def figure(
         drawn.append(plots.intervals(own["percent"], own["low"], own["high"], title, x))
     words = f"{lead} The results are recorded. Bars are 95% intervals over the users."
     alt = "A point and an interval for each data set."
-    page.figure(drawn, words, name, alt, pd.concat(panels), folded, recorded=True)
+    page.figure(drawn, words, name, alt, pd.concat(panels), recorded=True)
 
 
-def winners(standings: pd.DataFrame, name: str, folded: str | None = None) -> None:
-    """Who led each race, and how one method fared in it."""
+def winners(standings: pd.DataFrame, name: str) -> None:
+    """How one method fared in each race."""
     (method,) = standings["method"].unique()
     page.table(
         pd.DataFrame(
             {
-                "Race": (row["data"], f"first: {row['first']}", f"second: {row['second']}"),
+                "Race": row["data"],
                 "Outcome": row["outcome"],
-                f"Lead of {method} (%)": with_interval(row),
+                "Lead (%)": with_interval(row),
+                "Best rival": row["rival"],
             }
             for _, row in standings.sort_values("data").iterrows()
         ),
-        f"Who had the best lists, by nDCG. The last two columns set {method} against the best of "
-        "the other methods, so a negative lead means that it was behind. A lead whose 95% interval "
+        f"The method {method} against the best of the others, by nDCG. A lead whose 95% interval "
         "includes zero counts as a tie. The results are recorded.",
         name,
         standings,
-        folded,
         recorded=True,
     )

@@ -1,7 +1,7 @@
 """Each metric's name and direction, and its means and tables from rows with one for each split."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 from scipy.special import stdtrit
@@ -26,6 +26,17 @@ AT_EDGE = ", at the edge of the grid"
 
 class Strong(str):
     """A table's cell in bold."""
+
+
+class Linked(str):
+    """A table's cell that leads to a chapter."""
+
+    chapter: str
+
+    def __new__(cls, words: str, chapter: str) -> Self:
+        cell = super().__new__(cls, words)
+        cell.chapter = chapter
+        return cell
 
 
 def best(rows: pd.DataFrame, by: str, metric: str = "ranking_score", sign: int = 1) -> float:

@@ -19,7 +19,7 @@ from renbi.runtime.text import printable
 from renbi_book.inputs.sampling import fitting_length
 from renbi_book.inputs.study import Study
 from renbi_book.showing import exports, settings
-from renbi_book.showing.metrics import Strong
+from renbi_book.showing.metrics import Linked, Strong
 from renbi_book.showing.plots import styled
 from renbi_book.wording import minus
 
@@ -95,6 +95,8 @@ def _caption(words: str, labels: Iterable[str], offers: Iterable[str], recorded:
 def _value(cell: object, side: str) -> str:
     """A cell's first line. A number's spread is set smaller, and never in bold."""
     mean, sign, rest = text(cell).partition(" ± ") if side == "right" else (text(cell), "", "")
+    if isinstance(cell, Linked):  # the site and its downloads have their own endings for a chapter
+        return f"<a href='{cell.chapter}.md'>{mean}</a>"
     mean = f"<strong>{mean}</strong>" if isinstance(cell, Strong) else mean
     return f'{mean} <span class="spread">±&nbsp;{rest}</span>' if sign else mean
 

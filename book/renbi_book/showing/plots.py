@@ -55,12 +55,12 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 @styled
 def panel(title: str, x: str, y: str, wide: bool = False) -> tuple[Figure, Axes]:
-    figure = Figure((5.2, 3.6) if wide else (3.8, 3.3), layout="constrained")
+    figure = Figure((4.3, 3.5) if wide else (3.8, 3.3), layout="constrained")
     axes = figure.subplots()
     axes.set(xlabel=AXIS.get(x, x), ylabel=AXIS.get(y, y), axisbelow=True, label=title)
-    axes.set_title(textwrap.fill(title, 56 if wide else 38, max_lines=3))
+    axes.set_title(textwrap.fill(title, 44 if wide else 38, max_lines=3))
     axes.grid(True)
-    axes.locator_params("x", nbins=8 if wide else 5)
+    axes.locator_params("x", nbins=7 if wide else 5)
     return figure, axes
 
 
@@ -179,38 +179,6 @@ def intervals(means: pd.Series, lows: pd.Series, highs: pd.Series, title: str, x
         axes.hlines(places[endless], means[endless], edge, color=BLUE)
     axes.set_yticks(places, means.index)
     axes.set_ylim(-0.6, len(means) - 0.4)
-    return figure
-
-
-@styled
-def trade_off(rows: pd.DataFrame, x: str, y: str, title: str) -> Figure:
-    """Each method's mean on two metrics, with bars of one standard deviation."""
-    figure, axes = panel(title, x, y)
-    figure.set_figheight(4)
-    for index, (name, group) in enumerate(rows.groupby("method", sort=False)):
-        colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
-        mean, sd = group[[x, y]].mean(), group[[x, y]].std().fillna(0)
-        axes.errorbar(mean[x], mean[y], sd[y], sd[x], color=colour, linewidth=0.9)
-        axes.plot(mean[x], mean[y], marker, color=colour, markersize=7, label=name)
-    figure.legend(loc="outside lower center", ncols=3, columnspacing=0.6, handletextpad=0)
-    return figure
-
-
-@styled
-def bars(rows: pd.DataFrame, x: str, y: str, by: str, title: str) -> Figure:
-    """The mean of `y` for each category of `x`, a bar for each `by`."""
-    figure, axes = panel(title, x, y)
-    categories, series = rows[x].unique(), rows.groupby(by, sort=False)
-    width = 0.8 / len(series)
-    for index, (name, group) in enumerate(series):
-        summary = group.groupby(x)[y].agg(["mean", "std"]).reindex(categories).fillna(0)
-        places = np.arange(len(categories)) + (index + 0.5) * width - 0.4
-        axes.bar(
-            places, summary["mean"], width, yerr=summary["std"], color=COLOURS[index], label=name
-        )
-    axes.set_xticks(range(len(categories)), [c.replace("–", "–\n") for c in categories])
-    axes.xaxis.grid(False)
-    axes.legend()
     return figure
 
 
