@@ -22,7 +22,7 @@ PAPERS_A = paper.MOVIELENS["best_a"]
 
 def test_the_live_race_is_the_recorded_one():
     """The one record that needs no other data, so it notices any change to a rival."""
-    says("time", "a tuned method can end a few per cent away on another processor")
+    says("time", "on another processor a tuned method can end a few per cent away")
     now, before = (
         rows.groupby(["method", "metric"])["score"].first()
         for rows in (built("time/race"), Recorded("movielens-100k").result("future_race"))
@@ -165,7 +165,7 @@ def test_repeats_hardly_harm_nbi():
         "They narrow it instead, though even with the long series its ranking score is still about "
         "15% better than NBI's",
     )
-    says("conclusion", "such planted repeats hardly harm NBI")
+    says("conclusion", "the exact repeats that we planted, which hardly harmed it")
     rows = built("echo/harm")
     assert min(findings.gains_of(rows[rows["planted"] == "nothing"]).values()) > 20
     for metric in MEASURED:

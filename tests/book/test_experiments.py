@@ -162,7 +162,7 @@ def test_the_floors_table_says_when_every_hidden_object_is_new(tmp_path):
         notebook = executed("where", dataset=str(tmp_path / "news.csv"), runs=1)
     html = shown_as(notebook, "text/html")
     assert "every hidden object was new" in html
-    assert re.search(r">The latest links</td> (<td[^>]*>—</td> ){4}", html)
+    assert re.search(r">All links after one date</td> (<td[^>]*>—</td> ){4}", html)
 
 
 @pytest.mark.notebooks

@@ -32,7 +32,7 @@ def test_dense_sets_gain_and_most_sparse_ones_lose():
         "the other eleven sparse. On ten of them the ranking score gets worse, and nDCG can go "
         "either way",
     )
-    says("index", "It did so on all but one of our eleven data sets that are sparse")
+    says("index", "It also harms the ranking on ten of our eleven data sets that are thin")
     says(
         "conclusion",
         "does improve it, given plenty of data",
@@ -181,8 +181,8 @@ def test_the_filter_lost_one_race():
         "time",
         "had the best lists or tied for them in all but one of our tests",
         "the eight smaller logs",
-        "It clearly lost only one of the 18 races: Bitcoin OTC's earlier cut, where `recent` and "
-        "Rules both beat it. Every other method clearly lost at least 11",
+        "It clearly lost only one of the 18 races: Bitcoin OTC's earlier cut, where three other "
+        "methods beat it. Every other method clearly lost at least 11",
     )
     says(
         "conclusion",
@@ -201,14 +201,14 @@ def test_the_filter_lost_one_race():
     assert min(len(behind(against_best(RACES, method, "ndcg"))) for method in others) >= 11
     losses = behind(RACES.query("method == 'recent-spectral' and metric == 'ndcg'"))
     assert set(losses["data"]) == {"Bitcoin OTC (earlier)"}
-    assert {"recent", "Rules"} <= set(losses["rival"])
+    assert len(losses) == 3
 
 
 def test_on_random_links_the_filter_helps_on_both_kinds():
     says(
         "spectral",
-        "eleven smaller sets",
-        "The filter never clearly lost, and it won wherever people's histories are short",
+        "on eleven sets",
+        "the filter never clearly lost, and it won all those on the thinner kinds of data",
     )
     outcomes = evidence.standings(recorded("filter_race"), "spectral").set_index("data")
     is_dense = outcomes.index.isin(DENSE)
@@ -234,12 +234,12 @@ def test_on_two_logs_the_current_best_sellers_are_as_good():
     assert ahead(level).empty
 
 
-def test_on_two_logs_a_rival_has_the_better_ranking_score():
-    says("conclusion", "twice the current best-sellers ranked the whole queue clearly better")
-    says("time", "on two of the ten logs recent popularity has a clearly better ranking score")
-    rivals = LAST["rival"].isin(["Recent popularity", "Rules", "iALS", "EASE"])
-    rows = against_best(LAST[rivals], "recent-spectral", "ranking_score")
-    assert behind(rows)["rival"].tolist() == ["Recent popularity"] * 2
+def test_in_five_races_a_rival_has_the_better_ranking_score():
+    says("conclusion", "in five of 18 races a rival ranked the whole queue clearly better")
+    says("time", "in five of the 18 races a rival had a clearly better ranking score")
+    rivals = RACES["rival"].isin(["Recent popularity", "Rules", "iALS", "EASE"])
+    rows = RACES[rivals].query("method == 'recent-spectral' and metric == 'ranking_score'")
+    assert behind(rows)["data"].nunique() == 5
 
 
 def test_for_the_whole_queue_the_filter_is_level_with_ials():

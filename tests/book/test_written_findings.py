@@ -104,8 +104,8 @@ def test_comparison_md_the_gain_survives_and_re_nbi_keeps_the_top_of_the_list():
         "comparison",
         "the paper's gain survives: it owed nothing to seeing the probe. But RE-NBI is no longer "
         "the best. Several newer methods rank the hidden links higher, and two of them are as "
-        "simple as it is. With all of them tuned for the ranking score, it still has the best "
-        "lists among the simple methods",
+        "simple as it is. With all of them tuned for the ranking score, it still has the most "
+        "accurate lists among the simple methods",
     )
     says("spectral", "iALS, the strongest rival")
     scores = pd.read_csv(HTML / "_results/comparison/rivals.csv").groupby("method").mean()

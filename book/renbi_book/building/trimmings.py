@@ -11,7 +11,7 @@ from sphinx.application import Sphinx
 from renbi_book.building import repository
 
 _BINDER = "https://mybinder.org/v2"
-_INSTALL = "$ pip install ."
+_INSTALLS = ("$ pip install .", "$ pip install -r requirements.txt -e .")
 _LAST = "tag_shown-last"
 
 
@@ -27,8 +27,9 @@ def _code_last(app: Sphinx, doctree: nodes.document) -> None:
 def _clone_before_installing(app: Sphinx, doctree: nodes.document) -> None:
     """Only the build knows the repository's address."""
     for block in list(doctree.findall(nodes.literal_block)):
-        if block.astext().strip() == _INSTALL and (home := repository.address()):
-            steps = f"$ git clone {shlex.quote(home)} renbi\n$ cd renbi\n{_INSTALL}"
+        commands = block.astext().strip()
+        if commands.partition("\n")[0] in _INSTALLS and (home := repository.address()):
+            steps = f"$ git clone {shlex.quote(home)} renbi\n$ cd renbi\n{commands}"
             block.replace_self(nodes.literal_block(steps, steps, language="console"))
 
 

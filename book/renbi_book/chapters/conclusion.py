@@ -59,7 +59,7 @@ def methods_to_use(
         ),
         "What to use. The results are recorded. In each race, the method and its main rivals were "
         "tuned for that column's measure. Wins and losses are against each race's best rival, and "
-        "the races on random links leave out the largest sets.",
+        "the races on random links leave out six of the seventeen sets.",
         "what-to-use",
         recorded=True,
     )

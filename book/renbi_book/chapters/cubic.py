@@ -89,7 +89,7 @@ def greedy(study: Study, line: pd.DataFrame, points: pd.DataFrame) -> None:
             )
         ],
         f"Fig. 7. The ranking score against b, at a = {a:g}. {averaged(line)}. The frame leaves "
-        "out the cliff on the left.",
+        "out the worst scores.",
         "figure-7",
         f"A curve with its minimum at b = {b:g}.",
         line,

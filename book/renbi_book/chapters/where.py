@@ -26,7 +26,7 @@ _CUTS = {
 _WAYS = {
     "random": "Random links",
     "thinned": "The same, thinned to a quarter",
-    "time": "The latest links",
+    "time": "All links after one date",
 }
 
 
@@ -109,8 +109,8 @@ def by_paths(sets: Sequence[Recorded], frames: Frames) -> None:
     table = pd.DataFrame({"Paths": gains["ndcg"]["paths"].apply(number, digits=0), **columns})
     page.table(
         table.reset_index(names="Data"),
-        "RE-NBI's gain over NBI, in per cent. The sets with the most paths come first. The results "
-        "are recorded, and brackets hold 95% intervals.",
+        "RE-NBI's gain over NBI, in per cent, on our own random splits. The sets with the most "
+        "paths come first. The results are recorded, and brackets hold 95% intervals.",
         "sets",
         rows,
         recorded=True,

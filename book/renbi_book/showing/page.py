@@ -24,6 +24,7 @@ from renbi_book.showing.plots import styled
 from renbi_book.wording import minus
 
 _NUMERIC = re.compile(r"[-−+]?\d[\d,.e±%×\s-]*(\(\S+ to \S+\))?$|—$|−?∞$")
+_WITH_INTERVAL = re.compile(r"(\S+) (\(\S+ to \S+\))")
 
 
 def check(notebook: Mapping[str, Any]) -> Study:
@@ -93,7 +94,9 @@ def _caption(words: str, labels: Iterable[str], offers: Iterable[str], recorded:
 
 
 def _value(cell: object, side: str) -> str:
-    """A cell's first line. A number's spread is set smaller, and never in bold."""
+    """A cell's first line. A number's spread or interval is set smaller, and never in bold."""
+    if side == "right" and (parts := _WITH_INTERVAL.fullmatch(str(cell))):
+        return f'{text(parts[1])} <span class="spread interval">{text(parts[2])}</span>'
     mean, sign, rest = text(cell).partition(" ± ") if side == "right" else (text(cell), "", "")
     if isinstance(cell, Linked):  # the site and its downloads have their own endings for a chapter
         return f"<a href='{cell.chapter}.md'>{mean}</a>"
