@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from renbi.reading import words
 from renbi.reading.arrow import TEXT, distinct, matching
@@ -42,9 +43,9 @@ def drop_stand_ins(
 
 
 def _spelled_as(labels: pa.Array, table: str) -> np.ndarray:
-    """Letter case does not matter, nor what stands at a hyphen: `Walk in` fits `walk-in`."""
+    """Case, width and a final stop do not matter, nor a hyphen: `Walk in` fits `walk-in`."""
     choices = "|".join(table.split()).replace("-", "[-_ ]?")
-    return matching(labels, rf"(?i)^[(\[<]?({choices})[)\]>]?$")
+    return matching(pc.utf8_normalize(labels, "NFKC"), rf"(?i)^[(\[<]?({choices})[)\]>.]?$")
 
 
 def _odd_among_codes(labels: pa.Array, suspects: np.ndarray) -> np.ndarray:

@@ -76,7 +76,8 @@ VAGUE_NULLS = "NA - ?"  # each is the name of a band or an album too
 NO_ITEM = r"not-set no-item no-product unknown-item unknown-product unknown-sku \(blank\)"
 UNKNOWN = "unknown unspecified missing blank unbekannt inconnu desconocido"  # or a film's title
 GUEST = """guest guest-user guest-customer guest-checkout anonymous anonymous-user walk-in
-    walk-in-customer cash-customer unregistered Gast Laufkunde invité invitado ospite гость 散客"""
+    walk-in-customer cash-customer unregistered Gast Laufkunde invité invitado ospite convidado gość
+    misafir гость 散客 ゲスト 비회원"""
 FEE = """postage postage-and-packing postage-packing shipping shipping-and-handling
     shipping-handling surcharge gratuity sales-tax adjust-bad-debt Versand Versandkosten
     frais-de-port gastos-de-envío frete spese-di-spedizione verzendkosten доставка 运费 送料"""

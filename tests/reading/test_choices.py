@@ -322,3 +322,9 @@ def test_a_probe_is_judged_as_its_source(save, source, probe, items):
     words = ["evaluate", str(save(source)), "--probe", str(save(probe, "probe.csv"))]
     _, hidden = inputs.networks(parser().parse_args(words), with_times=False)
     assert " ".join(hidden.items[hidden.item_degrees > 0]) == items
+
+
+@pytest.mark.parametrize("guest", ["Guest.", "Ｇｕｅｓｔ", "Gość"])
+def test_a_guest_is_known_however_the_word_is_typed(save, guest):
+    rows = "".join(f"{user},{item}\n" for user in ("101", "102", guest) for item in "ab")
+    assert renbi.load(save(f"customer,product\n{rows}")).users.tolist() == ["101", "102"]

@@ -31,7 +31,7 @@ def _verdicts(study: Study, found: pd.DataFrame) -> None:
 
     def finding(key: str) -> tuple[str, ...]:
         if key == "netflix" and not study.live_netflix:
-            return (verdicts.on_netflix_samples(study),)
+            return (verdicts.on_netflix_samples(),)
         return verdicts.finding(found, key), caveat(key)
 
     recorded = "ratings" if study.parameters["netflix"] else "other samples"

@@ -8,11 +8,9 @@ import pandas as pd
 
 from renbi_book import paper
 from renbi_book.inputs.recorded import Recorded
-from renbi_book.inputs.study import Study
 from renbi_book.judging import rule
 from renbi_book.judging.findings import percent_gained
 from renbi_book.measuring import in_percent
-from renbi_book.saved.sharing import result
 from renbi_book.showing import metrics
 from renbi_book.wording import (
     against,
@@ -277,9 +275,9 @@ def _netflix(checks: pd.DataFrame) -> str:
     return f"on {checks['name'].iloc[0]}, {_gain(checks)}"
 
 
-def on_netflix_samples(study: Study) -> str:
+def on_netflix_samples() -> str:
     """The finding on the paper's Netflix numbers, where we have only the recorded samples."""
-    curves = [result("accuracy", "a_curve", Recorded(name, study)) for name in _NETFLIX_SAMPLES]
+    curves = [Recorded(name).result("a_curve") for name in _NETFLIX_SAMPLES]
     optima = [metrics.best(curve, "a") for curve in curves]
     gains = [percent_gained(curve, a) for curve, a in zip(curves, optima, strict=True)]
     return (
