@@ -95,6 +95,8 @@ def test_a_page_loads_whole(site, name):
             page.wait_for_function(
                 "document.documentElement.scrollWidth <= innerWidth", timeout=5000
             )
+        # The sidebars slide in, and until they have, the article is wider than it will stay.
+        page.wait_for_function("document.getAnimations().length === 0", timeout=5000)
         cut_off = (
             "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.parentNode.id)"
         )
