@@ -74,13 +74,19 @@ def joined(columns: Iterable[Column]) -> pa.ChunkedArray:
     return pa.chunked_array([piece.cast(kind) for piece in pieces], kind)
 
 
+def encoded(cells: Column) -> tuple[pa.Array, np.ndarray]:
+    """The distinct values in the order in which they first appear, and each cell's code."""
+    both = whole(cells.dictionary_encode(null_encoding="encode"))
+    return both.dictionary, both.indices.to_numpy()
+
+
 def coded(cells: Column, trim: bool = True) -> pd.Categorical:
     """The cells as text, with categories in the order in which they first appear."""
     if not (holds_numbers(cells) or cells.type in (pa.string(), pa.bool_())):
         cells = as_text(cells)
-    encoded = whole(cells.dictionary_encode(null_encoding="encode"))
-    texts = as_text(encoded.dictionary)
-    return respelled(encoded.indices.to_numpy(), pc.utf8_trim_whitespace(texts) if trim else texts)
+    values, codes = encoded(cells)
+    texts = as_text(values)
+    return respelled(codes, pc.utf8_trim_whitespace(texts) if trim else texts)
 
 
 def respelled(codes: np.ndarray, texts: pa.Array) -> pd.Categorical:

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from dateutil import parser
 
-from renbi.reading.arrow import matching
+from renbi.reading.arrow import encoded, matching
 from renbi.reading.faults import doubt, quoted
 from renbi.reading.words import MONTHS, ZONES
 
@@ -123,14 +123,14 @@ def _days_and_clocks(cells: pa.Array) -> tuple[list[str], np.ndarray, np.ndarray
     sides = pc.split_pattern(cells, ":", max_splits=1)
     starts = sides.offsets.to_numpy()
     has_clock = np.diff(starts) == 2
-    fronts, front_codes = _encoded(sides.values.take(starts[:-1]))
-    backs, back_codes = _encoded(sides.values.take(pa.array(starts[1:] - 1, mask=~has_clock)))
+    fronts, front_codes = encoded(sides.values.take(starts[:-1]))
+    backs, back_codes = encoded(sides.values.take(pa.array(starts[1:] - 1, mask=~has_clock)))
     day, hour = pc.extract_regex(fronts, _BEFORE_COLON).flatten()
     minute, second, rest = pc.extract_regex(backs, _AFTER_COLON).flatten()
 
     # A cell without a clock has no hour to give up, so its whole front is its day.
-    dates, date_codes = _encoded(pa.concat_arrays([fronts, day]))
-    rests, rest_codes = _encoded(rest)
+    dates, date_codes = encoded(pa.concat_arrays([fronts, day]))
+    rests, rest_codes = encoded(rest)
     date_codes = date_codes[front_codes + len(fronts) * has_clock].astype(int)
     codes, pairs = pd.factorize(date_codes * len(rests) + rest_codes[back_codes])
     dates, rests = dates.take(pairs // len(rests)), rests.take(pairs % len(rests))
@@ -141,11 +141,6 @@ def _days_and_clocks(cells: pa.Array) -> tuple[list[str], np.ndarray, np.ndarray
     hours[is_halved[codes]] %= 12  # dateutil adds the twelve hours to 00:00 PM
     clocks = since_midnight(hours, _numbers(minute)[back_codes], _numbers(second)[back_codes])
     return days, codes, np.where(has_clock, clocks, 0)
-
-
-def _encoded(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
-    encoded = cells.dictionary_encode(null_encoding="encode")
-    return encoded.dictionary, encoded.indices.to_numpy()
 
 
 def _numbers(fields: pa.Array) -> np.ndarray:

@@ -1,6 +1,5 @@
 """From a source's rows to a network: the threshold, and the report of what was read."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -90,8 +89,9 @@ def network_of(rows: Rows, keep: np.ndarray, low: np.ndarray | None = None) -> N
     rated_low = None
     if low is not None and low.any():
         rated_low = adjacency(*pairs_of(low), links.shape) > links
-    network = Network(links, users, items, rows.titles, times, rows.why_no_times, rated_low)
-    return replace(network, times_in_doubt=rows.times_in_doubt)
+    return Network(
+        links, users, items, rows.titles, times, rows.why_no_times, rated_low, rows.times_in_doubt
+    )
 
 
 def _places(ids: Ids, labels: pd.Index) -> np.ndarray:

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csc_array
 
-from renbi.reading.arrow import TEXT, Column, as_text, holds_numbers, whole
+from renbi.reading.arrow import TEXT, Column, as_text, encoded, holds_numbers, whole
 from renbi.reading.cells import (
     TOP_RATING,
     as_number,
@@ -126,10 +126,9 @@ def _entries(
         return _numeric_entries(cells, hints)
     if pa.types.is_nested(cells.type):
         raise Fault(f"the column {quoted(top)} must hold plain text or numbers")
-    encoded = whole(as_text(cells)).dictionary_encode()
-    codes = encoded.indices.to_numpy()
-    values = np.empty(len(encoded.dictionary))
-    for code, cell in enumerate(encoded.dictionary.to_pylist()):
+    texts, codes = encoded(whole(as_text(cells)))
+    values = np.empty(len(texts))
+    for code, cell in enumerate(texts.to_pylist()):
         try:
             values[code] = rate(cell.strip())
         except Fault as fault:

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.arrow import TEXT, Column, as_text, holds_numbers, matching, whole
+from renbi.reading.arrow import TEXT, Column, as_text, encoded, holds_numbers, matching, whole
 from renbi.reading.dates import DAY, ORDERS, seconds_of_dates, since_midnight
 from renbi.reading.faults import doubt, quoted
 
@@ -45,8 +45,7 @@ def moments_of(cells: Column, pattern: str | None, to_add_to: bool = False) -> n
             return _seconds(cells, cells.type)
     which: np.ndarray | slice = slice(None)
     if len(cells[:5000].unique()) < 0.8 * len(cells[:5000]):  # as dates without clocks do
-        encoded = whole(cells.dictionary_encode(null_encoding="encode"))
-        cells, which = encoded.dictionary, encoded.indices.to_numpy()
+        cells, which = encoded(cells)
     if pattern not in (None, "%s"):
         return _by_pattern(whole(cells), str(pattern))[which]
     return _by_look(whole(cells), pattern is None, to_add_to)[which]
@@ -56,16 +55,16 @@ def clocks_of(cells: Column) -> np.ndarray:
     """Seconds since midnight. Numbers may be hours, 930 or 0.4, and only order a day's rows."""
     if pa.types.is_timestamp(cells.type) or pa.types.is_duration(cells.type):
         return moments_of(cells, None) % DAY
-    texts = whole(pc.utf8_trim_whitespace(as_text(cells))).dictionary_encode()
-    clocks = numbers_in(texts.dictionary)
+    texts, codes = encoded(whole(pc.utf8_trim_whitespace(as_text(cells))))
+    clocks = numbers_in(texts)
     if np.isfinite(clocks).mean() > 0.5:
         clocks -= np.nanmin(clocks)
         clocks *= (DAY - 1) / (np.nanmax(clocks) or 1)
     else:
-        bare = pc.replace_substring_regex(texts.dictionary, NO_DAY, "")
+        bare = pc.replace_substring_regex(texts, NO_DAY, "")
         clocks = seconds_of_dates(pc.binary_replace_slice(bare, 0, 0, "1970-01-01 "))
         clocks[np.asarray(pc.equal(bare, ""))] = np.nan
-    return clocks[texts.indices.to_numpy()]
+    return clocks[codes]
 
 
 def _seconds(cells: Column, kind: pa.DataType) -> np.ndarray:

@@ -40,6 +40,8 @@ class Rows:
 
     def zero_is_blank(self) -> bool:
         """Whether 0 means no entry: in a matrix, even one that is written out a cell to a row."""
+        if self.of_matrix:
+            return True
         shape = len(self.users.categories), len(self.items.categories)
         pairs = adjacency(self.users.codes, self.items.codes, shape).nnz
-        return self.of_matrix or pairs >= _FULL_GRID * shape[0] * shape[1]
+        return pairs >= _FULL_GRID * shape[0] * shape[1]

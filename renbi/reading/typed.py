@@ -101,13 +101,9 @@ def of_arrow(start: pa.Table, load: Callable[[list[int]], pa.Table], hints: Hint
     return TypedTable(names, first, lambda wanted: load([kept[at] for at in wanted]).columns)
 
 
-def leaves_out_blanks(kind: object) -> bool:
+def _leaves_out_blanks(kind: object) -> bool:
     """Whether a column of this type stores neither its zeros nor its gaps."""
     return isinstance(kind, pd.SparseDtype) and (pd.isna(kind.fill_value) or not kind.fill_value)
-
-
-def is_sparse(frame: pd.DataFrame) -> bool:
-    return not frame.empty and any(map(leaves_out_blanks, set(frame.dtypes)))
 
 
 def of_frame(frame: pd.DataFrame, hints: Hints) -> TypedTable:
@@ -129,9 +125,9 @@ def of_frame(frame: pd.DataFrame, hints: Hints) -> TypedTable:
         lambda wanted: [of_series(frame.iloc[:, at]) for at in wanted],
     )
     table.has_index = has_index
-    if is_sparse(frame):
+    if any(map(_leaves_out_blanks, set(frame.dtypes))):
         columns = enumerate(cells.array for _, cells in frame.items())
-        table.sparse = {at: cells for at, cells in columns if leaves_out_blanks(cells.dtype)}
+        table.sparse = {at: cells for at, cells in columns if _leaves_out_blanks(cells.dtype)}
     if _are_integers(labels):
         table.integers |= {None}
     return table

@@ -134,7 +134,7 @@ def table(
             below = "".join(f"<br>\n<small>{text(line)}</small>" for line in small if line)
             # Inline, because Jupyter has none of the site's style sheets.
             look = f'class="{side}" style="text-align:{side}"'
-            # The search index drops the tags, so a space must keep the cells' caption apart.
+            # The search index drops the tags, so a space must keep the cells' words apart.
             markup += f"<{tag} {look}>{_value(main, side)}{below}</{tag}> "
         return f"<tr>{markup}</tr>"
 
