@@ -18,6 +18,8 @@ _USUAL = (
     "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1252 cp1250 "
     "cp1251 cp1253 cp1254 cp1255 cp1256 cp874 koi8-r gb18030 big5 cp949 cp932"
 )
+# Text between delimiters and digits. The byte after a high one may be the same letter's.
+_PHRASE = re.compile(rb"(?:[\x80-\xff].?|[^,;\t\r\n\d])+")
 
 
 def guess_encoding(stream: BinaryIO) -> tuple[str, str]:
@@ -25,10 +27,9 @@ def guess_encoding(stream: BinaryIO) -> tuple[str, str]:
     chunks = iter(partial(stream.read, 200_000), b"")
     telling = (chunk for chunk in chunks if not chunk.isascii() or b"\0" in chunk)
     sample = next(telling, b"") + stream.read(4)  # the chunk may end within a letter
-    # ASCII and repeats would drown the evidence. UTF-16, which has zeros, must stay whole.
+    # chardet judges prose, which a table's numbers and repeats would drown. UTF-16 has zeros.
     if b"\0" not in sample:
-        cells = dict.fromkeys(re.split(rb"[,;\t\r\n]", sample))
-        sample = b"\n".join(cell for cell in cells if not cell.isascii())
+        sample = b" ".join(dict.fromkeys(_PHRASE.findall(sample)))
     guess = chardet.detect(sample, include_encodings=_USUAL.split(), compat_names=False)
     encoding = "utf-8" if guess["encoding"] in (None, "ascii") else guess["encoding"]
     word = re.search(r"[A-Za-z]{0,20}[^\0-\x7f]\w{0,20}", sample.decode(encoding, "replace"))

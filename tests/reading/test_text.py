@@ -21,6 +21,7 @@ def log(items):
         ("cp1251", "Чёрный чай,Молоко,Хлеб"),
         ("koi8-r", "Чёрный чай,Молоко,Хлеб"),
         ("gb18030", "绿茶,牛奶,红楼梦,三国演义"),
+        ("gb18030", "绿茶,牛奶,红楼梦,三国演义,𠮷野家"),
         ("big5hkscs", "綠茶,牛奶,紅樓夢,三國演義"),
         ("cp949", "녹차,우유,기생충"),
         ("cp932", "緑茶,クッキー,となりのトトロ"),
@@ -37,18 +38,35 @@ def test_other_scripts_are_not_garbled(save, table, encoding, items):
 
 @pytest.mark.parametrize(
     "items",
-    ["Größe,Müsli,Füße", "Ação,Pão,Maçã", "Ääni,Yö,Hääyö", "“Tea”,Men’s hat,Mug £3"],
+    [
+        "Größe,Müsli,Füße",
+        "Ação,Pão,Maçã",
+        "Ääni,Yö,Hääyö",
+        "“Tea”,Men’s hat,Mug £3",
+        "¿Qué?,¡Olé!,Niño",
+        "Caffè,tè",
+        "café €",
+        "Tea towel,Red mug,Rosé wine,Cake stand",
+    ],
 )
 def test_western_text_is_read(save, table, items):
     path = save(log(items.split(",")).encode("cp1252"))
     assert [item for _, item in table(path)] == items.split(",")
 
 
+def test_numbers_and_repeats_do_not_drown_the_words(save, table):
+    items = ["Masło", "Żółty ser", "Książka"]
+    rows = [f"{n},{items[n % 3]},2024-01-31,Standard shipping,completed\n" for n in range(300)]
+    path = save("".join(["user,item,date,delivery,status\n", *rows]).encode("cp1250"))
+    assert [item for _, item in table(path)] == items * 100
+
+
 def test_a_wrong_guess_shows_in_the_warning_and_the_flag_mends_it(save, table, caplog):
-    path = save(log(["¿Qué?", "¡Olé!", "Niño"]).encode("cp1252"))
-    (_, guessed), *_ = table(path)
-    assert f"words like '{guessed[:-1]}'" in caplog.text
-    assert table(path, encoding="cp1252")[0] == ("0", "¿Qué?")
+    path = save(log(["Müsli", "Größe"]).encode("cp850"))  # which is not among the guesses
+    (_, guessed), _ = table(path)
+    assert guessed != "Müsli"
+    assert f"words like {guessed!r}" in caplog.text
+    assert table(path, encoding="cp850")[0] == ("0", "Müsli")
 
 
 def test_the_encoding_serves_the_titles_too(save):
