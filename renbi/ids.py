@@ -6,7 +6,6 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
-from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,8 @@ import pyarrow.compute as pc
 
 from renbi.errors import RenbiError
 
-_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
+_NUMBER = r"^[+-]?[0-9]+(\.[0-9]+)?$"
+_FLOAT_DIGITS = 15  # floats tell apart all numbers that are no longer
 _WHOLE_FLOAT = re.compile(r"-?[0-9]+\.0")
 
 
@@ -38,10 +38,17 @@ def are_whole_floats(labels: Iterable[object]) -> bool:
     return all(isinstance(label, str) and _WHOLE_FLOAT.fullmatch(label) for label in labels)
 
 
-def _sorted(labels: Iterable[str]) -> list[str]:
-    labels = sorted(labels)  # which settles the tie between 007 and 7
-    numbers = sorted(filter(_NUMBER.fullmatch, labels), key=Decimal)
-    return [*numbers, *filterfalse(_NUMBER.fullmatch, labels)]
+def _order(labels: list[str]) -> np.ndarray:
+    """The places of the numbers by their value, and then of the others by their text."""
+    texts = pa.array(labels, pa.large_string())
+    by_text = pc.sort_indices(texts).to_numpy()  # which settles the tie between 007 and 7
+    is_number = np.asarray(pc.match_substring_regex(texts, _NUMBER))[by_text]
+    numbers = texts.take(by_text[is_number])
+    if pc.greater(pc.binary_length(numbers), _FLOAT_DIGITS).true_count:
+        values = np.array(list(map(Decimal, numbers.to_pylist())))
+    else:
+        values = numbers.cast(pa.float64()).to_numpy()
+    return np.append(by_text[is_number][values.argsort(kind="stable")], by_text[~is_number])
 
 
 class Ids:
@@ -56,7 +63,7 @@ class Ids:
             spellings: dict[str, str] = {}
             for label in map(_text, labels.tolist()):
                 spellings.setdefault(composed(label), label)
-            self.labels = pd.Index([spellings[form] for form in _sorted(spellings)])
+            self.labels = pd.Index(list(spellings.values()))[_order(list(spellings))]
 
     def __len__(self) -> int:
         return len(self.labels)

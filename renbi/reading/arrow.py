@@ -80,6 +80,14 @@ def encoded(cells: Column) -> tuple[pa.Array, np.ndarray]:
     return both.dictionary, both.indices.to_numpy()
 
 
+def encoded_if_few(cells: Column) -> tuple[Column, np.ndarray]:
+    """`encoded`, which is slow where nearly all cells differ. Those stand for themselves."""
+    first = cells[:5000]
+    return (
+        encoded(cells) if len(first.unique()) < 0.8 * len(first) else (cells, np.arange(len(cells)))
+    )
+
+
 def coded(cells: Column, trim: bool = True) -> pd.Categorical:
     """The cells as text, with categories in the order in which they first appear."""
     if not (holds_numbers(cells) or cells.type in (pa.string(), pa.bool_())):

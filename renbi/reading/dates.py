@@ -1,6 +1,6 @@
-"""From dates in text to seconds. Without their clocks the days are few, so dateutil reads each.
+"""From dates in text to seconds. dateutil reads each distinct day, in each possible order.
 
-Whether the day or the month comes first is decided from the whole column.
+Which of the orders of day, month and year holds is decided from the whole column.
 """
 
 import re
@@ -10,38 +10,16 @@ from itertools import compress
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 from dateutil import parser
 
-from renbi.reading.arrow import encoded, matching
+from renbi.reading.arrow import Column
+from renbi.reading.clocks import DAY, days_and_clocks
 from renbi.reading.faults import doubt, quoted
 from renbi.reading.words import MONTHS, ZONES
 
-DAY = 86_400
-ORDERS = ("dmy", "mdy", "ymd")  # of day, month and year
+ORDERS = ("dmy", "mdy", "ymd")
 _DECADES = 15 * 365 * DAY  # days that are taken for years scatter a log over more than this
 
-# The first colon must be the clock's.
-_CLOCKS = {
-    r"^(\d{4}):(\d\d):(\d\d) ": r"\1-\2-\3 ",  # EXIF
-    r"(\d{4}|\pL\d\d):(\d\d:\d\d:\d\d)": r"\1 \2",  # web servers' logs, and SAS
-    r"^(\d{8})[T ]?(\d\d)(\d\d)(\d\d)?": r"\1 \2:\3:\4",
-    r"^(\w+[-/.]\w+[-/.]\w+,? \d\d?)[.h](\d\d)(?:\.(\d\d))?": r"\1:\2:\3",
-    r"(\d) ?[時时시] ?(\d\d?) ?[分분] ?(?:(\d\d?) ?[秒초])?": r"\1:\2:\3",
-}
-_BEFORE_COLON = r"^(?P<day>.*\D|)(?P<hour>\d\d?)$"
-_AFTER_COLON = r"^(?P<minute>\d\d?)(?::(?P<second>\d\d?(?:[.,:]\d+)?)?)?(?P<rest>\D.*|)$"
-_HALF_OF_DAY = re.compile(r"(?i)00:00.*(?<![a-z])[ap]m\b")
-# What dateutil would refuse, or misread: to it GMT+0100 lies west of Greenwich.
-_DAYS = {
-    r"[][]|\(.*\)|(GMT|UTC)(?=[+-])|(?<=[+-]\d{4}) [A-Z]{3,5}$": " ",
-    r"[年月년월] ?": "-",
-    r"[日일]": " ",
-    r"(?:上午|午前|오전)(.*)": r"\1 AM",
-    r"(?:下午|午後|오후)(.*)": r"\1 PM",
-    r"(?i)([ap])\. ?m\b\.?": r"\1m",
-}
 _NUMERIC = re.compile(r"(?<![\d:/.-])(\d\d?)([-/. ]+)(\d\d?)([-/., ]+)(\d{4}|\d\d?)(?![\d:])")
 _PACKED = re.compile(r"^(\d{8}|\d{6})(?!\S)")
 _NAMED = re.compile(r"^(\d\d?)([-/ ]?)([^\W\d]{3,}\.?)([-/ ]?)(\d\d)(?![\d:])")  # 24-Jan-31
@@ -113,73 +91,21 @@ def _parsed(text: str) -> tuple[float, str]:
     return (moment.timestamp(), moment.tzname() or "") if has_year else (np.nan, "")
 
 
-def _days_and_clocks(cells: pa.Array) -> tuple[list[str], np.ndarray, np.ndarray]:
-    """The distinct cells with their clocks set to 00:00, each cell's code, and its clock."""
-    sample = cells[:: len(cells) // 1000 + 1]
-    for pattern, replacement in _CLOCKS.items():
-        if matching(sample, pattern).any():
-            cells = pc.replace_substring_regex(cells, pattern, replacement, max_replacements=1)
-    # Either side of the first colon has few values, so no pattern has to scan every row.
-    sides = pc.split_pattern(cells, ":", max_splits=1)
-    starts = sides.offsets.to_numpy()
-    has_clock = np.diff(starts) == 2
-    fronts, front_codes = encoded(sides.values.take(starts[:-1]))
-    backs, back_codes = encoded(sides.values.take(pa.array(starts[1:] - 1, mask=~has_clock)))
-    day, hour = pc.extract_regex(fronts, _BEFORE_COLON).flatten()
-    minute, second, rest = pc.extract_regex(backs, _AFTER_COLON).flatten()
-
-    # A cell without a clock has no hour to give up, so its whole front is its day.
-    dates, date_codes = encoded(pa.concat_arrays([fronts, day]))
-    rests, rest_codes = encoded(rest)
-    date_codes = date_codes[front_codes + len(fronts) * has_clock].astype(int)
-    codes, pairs = pd.factorize(date_codes * len(rests) + rest_codes[back_codes])
-    dates, rests = dates.take(pairs // len(rests)), rests.take(pairs % len(rests))
-    days = list(map(_rejoined, dates.to_pylist(), rests.to_pylist()))
-
-    hours = _numbers(hour)[front_codes]
-    is_halved = np.array([bool(_HALF_OF_DAY.search(day)) for day in days])
-    hours[is_halved[codes]] %= 12  # dateutil adds the twelve hours to 00:00 PM
-    clocks = since_midnight(hours, _numbers(minute)[back_codes], _numbers(second)[back_codes])
-    return days, codes, np.where(has_clock, clocks, 0)
-
-
-def _numbers(fields: pa.Array) -> np.ndarray:
-    """A clock's hours, minutes or seconds. An empty field is 0, and a missing one NaN."""
-    fields = pc.replace_substring(pc.replace_substring(fields, ",", "."), ":", ".")
-    return np.asarray(pc.utf8_lpad(fields, 1, "0").cast("f8"))
-
-
-def since_midnight(hours: np.ndarray, minutes: np.ndarray, seconds: np.ndarray) -> np.ndarray:
-    """NaN where no clock shows that time. 24:00 and a leap second do exist."""
-    total = 3600 * hours + 60 * minutes + seconds
-    return np.where((total <= DAY) & (minutes < 60) & (seconds < 61), total, np.nan)
-
-
-def _rejoined(date: str | None, rest: str | None) -> str:
-    """What stood before and after a clock, around 00:00, as dateutil can read it."""
-    if date is None:
-        return ""
-    day = date if rest is None else f"{date}00:00{rest}"
-    for pattern, replacement in _DAYS.items():
-        day = re.sub(pattern, replacement, day[:200])
-    return day.strip()
-
-
 def _reading(days: list[str], order: str) -> np.ndarray:
     return np.array([_parsed(_in_order(day, order))[0] for day in days])
 
 
-def in_any_order(cells: pa.Array) -> np.ndarray:
+def in_any_order(cells: Column) -> np.ndarray:
     """Seconds for each cell that is a date in some order, and NaN for the others."""
-    days, codes, clocks = _days_and_clocks(cells)
+    days, codes, clocks = days_and_clocks(cells)
     return np.fmax.reduce([_reading(days, order) for order in ORDERS])[codes] + clocks
 
 
-def seconds_of_dates(cells: pa.Array, order: str | None = None) -> np.ndarray:
+def seconds_of_dates(cells: Column, order: str | None = None) -> np.ndarray:
     """Seconds since 1970, or NaN. `order` is that of day, month and year, if the user gave it."""
-    if len(cells) > 1000 and np.isnan(in_any_order(cells[:: len(cells) // 50])).all():
+    if len(cells) > 1000 and np.isnan(in_any_order(cells[:5000].unique()[:50])).all():
         return np.full(len(cells), np.nan)  # prose would take long, since every row differs
-    days, codes, clocks = _days_and_clocks(cells)
+    days, codes, clocks = days_and_clocks(cells)
     readings = {own: _reading(days, own) for own in ([order] if order else ORDERS)}
 
     def example(chosen: np.ndarray) -> str:

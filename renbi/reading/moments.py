@@ -9,8 +9,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.arrow import TEXT, Column, as_text, encoded, holds_numbers, matching, whole
-from renbi.reading.dates import DAY, ORDERS, seconds_of_dates, since_midnight
+from renbi.reading.arrow import (
+    TEXT,
+    Column,
+    as_text,
+    encoded,
+    encoded_if_few,
+    holds_numbers,
+    matching,
+)
+from renbi.reading.clocks import DAY, since_midnight
+from renbi.reading.dates import ORDERS, seconds_of_dates
 from renbi.reading.faults import doubt, quoted
 
 # A spreadsheet puts its first day before a time that has no date.
@@ -43,19 +52,17 @@ def moments_of(cells: Column, pattern: str | None, to_add_to: bool = False) -> n
         cells = _typed(cells)
         if pa.types.is_timestamp(cells.type):
             return _seconds(cells, cells.type)
-    which: np.ndarray | slice = slice(None)
-    if len(cells[:5000].unique()) < 0.8 * len(cells[:5000]):  # as dates without clocks do
-        cells, which = encoded(cells)
+    cells, which = encoded_if_few(cells)
     if pattern not in (None, "%s"):
-        return _by_pattern(whole(cells), str(pattern))[which]
-    return _by_look(whole(cells), pattern is None, to_add_to)[which]
+        return _by_pattern(cells, str(pattern))[which]
+    return _by_look(cells, pattern is None, to_add_to)[which]
 
 
 def clocks_of(cells: Column) -> np.ndarray:
     """Seconds since midnight. Numbers may be hours, 930 or 0.4, and only order a day's rows."""
     if pa.types.is_timestamp(cells.type) or pa.types.is_duration(cells.type):
         return moments_of(cells, None) % DAY
-    texts, codes = encoded(whole(pc.utf8_trim_whitespace(as_text(cells))))
+    texts, codes = encoded(pc.utf8_trim_whitespace(as_text(cells)))
     clocks = numbers_in(texts)
     if np.isfinite(clocks).mean() > 0.5:
         clocks -= np.nanmin(clocks)
@@ -77,25 +84,28 @@ def _typed(cells: Column) -> Column:
         return cells
     if matching(cells[:1], r"^[1-9]([.,][0-9]{1,5})?[eE]\+[0-9][0-9]$").any():
         doubt(f"times such as {quoted(cells[0])} have been rounded: save them as text")
-    filled = pc.if_else(pc.equal(cells, ""), None, cells)
-    if utc := re.search(r"( \+0000)? UTC$", cells[0].as_py()):  # as Go and BigQuery write it
-        filled = pc.replace_substring(filled, utc[0], "Z")
     for kind in (pa.float64(), pa.timestamp("us"), pa.timestamp("us", "UTC")):
         with suppress(pa.ArrowInvalid):
-            filled[:100].cast(kind)  # Arrow is slow to fail on a whole column
-            return filled.cast(kind)
+            _cast(cells[:100], kind)  # Arrow is slow to fail on a whole column
+            return _cast(cells, kind)
     return cells
 
 
-def _by_look(cells: pa.Array, may_be_dates: bool, to_add_to: bool) -> np.ndarray:
+def _cast(texts: Column, kind: pa.DataType) -> Column:
+    if utc := re.search(r"( \+0000)? UTC$", texts[0].as_py()):  # as Go and BigQuery write it
+        texts = pc.replace_substring(texts, utc[0], "Z")
+    return pc.if_else(pc.equal(texts, ""), None, texts).cast(kind)
+
+
+def _by_look(cells: Column, may_be_dates: bool, to_add_to: bool) -> np.ndarray:
     """Counters stand as they are. Else each number gets the unit that puts it in our time."""
     numbers = numbers_in(cells)
     is_text = np.isnan(numbers)
     seconds = np.full(len(cells), np.nan)
+    if is_text.all():
+        return seconds if holds_numbers(cells) else seconds_of_dates(cells)
     if is_text.any() and not holds_numbers(cells):
         seconds[is_text] = seconds_of_dates(cells.filter(is_text))
-    if is_text.all():
-        return seconds
     kinds = {"dates": np.isfinite(seconds).argmax()} if np.isfinite(seconds).any() else {}
     known = numbers[~is_text]
     if not kinds and may_be_dates and (texts := _as_short_dates(known)):
@@ -128,7 +138,7 @@ def _need_converting(numbers: np.ndarray, to_add_to: bool) -> bool:
     return to_add_to or len(units) > 1 or bool(are_packed(numbers[np.isnan(seconds)]).any())
 
 
-def numbers_in(cells: pa.Array) -> np.ndarray:
+def numbers_in(cells: Column) -> np.ndarray:
     """The value of each cell that is a number, and NaN for the others."""
     if holds_numbers(cells):
         numbers = np.asarray(cells, float)
@@ -216,7 +226,7 @@ def _as_digits(numbers: np.ndarray) -> pa.Array:
     return pc.if_else(is_odd, pc.binary_replace_slice(text, 0, 0, "0"), text)
 
 
-def _by_pattern(cells: pa.Array, pattern: str) -> np.ndarray:
+def _by_pattern(cells: Column, pattern: str) -> np.ndarray:
     """Cells that stray from the pattern, say by a clock, keep its order of day and month."""
     texts = as_text(cells)
     width = len(datetime(2000, 1, 1).strftime(pattern))

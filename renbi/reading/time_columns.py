@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from renbi.reading.arrow import TEXT
 from renbi.reading.cells import as_number, is_number, share
-from renbi.reading.dates import DAY, in_any_order
+from renbi.reading.clocks import DAY
+from renbi.reading.dates import in_any_order
 from renbi.reading.moments import NO_DAY, are_packed, in_seconds, numbers_in
 from renbi.reading.names import (
     candidates,

@@ -2,12 +2,16 @@ import logging
 import re
 import subprocess
 import sys
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import renbi
+from renbi.ids import Ids
 
 
 def table(*rows):
@@ -49,6 +53,13 @@ def test_a_threshold_drops_links_but_no_ids():
 def test_bad_options_are_refused(source, options, message):
     with pytest.raises(renbi.RenbiError, match=message):
         renbi.load(source, **options)
+
+
+@given(st.sets(st.from_regex(r"[+-]?[0-9]{1,20}(\.[0-9]{1,3})?|[0-9aZé.]{1,3}", fullmatch=True)))
+def test_ids_sort_as_by_their_exact_values(labels):
+    numbers = {label for label in labels if re.fullmatch(r"[+-]?[0-9]+(\.[0-9]+)?", label)}
+    expected = sorted(sorted(numbers), key=Decimal) + sorted(labels - numbers)
+    assert Ids("user", pd.Index(list(labels))).labels.tolist() == expected
 
 
 def test_ids_sort_as_numbers_and_then_as_text():
