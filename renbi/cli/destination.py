@@ -13,7 +13,7 @@ from uuid import uuid4
 
 from renbi.errors import RenbiError
 from renbi.reading.faults import blaming
-from renbi.reading.files import catalogue_beside, ratings_in
+from renbi.reading.folders import files_of
 
 
 @contextmanager
@@ -91,6 +91,4 @@ def _is_input(target: Path, source: str) -> bool:
     if not path.exists():
         return False
     with blaming(source):
-        files = ratings_in(path) if path.is_dir() else [path]
-    read = [*files, catalogue_beside(files[0])]
-    return any(isinstance(file, Path) and target.samefile(file) for file in read)
+        return any(map(target.samefile, files_of(path)))

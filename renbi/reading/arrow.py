@@ -35,6 +35,10 @@ def is_text(cells: Column) -> bool:
     return cells.type in (pa.string(), TEXT, pa.string_view())
 
 
+def is_coded(cells: Column) -> bool:
+    return pa.types.is_dictionary(cells.type)
+
+
 def holds_numbers(cells: Column) -> bool:
     return pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type)
 
@@ -47,10 +51,7 @@ def as_text(cells: Column) -> Column:
     """With "" for no value."""
     if is_text(cells) or pa.types.is_integer(cells.type) or pa.types.is_temporal(cells.type):
         return cells.cast(TEXT).fill_null("")
-    cells = whole(cells)
-    if pa.types.is_dictionary(cells.type):
-        return as_text(cells.dictionary).take(cells.indices).fill_null("")
-    values = cells.to_numpy(zero_copy_only=False) if holds_numbers(cells) else cells.to_pylist()
+    values = np.asarray(cells) if holds_numbers(cells) else cells.to_pylist()
     return pa.array(map(cell_text, values), TEXT)
 
 
@@ -90,7 +91,7 @@ def encoded_if_few(cells: Column) -> tuple[Column, np.ndarray]:
 
 def coded(cells: Column, trim: bool = True) -> pd.Categorical:
     """The cells as text, with categories in the order in which they first appear."""
-    if not (holds_numbers(cells) or cells.type in (pa.string(), pa.bool_())):
+    if not (holds_numbers(cells) or cells.type in (pa.string(), pa.bool_()) or is_coded(cells)):
         cells = as_text(cells)
     values, codes = encoded(cells)
     texts = as_text(values)

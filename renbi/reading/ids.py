@@ -24,9 +24,9 @@ def settle_ids(log: Log, role: str) -> None:
     if not pc.ascii_is_decimal(distinct(log.ids[role])).false_count:
         return
     log.ids[role] = _without_twins(log.ids[role])
-    log.drop(f"with no {role}", log.rows_with(role, _are_missing(distinct(log.ids[role]))))
+    log.drop_ids(f"with no {role}", role, _are_missing(distinct(log.ids[role])))
     # A spreadsheet turns 9780141439518 into 9.78E+12, and so merges different ids.
-    rounded = log.rows_with(role, matching(distinct(log.ids[role]), _ROUNDED))
+    rounded = matching(distinct(log.ids[role]), _ROUNDED)
     cause = "is a long number that has been rounded, so different ids may have merged"
     _drop_if_rare(log, role, rounded, cause, "save them as text, or delete those rows")
     _doubt_case(role, distinct(log.ids[role]))
@@ -34,23 +34,24 @@ def settle_ids(log: Log, role: str) -> None:
 
 def drop_line_breaks(log: Log, role: str) -> None:
     """Two stray quotes can swallow many rows, so it is the breaks that must be rare."""
-    breaks = log.rows_with(role, pc.count_substring(distinct(log.ids[role]), "\n"))
+    breaks = pc.count_substring(distinct(log.ids[role]), "\n").to_numpy()
     advice = f"remove the break or a stray quote, or choose another column with --{role}-column"
     _drop_if_rare(log, role, breaks, "has a line break within its quotes", advice)
 
 
 def _drop_if_rare(log: Log, role: str, losses: np.ndarray, cause: str, advice: str) -> None:
-    if not (rows := losses > 0).any():
+    """`losses` says for each id how many rows are lost with each of its own."""
+    if not losses.any() or not (rows := log.rows_with(role, losses > 0)).any():
         return
     first = int(rows.argmax())
     fault = (
         f"{log.place(first)}: the {role} {quoted(log.ids[role][first])} {cause} "
         f"({rows.sum():,} of {len(rows):,} rows)"
     )
-    if losses.mean() > RARE:
+    if log.rows_with(role, losses).mean() > RARE:
         raise RenbiError(f"{fault}: {advice}")
     notices.warning(f"{fault}: such rows are left out")
-    log.drop(f"with a damaged {role}", rows)
+    log.drop_ids(f"with a damaged {role}", role, losses > 0)
 
 
 def _without_twins(ids: pd.Categorical) -> pd.Categorical:

@@ -45,9 +45,8 @@ def of_lists(table: Table, hints: Hints, prefix: str) -> Piece:
         raise NoRows("it holds a header and no rows")
     if hints.layout == "baskets":
         users = [f"{prefix}{number}" for number in numbers]
-    cells = {"user": pa.array(users, TEXT), "item": joined(lists)}
-    integers = table.integer_roles(origins)
-    return Piece(np.array(numbers), cells, report, integers, {"user": cells["user"]})
+    cells = {"user": pa.array(users, TEXT).dictionary_encode(), "item": joined(lists)}
+    return Piece(np.array(numbers), cells, report, table.integer_roles(origins))
 
 
 def _is_header(first: list[str], below: list[list[str]]) -> bool:

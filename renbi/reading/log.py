@@ -8,10 +8,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.arrow import Column, as_text, coded, holds_lists, joined, whole
+from renbi.reading.arrow import Column, as_text, coded, holds_lists, is_coded, joined, whole
+from renbi.reading.columns import Columns
 from renbi.reading.faults import Fault, shown
+from renbi.reading.hints import Hints
 
-ESSENTIAL = ("user", "item", "rating", "where")  # the roles that every row must have
+IDS = ("user", "item")
+ESSENTIAL = (*IDS, "rating", "where")  # the roles that every row must have
 
 
 @dataclass
@@ -21,33 +24,47 @@ class Piece:
     numbers: np.ndarray  # of each row, in its table
     cells: dict[str, Column]  # by role
     report: str
-    integers: list[str]  # of the user and the item: those that the table holds as integers
-    spare: dict[str, Column] = field(default_factory=dict)  # ids that may have no row
+    integers: list[str]  # the roles that the table holds as integers
     dropped: Counter = field(default_factory=Counter)  # reason: rows left out
 
 
 class Log:
-    """`ids` has each row's user and item as text, and `cells` the other roles as they came."""
+    """`ids` has each row's user and item as text, and `cells` the other roles as they came.
 
-    def __init__(self, pieces: dict[str, Piece], separator: str | None, is_held: bool) -> None:
-        parts = [_one_item_a_row(piece, separator) for piece in pieces.values()]
+    Ids that come as a dictionary, like a matrix's labels, stay known though they have no row.
+    The ids of a table that `is_held` in memory go back as they came.
+    """
+
+    def __init__(
+        self,
+        pieces: dict[str, Piece],
+        hints: Hints,
+        columns: Columns | None,  # if a row holds one user and one item
+        remark: str,
+        is_held: bool,
+    ) -> None:
+        parts = [_one_item_a_row(piece, hints.item_separator) for piece in pieces.values()]
+        self.hints = hints
+        self.columns = columns
+        self.report = ", ".join(filter(None, [remark, parts[0].report]))
+        self.integers = parts[0].integers if is_held else []
+        self.dropped = sum((part.dropped for part in parts), Counter())
         self._names = list(pieces)
         self._parts = np.repeat(
             np.arange(len(parts), dtype=np.min_scalar_type(len(parts))),
             [len(part.numbers) for part in parts],
         )
         self._numbers = np.concatenate([part.numbers for part in parts])
-        self.dropped = sum((part.dropped for part in parts), Counter())
         self.cells = {
             role: joined(part.cells.get(role, pa.nulls(len(part.numbers))) for part in parts)
             for role in parts[0].cells
         }
-        self.spare = {role: joined(part.spare[role] for part in parts) for role in parts[0].spare}
         for role in [role for role, cells in self.cells.items() if pa.types.is_nested(cells.type)]:
             if role.startswith(ESSENTIAL):
                 raise Fault(f"the {role.split()[0]} column must hold plain text or numbers")
             del self.cells[role]
-        self.ids = {role: coded(self.cells.pop(role), not is_held) for role in ("user", "item")}
+        self._labels = [role for role in IDS if is_coded(self.cells[role])]
+        self.ids = {role: coded(self.cells.pop(role), trim=not is_held) for role in IDS}
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -62,10 +79,10 @@ class Log:
 
     def drop_ids(self, reason: str, role: str, chosen: np.ndarray) -> None:
         """Leave out the chosen ids altogether, even from the labels of a matrix."""
-        if role in self.spare:
-            gone = coded(self.spare[role]).isin(self.ids[role].categories[chosen])
-            self.spare[role] = self.spare[role].filter(~gone)
-        self.drop(reason, self.rows_with(role, chosen))
+        if gone := self.ids[role].categories[np.asarray(chosen)].tolist():
+            self.drop(reason, self.rows_with(role, chosen))
+            if role in self._labels:
+                self.ids[role] = self.ids[role].remove_categories(gone)
 
     def drop(self, reason: str, rows: np.ndarray) -> None:
         """Leave these rows out, and count them for the report."""
@@ -78,8 +95,12 @@ class Log:
         mask = pa.array(keep)
         self.cells = {role: cells.filter(mask) for role, cells in self.cells.items()}
         for role, ids in self.ids.items():
-            codes, used = pd.factorize(ids.codes[keep])
-            self.ids[role] = pd.Categorical.from_codes(codes, ids.categories[used], validate=False)
+            self.ids[role] = ids[keep] if role in self._labels else _in_use(ids[keep])
+
+
+def _in_use(ids: pd.Categorical) -> pd.Categorical:
+    codes, used = pd.factorize(ids.codes)
+    return pd.Categorical.from_codes(codes, ids.categories[used], validate=False)
 
 
 def never_vary(values: np.ndarray, within: np.ndarray) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csr_array
 
 from renbi.reading.arrow import TEXT, Column, as_text, encoded, holds_numbers, whole
 from renbi.reading.cells import (
@@ -51,31 +51,34 @@ def of_matrix(table: Table, hints: Hints, prefix: str) -> Piece:
     columns = dict(zip(dense, loaded, strict=True))
     loaded.clear()  # so that a column is freed once it is read
     if label is None:
-        sides = pa.array([f"{prefix}{at}" for at in filled.cumsum() - 1], TEXT)
+        sides = pa.array([f"{prefix}{at}" for at in range(filled.sum())], TEXT)
     else:
-        sides = whole(as_text(columns[label]))
-    is_turned = label == 0 and candidates("item", [head.name(0)]) and not hints.user_column
-    roles = ("item", "user") if is_turned else ("user", "item")
-    # A spreadsheet's pivot ends in a row of sums, and often in a column of them too.
-    has_sums = filled.any() and plain(sides.filter(filled)[-1].as_py()) in _SUMS
-    if has_sums:
-        end = np.flatnonzero(filled)[-1]
-        numbers, filled, sides = numbers[:end], filled[:end], sides[:end]
-        if len(tops) > 1 and plain(tops[-1]) in _SUMS:
-            del wanted[-1], tops[-1]
+        sides = whole(as_text(columns[label])).filter(filled)
     rate = cache(partial(_rating, markers=hints.markers, decimal=hints.decimal))
     entries = []
     for column, top in zip(wanted, tops, strict=True):
         if column in table.sparse:
-            entries.append(_sparse_entries(table.sparse[column][: len(numbers)], hints))
+            entries.append(_sparse_entries(table.sparse[column], hints))
         else:
-            entries.append(_entries(columns.pop(column)[: len(numbers)], top, numbers, rate, hints))
-    piece = _piece(entries, numbers, sides, tops, roles)
-    origins = {roles[1]: None} if label is None else {roles[0]: label, roles[1]: None}
-    piece.integers = table.integer_roles(origins)
-    piece.dropped["of sums"] = int(has_sums)
-    piece.spare[roles[0]] = sides.filter(filled)
-    return piece
+            entries.append(_entries(columns.pop(column), top, numbers, rate, hints))
+    matrix = _stacked(entries, len(numbers))[filled]
+    # A spreadsheet's pivot ends in a row of sums, and often in a column of them too.
+    has_sums = len(sides) > 0 and plain(sides[-1].as_py()) in _SUMS
+    if has_sums:
+        sides = sides[:-1]
+        tops = tops[:-1] if len(tops) > 1 and plain(tops[-1]) in _SUMS else tops
+    links = matrix[: len(sides), : len(tops)].tocoo()
+    is_turned = label == 0 and candidates("item", [head.name(0)]) and not hints.user_column
+    down, across = ("item", "user") if is_turned else ("user", "item")
+    cells = {
+        down: pa.DictionaryArray.from_arrays(links.row, sides),
+        across: pa.DictionaryArray.from_arrays(links.col, pa.array(tops, TEXT)),
+        "rating": pa.array(links.data),
+    }
+    report = f"matrix, {down} = row, {across} = column, rating = value"
+    integers = table.integer_roles({across: None} if label is None else {down: label, across: None})
+    dropped = Counter({"of sums": int(has_sums)})
+    return Piece(numbers[filled][links.row], cells, report, integers, dropped)
 
 
 def _filled_rows(columns: list[Column]) -> np.ndarray:
@@ -87,25 +90,10 @@ def _filled_rows(columns: list[Column]) -> np.ndarray:
     return filled
 
 
-def _piece(
-    entries: list[Entries],
-    numbers: np.ndarray,
-    sides: pa.Array,
-    tops: list[str],
-    roles: tuple[str, str],
-) -> Piece:
-    down, across = roles
-    rows, ratings = map(np.concatenate, zip(*entries, strict=True))
-    starts = np.cumsum([0, *(len(own) for own, _ in entries)])
-    matrix = csc_array((ratings, rows, starts), (len(numbers), len(tops))).tocsr().tocoo()
-    labels = {down: sides, across: pa.array(tops, TEXT)}
-    cells = {
-        down: labels[down].take(matrix.row),
-        across: labels[across].take(matrix.col),
-        "rating": pa.array(matrix.data),
-    }
-    report = f"matrix, {down} = row, {across} = column, rating = value"
-    return Piece(numbers[matrix.row], cells, report, [], labels)
+def _stacked(columns: list[Entries], height: int) -> csr_array:
+    rows, ratings = map(np.concatenate, zip(*columns, strict=True))
+    starts = np.cumsum([0, *(len(own) for own, _ in columns)])
+    return csc_array((ratings, rows, starts), (height, len(columns))).tocsr()
 
 
 def _numeric_entries(cells: Column, hints: Hints) -> Entries:
@@ -126,7 +114,7 @@ def _entries(
         return _numeric_entries(cells, hints)
     if pa.types.is_nested(cells.type):
         raise Fault(f"the column {quoted(top)} must hold plain text or numbers")
-    texts, codes = encoded(whole(as_text(cells)))
+    texts, codes = encoded(as_text(cells))
     values = np.empty(len(texts))
     for code, cell in enumerate(texts.to_pylist()):
         try:

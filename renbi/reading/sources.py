@@ -20,11 +20,12 @@ from renbi.reading.datasets.netflix import are_netflix, sample_netflix
 from renbi.reading.faults import Fault, blaming, quoted, shown
 from renbi.reading.files import Part, first_bytes, unpacked
 from renbi.reading.formats import open_table
-from renbi.reading.gathering import Parts, gather, rows_of
+from renbi.reading.gathering import Parts, gather
 from renbi.reading.hints import Hints
 from renbi.reading.names import names_both_ids
 from renbi.reading.ratings import refuse_marker
 from renbi.reading.rows import Rows
+from renbi.reading.sifting import rows_of
 from renbi.reading.typed import of_arrow, of_frame
 
 _NO_HINTS = Hints()
@@ -89,13 +90,13 @@ def _read_held(name: str, source: Any, hints: Hints, with_times: bool) -> Rows:
         except (pa.ArrowException, TypeError, ValueError):
             raise Fault("it is not a table: give one with a user and an item in each row") from None
         opener = partial(of_arrow, table, table.select)
-        return rows_of(gather({name: (opener, {})}, hints, with_times), is_held=True)
+        return rows_of(gather({name: (opener, {})}, hints, with_times, is_held=True))
     frame = pd.DataFrame(source)
     if _is_pivot(frame) and not hints.layout and not hints.named_columns:
         hints = replace(hints, layout="matrix")
     if hints.layout == "matrix":
         frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
-    return rows_of(gather({name: (partial(of_frame, frame), {})}, hints, with_times), is_held=True)
+    return rows_of(gather({name: (partial(of_frame, frame), {})}, hints, with_times, is_held=True))
 
 
 def _is_pivot(frame: pd.DataFrame) -> bool:

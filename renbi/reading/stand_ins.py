@@ -78,7 +78,7 @@ def _guests(users: pd.Categorical) -> np.ndarray:
     guests = _stand_out(users, named | nulls)
     if len(guests) < 2:
         return guests
-    rows = np.bincount(users.codes)
+    rows = np.bincount(users.codes, minlength=len(guests))
     rows[guests] = 0
     second, first = np.argpartition(rows, -2)[-2:]
     leads = rows[first] >= max(_GUESTS_LEAD * rows[second], _FEWEST_GUEST_ROWS)

@@ -8,7 +8,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from renbi.reading.arrow import TEXT, Column, as_text, cell_text, holds_lists, unusable, whole
+from renbi.reading.arrow import (
+    TEXT,
+    Column,
+    as_text,
+    cell_text,
+    holds_lists,
+    is_coded,
+    unusable,
+    whole,
+)
 from renbi.reading.faults import Fault, NoRows
 from renbi.reading.hints import Hints
 from renbi.reading.names import are_numbered, candidates, names_a_moment, names_both_ids
@@ -63,7 +72,7 @@ def _are_integers(cells: list) -> bool:
 
 def _plain(cells: Column) -> Column:
     """Arrow's kernels take neither categories nor Polars's views of text."""
-    if pa.types.is_dictionary(cells.type):
+    if is_coded(cells):
         cells = whole(cells)
         return _plain(cells.dictionary).take(cells.indices)
     if holds_lists(cells) and not pa.types.is_nested(cells.type.value_type):
@@ -118,10 +127,11 @@ def of_frame(frame: pd.DataFrame, hints: Hints) -> TypedTable:
     elif is_timed and names_both_ids(names) and frame.index.name not in names:
         names.append(str(frame.index.name or "index"))
         frame = frame.assign(index=frame.index)
-    start = frame.head(sample_size(len(names))).astype(object)
+    start = frame.head(sample_size(len(names))).to_numpy(object, copy=True)
+    start[pd.isna(start)] = None
     table = TypedTable(
         names,
-        start.where(start.notna(), None).to_numpy().T.tolist(),
+        start.T.tolist(),
         lambda wanted: [of_series(frame.iloc[:, at]) for at in wanted],
     )
     table.has_index = has_index

@@ -12,7 +12,7 @@ from typing import Any
 import renbi
 from renbi.reading.datasets import movielens
 from renbi.reading.faults import blaming
-from renbi.reading.files import catalogue_beside, ratings_in
+from renbi.reading.folders import files_of
 from renbi_book.inputs import contents, sources
 
 Stamps = dict[Path, tuple[int, ...]]
@@ -65,10 +65,9 @@ def of_data_set(source: Any) -> list[Path]:
     if not top.exists():
         return []  # a set that has a name is checked whenever it is read
     with blaming(top.name):
-        files: Any = ratings_in(top) if top.is_dir() else [top]
+        files = files_of(top)
     folders = {folder for file in files for folder in file.parents if top in folder.parents}
-    catalogue = [catalogue_beside(files[0])]
-    return [*files, *filter(None, catalogue), *sorted(folders)]
+    return [*files, *sorted(folders)]
 
 
 def libraries() -> dict[str, Path]:

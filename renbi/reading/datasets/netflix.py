@@ -12,7 +12,8 @@ from pyarrow import csv
 
 from renbi.errors import whole
 from renbi.reading.faults import Fault, blaming, quoted
-from renbi.reading.files import NETFLIX, Part, first_bytes
+from renbi.reading.files import Part, first_bytes
+from renbi.reading.folders import NETFLIX
 from renbi.reading.rows import Rows
 from renbi.reading.text import blocks
 from renbi.runtime.progress import progress
