@@ -3,6 +3,10 @@
 import re
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+import pyarrow.compute as pc
+
+from renbi.reading.arrow import Column, holds_numbers, matching
 from renbi.reading.names import plain
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-", "?"}
@@ -36,6 +40,22 @@ def is_number(cell: str) -> bool:
 
 def as_number(cell: str) -> float:
     return float(cell.replace("−", "-").replace(",", "."))
+
+
+def numbers_in(cells: Column) -> np.ndarray:
+    """The value of each cell that is a number, and NaN for the others."""
+    if holds_numbers(cells):
+        numbers = np.asarray(cells, float)
+        return np.where(np.isinf(numbers), np.nan, numbers)
+    numbers = np.full(len(cells), np.nan)
+    grouped = r"[0-9]{1,3}((,[0-9]{3}){2,}|(\.[0-9]{3}){2,})"
+    found = matching(cells, rf"^([-+]?[0-9]+([.,][0-9]*)?([eE][-+]?[0-9]{{1,2}})?|{grouped})$")
+    texts = cells.filter(found)
+    if (in_thousands := matching(texts, f"^{grouped}$")).any():
+        texts = pc.if_else(in_thousands, pc.replace_substring_regex(texts, "[.,]", ""), texts)
+    unclear = matching(texts, "^[1-9][0-9]{0,2},[0-9]{3}$")  # as in 1,234
+    numbers[found] = np.where(unclear, np.nan, pc.replace_substring(texts, ",", ".").cast("f8"))
+    return numbers
 
 
 def is_time(cell: str) -> bool:

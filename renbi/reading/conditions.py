@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from renbi.ids import are_whole_floats
 from renbi.reading.arrow import coded, distinct
+from renbi.reading.cells import numbers_in
 from renbi.reading.columns import Columns
 from renbi.reading.faults import Fault, as_typed, listed, quoted
 from renbi.reading.log import Log
-from renbi.reading.moments import numbers_in
 
 _NEEDLESS_ZEROS = r"^(-?[0-9]+)[.,]00?$"  # as in 5.0 or 5,00
 _FULL_STOP = r"([\pL\pM])\.$"  # after a word

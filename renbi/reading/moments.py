@@ -18,6 +18,7 @@ from renbi.reading.arrow import (
     holds_numbers,
     matching,
 )
+from renbi.reading.cells import numbers_in
 from renbi.reading.clocks import DAY, since_midnight
 from renbi.reading.dates import ORDERS, seconds_of_dates
 from renbi.reading.faults import doubt, quoted
@@ -136,22 +137,6 @@ def _need_converting(numbers: np.ndarray, to_add_to: bool) -> bool:
         return False
     seconds, units = in_seconds(numbers)
     return to_add_to or len(units) > 1 or bool(are_packed(numbers[np.isnan(seconds)]).any())
-
-
-def numbers_in(cells: Column) -> np.ndarray:
-    """The value of each cell that is a number, and NaN for the others."""
-    if holds_numbers(cells):
-        numbers = np.asarray(cells, float)
-        return np.where(np.isinf(numbers), np.nan, numbers)
-    numbers = np.full(len(cells), np.nan)
-    grouped = r"[0-9]{1,3}((,[0-9]{3}){2,}|(\.[0-9]{3}){2,})"
-    found = matching(cells, rf"^([-+]?[0-9]+([.,][0-9]*)?([eE][-+]?[0-9]{{1,2}})?|{grouped})$")
-    texts = cells.filter(found)
-    if (in_thousands := matching(texts, f"^{grouped}$")).any():
-        texts = pc.if_else(in_thousands, pc.replace_substring_regex(texts, "[.,]", ""), texts)
-    unclear = matching(texts, "^[1-9][0-9]{0,2},[0-9]{3}$")  # as in 1,234
-    numbers[found] = np.where(unclear, np.nan, pc.replace_substring(texts, ",", ".").cast("f8"))
-    return numbers
 
 
 def in_seconds(numbers: np.ndarray) -> tuple[np.ndarray, dict[str, np.intp]]:

@@ -5,11 +5,10 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from renbi.reading.arrow import Column, coded, distinct, matching
-from renbi.reading.cells import entry_of
+from renbi.reading.cells import entry_of, numbers_in
 from renbi.reading.columns import Columns
 from renbi.reading.faults import Fault
 from renbi.reading.log import Log
-from renbi.reading.moments import numbers_in
 from renbi.reading.names import names_a_moment, outcome_in_name, outcome_of, speak_of
 
 _MOST_RETURNS = 0.5  # of the rows; more are rather a library's loans, or sales in a stock ledger

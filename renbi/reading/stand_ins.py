@@ -58,10 +58,11 @@ def _odd_among_codes(labels: pa.Array, suspects: np.ndarray) -> np.ndarray:
 
 def _stand_out(ids: pd.Categorical, suspects: np.ndarray) -> np.ndarray:
     """A Mr Guest or a band called NA would be among other names, with no more rows than most."""
-    if suspects.all():
-        return ~suspects
     rows = np.bincount(ids.codes, minlength=len(suspects))
-    are_busy = rows > np.median(rows[~suspects])
+    others = rows[~suspects & (rows > 0)]  # lists and matrices have ids with no row
+    if not len(others):
+        return np.zeros_like(suspects)
+    are_busy = rows > np.median(others)
     return _odd_among_codes(distinct(ids), suspects) | (suspects & are_busy)
 
 
@@ -76,9 +77,9 @@ def _guests(users: pd.Categorical) -> np.ndarray:
     named = _spelled_as(distinct(users), f"{words.GUEST} {words.UNKNOWN}")
     nulls = users.categories.isin(f"{words.NULLS} {words.VAGUE_NULLS}".split())
     guests = _stand_out(users, named | nulls)
-    if len(guests) < 2:
-        return guests
     rows = np.bincount(users.codes, minlength=len(guests))
+    if np.count_nonzero(rows) < 2:
+        return guests
     rows[guests] = 0
     second, first = np.argpartition(rows, -2)[-2:]
     leads = rows[first] >= max(_GUESTS_LEAD * rows[second], _FEWEST_GUEST_ROWS)

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from renbi.reading.arrow import TEXT
-from renbi.reading.cells import as_number, is_number, share
+from renbi.reading.cells import as_number, is_number, numbers_in, share
 from renbi.reading.clocks import DAY
 from renbi.reading.dates import in_any_order
-from renbi.reading.moments import NO_DAY, are_packed, in_seconds, numbers_in
+from renbi.reading.moments import NO_DAY, are_packed, in_seconds
 from renbi.reading.names import (
     candidates,
     describes_an_id,

@@ -59,8 +59,20 @@ def test_a_basket_is_named_by_its_line(save, table, text, first):
         ("2 70 80\n1 70\n3 60 70 90\n", {"layout": "baskets"}, (3, 4, 6)),
         ("name,a,b,c\nann,x,,\nbob,,,\ncy,1,0,0\n", {"layout": "matrix"}, (3, 3, 2)),
         ("ann,tea,jam\nbob,jam,oat\ncy,oat,tea\n", {"layout": "rows"}, (3, 3, 3)),
+        ("0 1 2 3 4 5\n7\n9\n", {"layout": "lists"}, (3, 5, 5)),
+        ("Guest tea\nann tea\nbob\ncy\n", {"layout": "lists"}, (4, 1, 2)),
+        ("user,a,b\n1,1,\n2,,1\nNULL,1,1\n", {"layout": "matrix"}, (2, 2, 2)),
     ],
-    ids=["an empty list", "one quoted cell", "sizes first", "ids with no link", "rows, as told"],
+    ids=[
+        "an empty list",
+        "one quoted cell",
+        "sizes first",
+        "ids with no link",
+        "rows, as told",
+        "empty lists make no guest of user 0",
+        "nor of a Mr Guest",
+        "a missing id is no label",
+    ],
 )
 def test_what_a_layout_counts(save, counts, text, hints, users_items_links):
     assert counts(save(text), **hints) == users_items_links

@@ -112,7 +112,7 @@ SPELLINGS = [
     by_pattern("%a %b %d %H:%M:%S %z %Y"),
     by_pattern("%a %b %d %Y %H:%M:%S GMT%z (Local Standard Time)"),
     by_pattern("%d%b%y:%H:%M:%S"),
-    by_pattern("%H:%M:%S %d/%m/%Y"),
+    by_pattern("%H:%M:%S %d/%m/%Y", "%H:%M:%S, %d/%m/%Y", "%H:%M:%S.%f, %d/%m/%Y"),
     by_pattern("%Y:%m:%d %H:%M:%S"),
     by_pattern("%Y年%-m月%-d日 %-H時%M分%S秒"),
     by_pattern("%Y%m%dT%H%M%S%z"),
@@ -224,6 +224,13 @@ def test_the_reason_follows_the_network(name, message):
     wider = align(train, renbi.load(probe))[0]
     with pytest.raises(renbi.RenbiError, match=rf"{name}\.csv, {message}.*--time-"):
         renbi.Recent().fit(wider)
+
+
+def test_dates_keep_their_values_across_blocks(log, monkeypatch):
+    monkeypatch.setattr("renbi.reading.clocks._BLOCK", 7)
+    moments = pd.date_range("2024-01-13", periods=40, freq="7h11min0.25s", tz="UTC")
+    network = renbi.load(log(date=moments.strftime("%d/%m/%Y %I:%M:%S.%f %p")))
+    assert sorted(network.times) == [moment.timestamp() for moment in moments]
 
 
 def test_lines_are_counted_across_blocks_parts_and_dropped_rows(save, tmp_path, monkeypatch):
