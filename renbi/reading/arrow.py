@@ -1,6 +1,6 @@
 """Columns of any type as text, and as codes of their distinct values."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 Column: TypeAlias = pa.Array | pa.ChunkedArray
 TEXT = pa.large_string()
+_BLOCK = 2**18  # cells
 
 
 def cell_text(value: object) -> str:
@@ -45,6 +46,11 @@ def holds_numbers(cells: Column) -> bool:
 
 def whole(cells: Column) -> pa.Array:
     return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+
+
+def in_blocks(cells: Column) -> Iterator[pa.Array]:
+    """For work in several steps, each of which would copy all the column's text."""
+    return (whole(cells[start : start + _BLOCK]) for start in range(0, len(cells), _BLOCK))
 
 
 def as_text(cells: Column) -> Column:

@@ -6,10 +6,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.arrow import TEXT, Column, encoded, encoded_if_few, matching, whole
+from renbi.reading.arrow import TEXT, Column, encoded, encoded_if_few, in_blocks, matching, whole
 
 DAY = 86_400
-_BLOCK = 2**18  # cells; each step copies their text
 
 # After these, the first colon is the clock's.
 _CLOCKS = {
@@ -37,7 +36,7 @@ _DAYS = {
 
 def days_and_clocks(cells: Column) -> tuple[list[str], np.ndarray, np.ndarray]:
     """The distinct cells with their clocks set to 00:00, each cell's code, and its clock."""
-    blocks = [_cut(whole(cells[at : at + _BLOCK])) for at in range(0, len(cells), _BLOCK)]
+    blocks = list(map(_cut, in_blocks(cells)))
     coded = whole(pa.chunked_array(days for days, _ in blocks))
     days = list(map(_for_dateutil, coded.dictionary.to_pylist()))
     codes = coded.indices.to_numpy()

@@ -94,17 +94,19 @@ class TextTable(Table):
         tables = []
         first = self._skipped + 1
         size = 0
+        has_quotes = False
         with progress(None, "reading", "rows") as bar:
             for text in self._blocks():
                 table, count = self._parsed(text, first, head, wanted, needed, dropped)
                 tables.append(table)
                 first += count
+                has_quotes = has_quotes or '"' in text
                 bar.update(count)
                 if (size := size + table.nbytes) > _ANY_SIZE:
                     memory.require(size, "reading on", "use a part of the rows")
         table = pa.concat_tables(tables)
         cells = [table[str(column)] for column in wanted]
-        if self._mark == _STAND_IN:
+        if self._mark == _STAND_IN and has_quotes:  # only within them can a cell hold the mark
             cells = [pc.replace_substring(own, _STAND_IN, self.delimiter) for own in cells]
         return table["row"].to_numpy(), cells
 

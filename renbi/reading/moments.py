@@ -101,6 +101,8 @@ def _cast(texts: Column, kind: pa.DataType) -> Column:
 def _by_look(cells: Column, may_be_dates: bool, to_add_to: bool) -> np.ndarray:
     """Counters stand as they are. Else each number gets the unit that puts it in our time."""
     numbers = numbers_in(cells)
+    if not to_add_to and _are_in_one_unit(numbers.min(), numbers.max()):
+        return numbers
     is_text = np.isnan(numbers)
     seconds = np.full(len(cells), np.nan)
     if is_text.all():
@@ -125,6 +127,11 @@ def _by_look(cells: Column, may_be_dates: bool, to_add_to: bool) -> np.ndarray:
         mixture = (f"{kind} ({quoted(cell)})" for kind, cell in zip(kinds, examples, strict=True))
         doubt(f"the times mix {' and '.join(mixture)}, and each is read as what it seems")
     return np.where(is_text, seconds, counted)
+
+
+def _are_in_one_unit(*numbers: float) -> bool:
+    seconds, units = in_seconds(np.array(numbers))
+    return len(units) == 1 and not np.isnan(seconds).any()
 
 
 def _need_converting(numbers: np.ndarray, to_add_to: bool) -> bool:
@@ -152,9 +159,9 @@ def in_seconds(numbers: np.ndarray) -> tuple[np.ndarray, dict[str, np.intp]]:
 
 def moment_in_words(moment: float, times: np.ndarray) -> str:
     """One of a log's times, as a date if it and the log's middle can be dates in one unit."""
-    seconds, units = in_seconds(np.array([moment, np.median(times)]))
-    if len(units) != 1 or np.isnan(seconds).any():
+    if not _are_in_one_unit(moment, np.median(times)):
         return f"the time {moment:.15g}"
+    seconds, _ = in_seconds(np.array([moment]))
     return datetime.fromtimestamp(seconds[0], UTC).strftime("%Y-%m-%d %H:%M").removesuffix(" 00:00")
 
 

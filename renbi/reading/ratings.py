@@ -11,7 +11,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from renbi.errors import RenbiError
-from renbi.reading.arrow import Column, coded, distinct, holds_numbers, matching
+from renbi.reading.arrow import (
+    Column,
+    as_text,
+    encoded,
+    encoded_if_few,
+    holds_numbers,
+    in_blocks,
+    matching,
+)
 from renbi.reading.cells import TRUTHS, as_number, is_missing, is_number
 from renbi.reading.faults import RARE, Fault, as_typed, quoted
 from renbi.reading.hints import Hints
@@ -19,6 +27,8 @@ from renbi.reading.log import Log, never_vary
 from renbi.reading.names import names_stars
 from renbi.reading.rows import Rows
 
+# By --decimal. Without it, three digits after a comma may be thousands.
+_FRACTIONS = {".": r"\.\d+", ",": r",\d+", None: r"\.\d+|,\d\d?|,\d{4,}"}
 _MARKERS = (99, 999, 9999)
 # The top of a scale, the rating that it must pass to be that scale, and its lowest good rating.
 _SCALES = ((5, 4, 3), (10, 8, 6))
@@ -63,22 +73,30 @@ def ratings_of(log: Log, decimal: str | None) -> np.ndarray:
             place = log.place(int(np.isinf(ratings).argmax()))
             raise RenbiError(f"{place}: the rating is infinite: correct it")
         return ratings
-    cells = coded(log.cells["rating"])
-    texts = distinct(cells)
-    # Scores that are all different would be slow to take one by one.
-    fraction = "" if decimal == "," else r"(\.[0-9]+)?"
-    ordinary = matching(texts, rf"^-?[0-9]{{1,20}}{fraction}$")
-    values = np.array(pc.if_else(ordinary, texts, "0").cast(pa.float64()))
-    others = texts.filter(~ordinary).to_pylist()
+    texts, codes = encoded_if_few(as_text(log.cells["rating"]))
+    values = np.concatenate([_plain_numbers(block, decimal) for block in in_blocks(texts)])
+    is_odd = np.isnan(values)
+    odd, odd_codes = encoded(texts.filter(is_odd))
+    others = [cell.strip() for cell in odd.to_pylist()]
     # Among stars, an F or an n is a mistake, and not false.
-    if np.isin(values, (0, 1)).all() and not any(map(is_number, others)):
+    if np.isin(values[~is_odd], (0, 1)).all() and not any(map(is_number, others)):
         others = [TRUTHS.get(cell.lower(), cell) for cell in others]
-    for code, cell in zip(np.flatnonzero(~ordinary), others, strict=True):
+    odd_values = np.empty(len(others))
+    for at, cell in enumerate(others):
         try:
-            values[code] = rating_of(cell, decimal)
+            odd_values[at] = rating_of(cell, decimal)
         except Fault as fault:
-            raise RenbiError(f"{log.place(int((cells.codes == code).argmax()))}: {fault}") from None
-    return values[cells.codes]
+            row = np.asarray(pc.equal(texts, odd[at]))[codes].argmax()
+            raise RenbiError(f"{log.place(int(row))}: {fault}") from None
+    values[is_odd] = odd_values[odd_codes]
+    return values[codes]
+
+
+def _plain_numbers(texts: pa.Array, decimal: str | None) -> np.ndarray:
+    """NaN for any other cell. Scores that are all different would be slow to take one by one."""
+    texts = pc.utf8_trim_whitespace(texts)
+    is_plain = matching(texts, rf"^-?[0-9]{{1,20}}({_FRACTIONS[decimal]})?$")
+    return np.asarray(pc.replace_substring(pc.if_else(is_plain, texts, None), ",", ".").cast("f8"))
 
 
 def is_marked(numbers: np.ndarray, hints: Hints) -> np.ndarray:

@@ -201,6 +201,21 @@ def test_bad_hints(save, table, hints):
         table(save(CLEAN), **hints)
 
 
+@pytest.mark.parametrize("decimal", ".,")
+def test_scores_that_all_differ(save, table, monkeypatch, decimal):
+    monkeypatch.setattr("renbi.reading.arrow._BLOCK", 1000)
+    scores = [n / 7 if n % 50 else None for n in range(6000)]
+    cells = ["NA" if score is None else f" {score:.6f}".replace(".", decimal) for score in scores]
+    text = "user;item;weight\n" + "".join(f"{n % 9};{n % 8};{c}\n" for n, c in enumerate(cells))
+    assert [row[2] for row in table(save(text))] == [own and round(own, 6) for own in scores]
+    with pytest.raises(RenbiError, match="row 6002: the rating 'good'"):
+        load(save(text + "1;2;good\n1;3;bad\n"))
+
+
+def test_a_long_delimiter_within_quotes(save, table):
+    assert table(save('user::item\nann::"std::map"\n')) == [("ann", "std::map")]
+
+
 def test_the_report(save, table, report):
     path = save("Title\n" + CLEAN + ",10,4\n3,10,NA\n\n# note\n" + CLEAN)
     assert table(path)[3] == ("3", "10", None)

@@ -227,7 +227,7 @@ def test_the_reason_follows_the_network(name, message):
 
 
 def test_dates_keep_their_values_across_blocks(log, monkeypatch):
-    monkeypatch.setattr("renbi.reading.clocks._BLOCK", 7)
+    monkeypatch.setattr("renbi.reading.arrow._BLOCK", 7)
     moments = pd.date_range("2024-01-13", periods=40, freq="7h11min0.25s", tz="UTC")
     network = renbi.load(log(date=moments.strftime("%d/%m/%Y %I:%M:%S.%f %p")))
     assert sorted(network.times) == [moment.timestamp() for moment in moments]
