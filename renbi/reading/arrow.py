@@ -95,13 +95,19 @@ def encoded_if_few(cells: Column) -> tuple[Column, np.ndarray]:
     )
 
 
-def coded(cells: Column, trim: bool = True) -> pd.Categorical:
-    """The cells as text, with categories in the order in which they first appear."""
+def spellings(cells: Column, trim: bool = True) -> tuple[pa.Array, np.ndarray]:
+    """The distinct values as text, and each cell's code."""
     if not (holds_numbers(cells) or cells.type in (pa.string(), pa.bool_()) or is_coded(cells)):
         cells = as_text(cells)
     values, codes = encoded(cells)
     texts = as_text(values)
-    return respelled(codes, pc.utf8_trim_whitespace(texts) if trim else texts)
+    return pc.utf8_trim_whitespace(texts) if trim else texts, codes
+
+
+def coded(cells: Column, trim: bool = True) -> pd.Categorical:
+    """The cells as text, with categories in the order in which they first appear."""
+    texts, codes = spellings(cells, trim)
+    return respelled(codes, texts)
 
 
 def respelled(codes: np.ndarray, texts: pa.Array) -> pd.Categorical:

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.arrow import Column, coded, distinct, matching
+from renbi.reading.arrow import Column, matching, spellings
 from renbi.reading.cells import entry_of, numbers_in
 from renbi.reading.columns import Columns
 from renbi.reading.faults import Fault
@@ -24,12 +25,12 @@ def drop_undone(log: Log, columns: Columns) -> np.ndarray:
     unwanted = np.zeros(len(log), bool)
     for role in [role for role in log.cells if role.startswith("status")]:
         name = columns.head.name(columns.at[role])
-        cells = coded(log.cells.pop(role))
-        outcomes = _outcomes(name, cells)
-        cancelled |= (outcomes == "cancelled")[cells.codes]
-        unwanted |= (outcomes == "disliked")[cells.codes]
-        if not speak_of("loans", [*(columns.head.names or []), *cells.categories[:30]]):
-            returned = (outcomes == "returned")[cells.codes]
+        texts, codes = spellings(log.cells.pop(role))
+        outcomes = _outcomes(name, texts)
+        cancelled |= (outcomes == "cancelled")[codes]
+        unwanted |= (outcomes == "disliked")[codes]
+        if not speak_of("loans", [*(columns.head.names or []), *texts[:30].to_pylist()]):
+            returned = (outcomes == "returned")[codes]
             _refuse_most(returned, columns.head.label(columns.at[role]))
             unwanted |= returned
     if "quantity" in log.cells:
@@ -43,16 +44,15 @@ def drop_undone(log: Log, columns: Columns) -> np.ndarray:
     return unwanted[~cancelled]
 
 
-def _outcomes(name: str, cells: pd.Categorical) -> np.ndarray:
+def _outcomes(name: str, texts: pa.Array) -> np.ndarray:
     """Under `refunded` or `cancelled_at` a yes or a date tells. Elsewhere a cell's words do."""
     named = outcome_in_name(name)
     if named and names_a_moment(name):
-        texts = distinct(cells)
         return np.where(matching(texts, "[1-9]") & ~matching(texts, _NEVER), named, "")
-    entries = [entry_of(cell).removesuffix(".0") for cell in cells.categories]
+    entries = [entry_of(cell).removesuffix(".0") for cell in texts.to_pylist()]
     if named and set(entries) <= {"", "1"}:
         return np.array([entry and named for entry in entries])
-    return np.array([outcome_of(cell) for cell in cells.categories])
+    return np.array([outcome_of(cell) for cell in texts.to_pylist()])
 
 
 def _refuse_most(returned: np.ndarray, column: str) -> None:
@@ -65,13 +65,13 @@ def _refuse_most(returned: np.ndarray, column: str) -> None:
 
 def _quantities(cells: Column) -> np.ndarray:
     """Accounts write -1 as (1) or 1- too. A cell with no number counts as one piece."""
-    spelled = coded(cells)
-    texts = pc.replace_substring_regex(distinct(spelled), r"^[(−](.*?)\)?$|^(.*)-$", r"-\1\2")
+    texts, codes = spellings(cells)
+    texts = pc.replace_substring_regex(texts, r"^[(−](.*?)\)?$|^(.*)-$", r"-\1\2")
     texts = pc.replace_substring_regex(texts, _GROUPING, r"\1")
     grouped = matching(texts, _THOUSANDS)
     if not (matching(texts, "[.,]") & ~grouped).any():  # beside 0.5, 1.250 is a weight
         texts = pc.replace_substring_regex(texts, "[.,]", "")
-    return np.nan_to_num(numbers_in(texts), nan=1)[spelled.codes]
+    return np.nan_to_num(numbers_in(texts), nan=1)[codes]
 
 
 def _all_sent_back(log: Log, quantities: np.ndarray, undone: np.ndarray) -> np.ndarray:

@@ -5,16 +5,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from renbi.reading.arrow import TEXT, coded, distinct, respelled
+from renbi.reading.arrow import TEXT, respelled, spellings
 from renbi.reading.log import Log
 
 
 def commonest(log: Log) -> tuple[dict[str, str], float]:
     """The titles, and the share of rows that give others. Of equally common ones the first wins."""
     items = log.ids["item"]
-    spelled = coded(log.cells["title"])
-    tidy = pc.binary_join(pc.utf8_split_whitespace(distinct(spelled)), pa.scalar(" ", TEXT))
-    texts = respelled(spelled.codes, tidy)
+    spelled, spelled_codes = spellings(log.cells["title"])
+    tidy = pc.binary_join(pc.utf8_split_whitespace(spelled), pa.scalar(" ", TEXT))
+    texts = respelled(spelled_codes, tidy)
     count = len(texts.categories)
     codes, keys = pd.factorize(items.codes.astype(int) * count + texts.codes)
     item_codes, title_codes = divmod(keys, count)
