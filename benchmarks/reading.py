@@ -43,6 +43,11 @@ def write_files(folder: Path, rows: int) -> None:
     log.to_csv(folder / "plain.csv", index=False)
     notes = np.where(np.arange(rows) % 1000, "fine", "two\nlines")
     log.assign(note=notes).to_csv(folder / "line-breaks.csv", index=False)
+    # Where nearly all cells differ, work on the distinct values saves nothing.
+    log.assign(rating=5 * random.random(rows)).to_csv(folder / "scores.csv", index=False)
+    moments = (seconds * 10**6 + np.arange(rows) % 10**6).astype("M8[us]")
+    day_first = compute.strftime(pa.array(moments), "%d/%m/%Y %H:%M:%S")
+    log.assign(timestamp=day_first.to_pandas()).to_csv(folder / "microseconds.csv", index=False)
     log.to_parquet(folder / "log.parquet")
     log.to_parquet(folder / "log.frame")
     log.to_json(folder / "log.jsonl", orient="records", lines=True)

@@ -5,8 +5,8 @@ to decide what the columns mean (`header`, `layouts`, `columns`), reads only tho
 and works on each column's distinct values (`ids`, `ratings`, `titles`, `times`). `stand_ins` and
 `outcomes` leave out the rows that are nobody's choice.
 
-`sources` drives that, and `loading` makes the network. To teach renbi a column's name, add it to
-`words`.
+`sources` drives that through `gathering` and `sifting`, and `loading` makes the network. To teach
+renbi a column's name, add it to `words`.
 """
 
 from renbi.reading.hints import Hints, ProbeHints

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow.compute as pc
@@ -82,7 +83,8 @@ def is_event(cell: str) -> bool:
 
 def entry_of(cell: str) -> str:
     """The rating in a matrix's cell, or "" if it has none."""
-    text = _TICKS.get(cell.lower(), cell)
+    text = normalize("NFKC", cell)  # East Asian keyboards type wide digits
+    text = _TICKS.get(text.lower(), text)
     return "" if is_missing(text) or (is_number(text) and not as_number(text)) else text
 
 

@@ -86,6 +86,7 @@ def test_what_a_layout_counts(save, counts, text, hints, users_items_links):
         PIVOT.rename_axis(None).to_csv(na_rep="NA"),
         PIVOT.T.to_csv(),
         PIVOT.assign(Total=PIVOT.sum(axis=1)).to_csv() + "Grand Total,9,1,2.5,12.5\n",
+        PIVOT.fillna(0).to_csv().replace("4.0", "４").replace("0.0", "０"),
         "Our survey,,,\n\n" + PIVOT.to_csv(),
         '"10" "20" "30"\n"7" 4 NA 2.5\n"8" NA 1 NA\n"9" 5 NA NA\n',
     ],
