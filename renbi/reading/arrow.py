@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 Column: TypeAlias = pa.Array | pa.ChunkedArray
 TEXT = pa.large_string()
 _BLOCK = 2**18  # cells
+_FEW = 0.8  # distinct values for each of a column's first cells
 
 
 def cell_text(value: object) -> str:
@@ -83,16 +84,17 @@ def joined(columns: Iterable[Column]) -> pa.ChunkedArray:
 
 def encoded(cells: Column) -> tuple[pa.Array, np.ndarray]:
     """The distinct values in the order in which they first appear, and each cell's code."""
-    both = whole(cells.dictionary_encode(null_encoding="encode"))
+    # Encoding a dictionary again would lose the values of its pieces that have no rows.
+    both = whole(cells if is_coded(cells) else cells.dictionary_encode(null_encoding="encode"))
     return both.dictionary, both.indices.to_numpy()
 
 
 def encoded_if_few(cells: Column) -> tuple[Column, np.ndarray]:
     """`encoded`, which is slow where nearly all cells differ. Those stand for themselves."""
     first = cells[:5000]
-    return (
-        encoded(cells) if len(first.unique()) < 0.8 * len(first) else (cells, np.arange(len(cells)))
-    )
+    if len(first.unique()) < _FEW * len(first):
+        return encoded(cells)
+    return cells, np.arange(len(cells))
 
 
 def spellings(cells: Column, trim: bool = True) -> tuple[pa.Array, np.ndarray]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from unicodedata import normalize
 
 import numpy as np
 import pyarrow.compute as pc
@@ -16,6 +15,7 @@ TOP_RATING = 10  # of the usual scales; a larger number is more likely an id or 
 TRUTHS = dict.fromkeys(("true", "t", "yes", "y"), "1")
 TRUTHS |= dict.fromkeys(("false", "f", "no", "n"), "0")
 _TICKS = TRUTHS | {"x": "1"}  # of a matrix
+_WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # the wide form of each ASCII sign
 
 _EVENT = re.compile(
     r"(page|product|add|addto|removefrom)?(view|look|click|buy|purchase|order|transaction|cart|"
@@ -33,6 +33,11 @@ def share(truths: Iterable[object]) -> float:
 
 def is_missing(cell: str) -> bool:
     return cell.strip().casefold() in MISSING
+
+
+def narrowed(cell: str) -> str:
+    """East Asian keyboards type wide digits. Unicode's NFKC would also make 42 of 4²."""
+    return cell.translate(_WIDE)
 
 
 def is_number(cell: str) -> bool:
@@ -83,7 +88,7 @@ def is_event(cell: str) -> bool:
 
 def entry_of(cell: str) -> str:
     """The rating in a matrix's cell, or "" if it has none."""
-    text = normalize("NFKC", cell)  # East Asian keyboards type wide digits
+    text = narrowed(cell)
     text = _TICKS.get(text.lower(), text)
     return "" if is_missing(text) or (is_number(text) and not as_number(text)) else text
 

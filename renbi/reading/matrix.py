@@ -54,20 +54,21 @@ def of_matrix(table: Table, hints: Hints, prefix: str) -> Piece:
         sides = pa.array([f"{prefix}{at}" for at in range(filled.sum())], TEXT)
     else:
         sides = whole(as_text(columns[label])).filter(filled)
+    rows = np.flatnonzero(filled)
+    # A spreadsheet's pivot ends in a row of sums, and often in a column of them too.
+    has_sums = len(sides) > 0 and plain(sides[-1].as_py()) in _SUMS
+    if has_sums:
+        numbers, rows, sides = numbers[: rows[-1]], rows[:-1], sides[:-1]
+        if len(tops) > 1 and plain(tops[-1]) in _SUMS:
+            del wanted[-1], tops[-1]
     rate = cache(partial(_rating, markers=hints.markers, decimal=hints.decimal))
     entries = []
     for column, top in zip(wanted, tops, strict=True):
         if column in table.sparse:
             entries.append(_sparse_entries(table.sparse[column], hints))
         else:
-            entries.append(_entries(columns.pop(column), top, numbers, rate, hints))
-    matrix = _stacked(entries, len(numbers))[filled]
-    # A spreadsheet's pivot ends in a row of sums, and often in a column of them too.
-    has_sums = len(sides) > 0 and plain(sides[-1].as_py()) in _SUMS
-    if has_sums:
-        sides = sides[:-1]
-        tops = tops[:-1] if len(tops) > 1 and plain(tops[-1]) in _SUMS else tops
-    links = matrix[: len(sides), : len(tops)].tocoo()
+            entries.append(_entries(columns.pop(column)[: len(numbers)], top, numbers, rate, hints))
+    links = _stacked(entries, len(filled))[rows].tocoo()
     is_turned = label == 0 and candidates("item", [head.name(0)]) and not hints.user_column
     down, across = ("item", "user") if is_turned else ("user", "item")
     cells = {
@@ -78,7 +79,7 @@ def of_matrix(table: Table, hints: Hints, prefix: str) -> Piece:
     report = f"matrix, {down} = row, {across} = column, rating = value"
     integers = table.integer_roles({across: None} if label is None else {down: label, across: None})
     dropped = Counter({"of sums": int(has_sums)})
-    return Piece(numbers[filled][links.row], cells, report, integers, dropped)
+    return Piece(numbers[rows][links.row], cells, report, integers, dropped)
 
 
 def _filled_rows(columns: list[Column]) -> np.ndarray:

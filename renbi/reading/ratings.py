@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +19,7 @@ from renbi.reading.arrow import (
     in_blocks,
     matching,
 )
-from renbi.reading.cells import TRUTHS, as_number, is_missing, is_number
+from renbi.reading.cells import TRUTHS, as_number, is_missing, is_number, narrowed
 from renbi.reading.faults import RARE, Fault, as_typed, quoted
 from renbi.reading.hints import Hints
 from renbi.reading.log import Log, never_vary
@@ -38,7 +37,7 @@ _FEWEST_AGREEMENTS = 4  # of a user's rating with an item's first; fewer happen 
 def rating_of(cell: str, decimal: str | None) -> float:
     if is_missing(cell):
         return math.nan
-    text = unicodedata.normalize("NFKC", cell).strip()  # East Asian keyboards type wide digits
+    text = narrowed(cell).strip()
     thousands = "." if decimal == "," else ","
     if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{thousands}]\d{{3}})+([{decimal or '.'}]\d+)?", text):
         if decimal is None:

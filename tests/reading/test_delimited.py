@@ -136,6 +136,7 @@ def test_ids_are_text_and_the_first_row_is_kept(save, table, report, header, pai
         ("1,10,4,5\n2,10,3,0\n2,30,1,0\n", "decimal comma"),
         (CLEAN + "\n3,10,good\n", "row 6: .*'good'.*--rating-column"),
         (CLEAN + "3,10,1e999\n", "row 5: "),
+        (CLEAN + "3,10,4²\n", "row 5: .*'4²' is not a number"),
         (CLEAN + "3,10,\x1b[2J\n", r"'\\x1b\[2J'"),
         ("user;item;rating\n1;10;1,234\n", "row 2: .*--decimal"),
         ('user,item\n1,"a\n2,b\n', "a quote opens in line 2"),

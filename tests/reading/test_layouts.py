@@ -87,12 +87,26 @@ def test_what_a_layout_counts(save, counts, text, hints, users_items_links):
         PIVOT.T.to_csv(),
         PIVOT.assign(Total=PIVOT.sum(axis=1)).to_csv() + "Grand Total,9,1,2.5,12.5\n",
         PIVOT.fillna(0).to_csv().replace("4.0", "４").replace("0.0", "０"),
+        PIVOT.assign(Total="1,200").to_csv() + 'Total,"1,200",45%,2 votes,\n\n',
         "Our survey,,,\n\n" + PIVOT.to_csv(),
         '"10" "20" "30"\n"7" 4 NA 2.5\n"8" NA 1 NA\n"9" 5 NA NA\n',
     ],
 )
 def test_a_saved_pivot(save, table, text):
     assert sorted(table(save(text), layout="matrix")) == RATED
+
+
+@pytest.mark.parametrize(
+    ("layout", "parts", "expected"),
+    [
+        ("matrix", ["user,a,b\nann,,\n", "user,b,c\nbob,1,\ncy,1,\n", "user,d\ndi,\n"], (4, 4, 2)),
+        ("lists", ["ann tea\nbob\n", "cy\n", "ann jam\ndi tea\n"], (4, 2, 3)),
+    ],
+)
+def test_each_part_brings_its_ids_with_no_entry(save, counts, tmp_path, layout, parts, expected):
+    for number, part in enumerate(parts):
+        save(part, f"part-{number}.csv")
+    assert counts(tmp_path, layout=layout) == expected
 
 
 def test_a_pivot_in_memory_or_in_parquet(table, tmp_path):
