@@ -61,6 +61,9 @@ def test_delimiters_and_line_endings(save, table, text, delimiter, ending):
         "user,item,rating\n1,10,4\n\ufeffuser,item,rating\n2,10,3.5\n2,30,1\n",
         'Rating,note,movieId,USER ID\n4,"a,\nb",10,1\n3.5,,10,2\n1,"""c""",30,2\n',
         "who,what,stars\n" + BODY,
+        "user,item,rating,note\n1,10,4,fine\n2,10,3.5\n2,30,1,poor\n",
+        "user,item,rating\n1,10,4\n2,10,3.5,,\n2,30,1\n",
+        "user item rating\n" + BODY.replace(",", " "),
         "1,10,4,900000000\n2,10,3.5,900000001\n2,30,1,900000002\n",
         "1,10,2024-01-01,4\n2,10,2024-01-02,3.5\n2,30,2024-01-03,1\n",
     ],
@@ -211,6 +214,11 @@ def test_scores_that_all_differ(save, table, monkeypatch, decimal):
     assert [row[2] for row in table(save(text))] == [own and round(own, 6) for own in scores]
     with pytest.raises(RenbiError, match="row 6002: the rating 'good'"):
         load(save(text + "1;2;good\n1;3;bad\n"))
+
+
+def test_a_rating_must_fit_the_named_decimal_mark(save):
+    with pytest.raises(RenbiError, match=r"row 3: the rating '3.5' does not fit --decimal ','"):
+        load(save(CLEAN), decimal=",")
 
 
 def test_a_long_delimiter_within_quotes(save, table):

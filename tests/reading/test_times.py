@@ -206,6 +206,7 @@ def test_spellings(log, times):
             "row 3, '01/14/2024' is no date",
         ),
         (["2024-01-01 10:00 UTC", "2024-01-01 12:00 IST"], "the zone 'IST'"),
+        (["010324", "120124", "110224"], "--time-format '%d%m%y' or --time-format '%m%d%y'"),
         (["1/3/24 9:00", "2/1/24 9:00"], "--time-format '%d/%m/%y' or --time-format '%m/%d/%y'"),
     ],
 )
@@ -393,6 +394,13 @@ def test_every_kind_of_source(tmp_path, columns, hints):
     frame = pd.DataFrame({"user": 1, "item": [7, 8, 9], **columns})
     for source in sources(frame, tmp_path):
         assert order(source, **hints) == [1, 0, 2]
+
+
+def test_prose_in_a_long_column_of_times_is_no_date():
+    notes = [f"week {n} or so" for n in range(2000)]
+    assert "row 1, 'week 0 or so' is no date" in refusal(
+        pd.DataFrame({"user": 1, "item": range(2000), "date": notes})
+    )
 
 
 def test_typed_times_with_a_gap_or_in_the_index(tmp_path):
