@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 Column: TypeAlias = pa.Array | pa.ChunkedArray
 TEXT = pa.large_string()
 _BLOCK = 2**18  # cells
-_FEW = 0.8  # distinct values for each of a column's first cells
+_FEW = 0.95  # distinct values for each of a column's first cells
 
 
 def cell_text(value: object) -> str:

@@ -25,7 +25,9 @@ _AFTER_COLON = rf"^(?P<minute>\d\d?)(?:[.,]|:{_SECOND}?)?(?P<rest>[^\d.,:].*|)$"
 _HALF_OF_DAY = re.compile(r"(?i)00:00.*(?<![a-z])[ap]m\b")
 # What dateutil would refuse, or misread: to it GMT+0100 lies west of Greenwich.
 _DAYS = {
-    r"[][]|\(.*\)|(GMT|UTC)(?=[+-])|(?<=[+-]\d{4}) [A-Z]{3,5}$": " ",
+    r"([+-]\d{4}) [A-Z]{3,5}$": r"\1",
+    r"(?:GMT|UTC)([+-])": r" \1",
+    r"[\[\]]|\(.*\)": " ",
     r"[年月년월] ?": "-",
     r"[日일]": " ",
     r"(?:上午|午前|오전)(.*)": r"\1 AM",
@@ -38,7 +40,7 @@ def days_and_clocks(cells: Column) -> tuple[list[str], np.ndarray, np.ndarray]:
     """The distinct cells with their clocks set to 00:00, each cell's code, and its clock."""
     blocks = list(map(_cut, in_blocks(cells)))
     coded = whole(pa.chunked_array(days for days, _ in blocks))
-    days = list(map(_for_dateutil, coded.dictionary.to_pylist()))
+    days = _for_dateutil(coded.dictionary)
     codes = coded.indices.to_numpy()
     clocks = np.concatenate([clocks for _, clocks in blocks])
     is_halved = np.array([bool(_HALF_OF_DAY.search(day)) for day in days])
@@ -86,7 +88,7 @@ def since_midnight(hours: np.ndarray, minutes: np.ndarray, seconds: np.ndarray) 
     return np.where((total <= DAY) & (minutes < 60) & (seconds < 61), total, np.nan)
 
 
-def _for_dateutil(day: str) -> str:
+def _for_dateutil(days: pa.Array) -> list[str]:
     for pattern, replacement in _DAYS.items():
-        day = re.sub(pattern, replacement, day[:200])
-    return day.strip()
+        days = pc.replace_substring_regex(days, pattern, replacement)
+    return [day[:200].strip() for day in days.to_pylist()]

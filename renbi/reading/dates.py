@@ -1,10 +1,10 @@
-"""From dates in text to seconds. dateutil reads each distinct day, in each possible order.
+"""From dates in text to seconds. Each distinct day is read in each possible order.
 
 Which of the orders of day, month and year holds is decided from the whole column.
 """
 
 import re
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
 from functools import lru_cache
 from itertools import compress
 
@@ -18,6 +18,8 @@ from renbi.reading.faults import doubt, quoted
 from renbi.reading.words import MONTHS, ZONES
 
 ORDERS = ("dmy", "mdy", "ymd")
+_YEARS = range(1800, 2201)
+_NO_DATE = (np.nan, "")
 _DECADES = 15 * 365 * DAY  # days that are taken for years scatter a log over more than this
 
 _NUMERIC = re.compile(r"(?<![\d:/.-])(\d\d?)([-/. ]+)(\d\d?)([-/., ]+)(\d{4}|\d\d?)(?![\d:])")
@@ -56,25 +58,38 @@ def _zone(name: str | None, offset: int | None) -> timezone:
     return timezone(timedelta(0), name or "")
 
 
-def _in_order(text: str, order: str) -> str:
-    """A date that could be in several orders, with its year in front."""
+def _fields(text: str, order: str) -> tuple[re.Match | None, dict[str, str]]:
+    """Where a date stands that could be in several orders, and its day, month and year."""
     if found := _NUMERIC.search(text):
-        fields = dict(zip(order, found.group(1, 3, 5), strict=True))
+        pieces = found.group(1, 3, 5)
     elif found := _PACKED.search(text):
         digits = found[1]
-        pieces = (digits[:2], digits[2:4], digits[4:])
         year_first = (digits[:-4], digits[-4:-2], digits[-2:])
-        fields = dict(zip(order, year_first if order == "ymd" else pieces, strict=True))
+        pieces = year_first if order == "ymd" else (digits[:2], digits[2:4], digits[4:])
     elif found := _NAMED.search(text):
-        fields = dict(zip("ymd" if order == "ymd" else "dmy", found.group(1, 3, 5), strict=True))
+        pieces = found.group(1, 3, 5)
+        order = "ymd" if order == "ymd" else "dmy"
     else:
-        return text
-    is_no_month = fields["m"].isdecimal() and int(fields["m"]) > 12
-    if is_no_month or len(fields["y"]) == 1 or len(fields["d"]) > 2:
-        return ""
+        return None, {}
+    return found, dict(zip(order, pieces, strict=True))
+
+
+def _in_order(text: str, order: str) -> tuple[float, str]:
+    """The seconds, or NaN, and the name of the zone, if the date's fields are in this order."""
+    found, fields = _fields(text, order)
+    if not found:
+        return _parsed(text)
+    if len(fields["y"]) == 1 or len(fields["d"]) > 2:
+        return _NO_DATE
     year = _WORDS.convertyear(int(fields["y"]), len(fields["y"]) > 2)
-    date = f"{year:04}-{fields['m'].rstrip('.')}-{fields['d']}"
-    return f"{text[: found.start()]} {date} {text[found.end() :]}"
+    try:
+        month = _WORDS.month(fields["m"].rstrip(".")) or int(fields["m"])
+        midnight = datetime(year, month, int(fields["d"]), tzinfo=UTC)
+    except ValueError:
+        return _NO_DATE
+    # What stands around the date, such as 00:00 PM, is the same on most days. dateutil is slow.
+    seconds, zone = _parsed(f"{text[: found.start()]} 1970-01-01 {text[found.end() :]}")
+    return (midnight.timestamp() + seconds, zone) if year in _YEARS else _NO_DATE
 
 
 @lru_cache(maxsize=2**14)
@@ -82,17 +97,16 @@ def _parsed(text: str) -> tuple[float, str]:
     """The seconds, or NaN, and the name of the zone."""
     # dateutil makes a date of nearly any digits, such as 12-34.
     if len(text) > 100 or not re.search(r"\d{4}\D|\D\d{4}|[^\W\d]{3}.? \d\d?\w*,? \d\d\b", text):
-        return np.nan, ""
+        return _NO_DATE
     try:
         moment = parser.parse(text, _WORDS, default=datetime(1, 1, 1), tzinfos=_zone)
     except (ValueError, ArithmeticError):
-        return np.nan, ""
-    has_year = 1800 <= moment.year <= 2200
-    return (moment.timestamp(), moment.tzname() or "") if has_year else (np.nan, "")
+        return _NO_DATE
+    return (moment.timestamp(), moment.tzname() or "") if moment.year in _YEARS else _NO_DATE
 
 
 def _reading(days: list[str], order: str) -> np.ndarray:
-    return np.array([_parsed(_in_order(day, order))[0] for day in days])
+    return np.array([_in_order(day, order)[0] for day in days])
 
 
 def in_any_order(cells: Column) -> np.ndarray:
@@ -137,7 +151,7 @@ def seconds_of_dates(cells: Column, order: str | None = None) -> np.ndarray:
             )
     is_timed = np.isfinite(best) & np.array([":" in day for day in days])
     zones = np.full(len(days), None)
-    zones[is_timed] = [_parsed(_in_order(day, orders[0]))[1] for day in compress(days, is_timed)]
+    zones[is_timed] = [_in_order(day, orders[0])[1] for day in compress(days, is_timed)]
     if len(kinds := set(zones[is_timed])) > 1:
         if unknown := min(kinds - {"", "known"}, default=None):
             raise NoTimes(

@@ -153,6 +153,19 @@ def test_a_date_in_words_gives_its_very_second(moment, spell):
     assert renbi.load(frame).times.tolist() == [moment.timestamp()]
 
 
+@given(
+    st.datetimes(datetime(1900, 1, 1), datetime(2200, 1, 1)),
+    st.sampled_from(["%d/%m/%Y %H:%M:%S %z", "%m-%d-%Y %I:%M:%S %p", "%H:%M:%S %d.%m.%Y"]),
+)
+@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+def test_a_date_in_digits_gives_its_very_second(moment, pattern):
+    settling = datetime(2024, 1, 20, tzinfo=UTC)  # its day can be no month
+    moments = [moment.replace(microsecond=0, tzinfo=UTC), settling]
+    dates = [by_pattern(pattern)(own, random.Random(moment.second)) for own in moments]
+    frame = pd.DataFrame({"user": 1, "item": [1, 2], "date": dates})
+    assert renbi.load(frame).times.tolist() == [own.timestamp() for own in moments]
+
+
 @pytest.mark.parametrize(
     "times",
     [
