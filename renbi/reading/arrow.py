@@ -46,7 +46,10 @@ def holds_numbers(cells: Column) -> bool:
 
 
 def whole(cells: Column) -> pa.Array:
-    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+    if not isinstance(cells, pa.ChunkedArray):
+        return cells
+    # Arrow 22 cannot combine a dictionary that has no pieces.
+    return cells.combine_chunks() if cells.num_chunks else pa.nulls(0, cells.type)
 
 
 def in_blocks(cells: Column) -> Iterator[pa.Array]:

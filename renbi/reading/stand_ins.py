@@ -1,6 +1,7 @@
 """Ids that stand for no customer or no product: guests, placeholders and fees."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 import numpy as np
@@ -44,8 +45,9 @@ def drop_stand_ins(
 
 def _spelled_as(labels: pa.Array, table: str) -> np.ndarray:
     """Case, width and a final stop do not matter, nor a hyphen: `Walk in` fits `walk-in`."""
-    choices = "|".join(table.split()).replace("-", "[-_ ]?")
-    return matching(pc.utf8_normalize(labels, "NFKC"), rf"(?i)^[(\[<]?({choices})[)\]>.]?$")
+    # Accents are taken apart on both sides, since Arrow 22 does not compose them.
+    choices = "|".join(unicodedata.normalize("NFKD", table).split()).replace("-", "[-_ ]?")
+    return matching(pc.utf8_normalize(labels, "NFKD"), rf"(?i)^[(\[<]?({choices})[)\]>.]?$")
 
 
 def _odd_among_codes(labels: pa.Array, suspects: np.ndarray) -> np.ndarray:

@@ -324,7 +324,7 @@ def test_a_probe_is_judged_as_its_source(save, source, probe, items):
     assert " ".join(hidden.items[hidden.item_degrees > 0]) == items
 
 
-@pytest.mark.parametrize("guest", ["Guest.", "Ｇｕｅｓｔ", "Gość"])
+@pytest.mark.parametrize("guest", ["Guest.", "Ｇｕｅｓｔ", "Gość", "invite\u0301", "비회원"])
 def test_a_guest_is_known_however_the_word_is_typed(save, guest):
     rows = "".join(f"{user},{item}\n" for user in ("101", "102", guest) for item in "ab")
     assert renbi.load(save(f"customer,product\n{rows}")).users.tolist() == ["101", "102"]
