@@ -18,6 +18,7 @@ from renbi.reading.cells import (
 from renbi.reading.faults import Fault, listed
 from renbi.reading.names import (
     candidates,
+    ends_in_rating,
     names_a_kind,
     names_a_quantity,
     names_a_trait,
@@ -90,7 +91,7 @@ def _take_leftovers(at: dict[str, int], head: Head, used: set[int]) -> None:
     flags = " and ".join(f"--{role}-column" for role in roles)
     if roles == ["item"] and len(possible) == 1 and ids:
         at["item"] = ids[0]
-        rated = [column for column in free if re.search("ratings?$", plain(head.name(column)))]
+        rated = [column for column in free if ends_in_rating(head.name(column))]
         if "rating" not in at and len(rated) == 1 and _holds_stars(head, rated[0]):
             at["rating"] = rated[0]
         return

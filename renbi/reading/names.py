@@ -204,11 +204,16 @@ def speak_of(topic: str, texts: Iterable[str]) -> bool:
     return any(known.intersection(_words(text)) for text in texts)
 
 
+def ends_in_rating(name: str) -> bool:
+    """True for `venue_ratings` or `placerating`."""
+    return plain(name).endswith(("rating", "ratings"))
+
+
 def names_stars(name: str) -> bool:
     """True for `rating` or `my_score`, but not for `plays` or `quantity`."""
     tiers = [*_NAMES["rating"], *_NAMES["foreign rating"]]
     is_known = any(plain(name) in tier for tier in tiers) and plain(name) not in _COUNTS
-    return is_known or bool({"rating", "stars"} & set(_words(name)))
+    return is_known or ends_in_rating(name) or bool({"rating", "stars"} & set(_words(name)))
 
 
 def names_a_moment(name: str) -> bool:

@@ -233,6 +233,8 @@ def test_other_layouts(save, counts, content, layout):
         ("user,item,rating", [0.5, 2.5, 4.5, ""], {}, [4.5, ""]),
         ("user,item,Bewertung", [1, 5, 6, 10], {}, [6, 10]),
         ("user,item,user_score", [-1, 5, 9], {}, [9]),
+        ("user,venue_id,venue_ratings", [1, 2, 3, 5], {}, [3, 5]),
+        ("user,item,placerating", [1, 2, 3, 5], {"rating_column": 3}, [3, 5]),
         ("user,item,is_recommended", ["true", "false"], {}, ["true"]),
         ("", ["true", "false"], {}, ["true"]),
         ("", [1, 4, 5], {}, [4, 5]),
