@@ -41,6 +41,7 @@ _ITEM_TITLES = _compounds(words.ITEM, words.NAME) | _joined(words.ITEM, "title")
 _DESCRIPTIONS = _joined("item product stock", "description desc") | {"description"}
 _ORDERS = _set(words.ORDER) | _compounds(words.ORDER, words.ID)
 _COUNTS = _set("weight plays playcount listencount count")  # ratings, where there are no others
+_RATING_COUNTS = _joined("n num number no count total", "ratings of_ratings")
 _VERDICTS = _set("is_recommended would_recommend voted_up thumbs_up")
 _QUANTITIES = _set(words.QUANTITY)
 _MEASURES = _QUANTITIES | _set(words.PRICE) | _set(words.RATING)
@@ -210,9 +211,11 @@ def ends_in_rating(name: str) -> bool:
 
 
 def names_stars(name: str) -> bool:
-    """True for `rating` or `my_score`, but not for `plays` or `quantity`."""
+    """True for `rating` or `my_score`, but not for `plays`, `num_ratings` or `quantity`."""
+    if plain(name) in _COUNTS | _RATING_COUNTS:
+        return False
     tiers = [*_NAMES["rating"], *_NAMES["foreign rating"]]
-    is_known = any(plain(name) in tier for tier in tiers) and plain(name) not in _COUNTS
+    is_known = any(plain(name) in tier for tier in tiers)
     return is_known or ends_in_rating(name) or bool({"rating", "stars"} & set(_words(name)))
 
 

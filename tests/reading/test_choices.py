@@ -246,6 +246,8 @@ def test_other_layouts(save, counts, content, layout):
         ("user,item,rating", [-9, 2, 9], {}, [2, 9]),
         ("user,item,score", [2, 40, 90], {}, [2, 40, 90]),
         ("user,item,plays", [1, 4, 5], {}, [1, 4, 5]),
+        ("user,venue_id,num_ratings", [1, 4, 5], {}, [1, 4, 5]),
+        ("user,item,Number of Ratings", [1, 4, 5], {"rating_column": 3}, [1, 4, 5]),
         ("user,item,visits", [1, 4, 5], {"rating_column": "visits"}, [1, 4, 5]),
         ("", [1, 2, 5], {}, [1, 2, 5]),
     ],
